@@ -1,0 +1,1 @@
+"""What exists: apps, templates, the tree, and who may reach each item."""

@@ -1,0 +1,139 @@
+"""What may this user do here, which items may they read, and who can reach this item?
+
+Every answer joins guardian's rows to the ancestry table. None is cached.
+"""
+
+from collections.abc import Collection
+from typing import Protocol
+
+from django.db import connection
+from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
+
+from workitems import limits
+from workitems.errors import Forbidden, NotFound
+from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
+from workitems.rights import READ, STORED, Access, Need, Right
+from workitems.sql import among
+
+RIGHTS = """
+    SELECT a.descendant_id, p.codename
+    FROM workitems_ancestry a
+    CROSS JOIN workitems_grant g
+    CROSS JOIN auth_permission p
+    WHERE g.content_object_id = a.ancestor_id AND p.id = g.permission_id
+      AND g.user_id = %s AND a.descendant_id
+"""
+# SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
+RIGHTS_ON_ONE = RIGHTS + " = %s AND NOT a.trashed"
+
+
+class Person(Protocol):
+    """As much of a user as access depends on."""
+
+    @property
+    def pk(self) -> int: ...
+    @property
+    def is_active(self) -> bool: ...
+    @property
+    def is_superuser(self) -> bool: ...
+    @property
+    def is_guest(self) -> bool: ...
+
+
+def access_to(user: Person, item_id: int) -> Access:
+    if not user.is_active:
+        return Access(Right.NONE)
+    if user.is_superuser:
+        return Access(Right.ADMIN)
+    with connection.cursor() as cursor:
+        cursor.execute(RIGHTS_ON_ONE, [user.pk, item_id])
+        right = max((STORED[codename] for _, codename in cursor.fetchall()), default=Right.NONE)
+    return Access(right, user.is_guest)
+
+
+def access_to_each(user: Person, item_ids: Collection[int], *, trashed: bool = False) -> dict[int, Access]:
+    """One query for any number of items. With `trashed`, deleted items answer as if they were restored."""
+    rights = dict.fromkeys(item_ids, Right.ADMIN if user.is_active and user.is_superuser else Right.NONE)
+    if rights and user.is_active and not user.is_superuser:
+        test, ids = among(rights)
+        with connection.cursor() as cursor:
+            cursor.execute(f"{RIGHTS} {test} {'' if trashed else 'AND NOT a.trashed'}", [user.pk, ids])
+            for item_id, codename in cursor.fetchall():
+                rights[item_id] = max(rights[item_id], STORED[codename])
+    ladder = {right: Access(right, user.is_guest) for right in Right}
+    return {item_id: ladder[right] for item_id, right in rights.items()}
+
+
+def fetch(user: Person, item_id: int, need: Need = READ) -> tuple[WorkItem, Access]:
+    """The item and the user's access to it. NotFound if it is hidden, Forbidden if the need is not met."""
+    if not 0 < item_id <= limits.LARGEST_ID:
+        raise NotFound
+    access = access_to(user, item_id)
+    access.require(need)
+    try:
+        return WorkItem.objects.select_related("app").get(pk=item_id), access
+    except WorkItem.DoesNotExist:
+        raise NotFound from None
+
+
+def granted(user: Person, right: Right = Right.VIEW) -> QuerySet[Grant]:
+    """The user's own rows that give at least this right."""
+    grants = Grant.objects.filter(user_id=user.pk) if user.is_active else Grant.objects.none()
+    if right == Right.VIEW:
+        return grants
+    return grants.filter(permission__codename__in=[name for name, rung in STORED.items() if rung >= right])
+
+
+def reaches(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> Exists | Value:
+    """A filter that is true for rows whose item the user has this right on. It tests row by row."""
+    if user.is_superuser or not user.is_active:
+        return Value(user.is_active)
+    held = granted(user, right).filter(content_object_id=OuterRef("ancestor_id"))
+    return Exists(Ancestry.objects.filter(Exists(held), descendant_id=item_id))
+
+
+def highest(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:
+    """The items on which the user has this right while lacking it on the parent."""
+    if user.is_active and user.is_superuser:
+        return WorkItem.objects.filter(parent=None)
+    held = WorkItem.objects.filter(pk__in=granted(user, right).values("content_object_id"))
+    return held.exclude(reaches(user, OuterRef("parent_id"), right))
+
+
+def readable(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:
+    """Every item on which the user has this right."""
+    if user.is_active and user.is_superuser:
+        return WorkItem.objects.all()
+    return WorkItem.objects.filter(ancestor_links__ancestor_id__in=highest(user, right).values("pk"))
+
+
+def readable_among(user: Person, item_ids: Collection[int]) -> dict[int, WorkItem]:
+    items = WorkItem.objects.filter(reaches(user, OuterRef("pk")), id__among=item_ids)
+    return {item.pk: item for item in items.select_related("app")}
+
+
+def breadcrumb(user: Person, item: WorkItem) -> list[WorkItem]:
+    """The item's ancestors, from the highest that the user can read down to its parent."""
+    links = Ancestry.objects.filter(reaches(user, OuterRef("ancestor_id")), descendant=item, depth__gt=0)
+    return [link.ancestor for link in links.select_related("ancestor").order_by("-depth")]
+
+
+def grants_reaching(item_id: int) -> QuerySet[Grant]:
+    """The rows on this item and above it, each with its `right`."""
+    above = Ancestry.objects.filter(descendant_id=item_id).values("ancestor_id")
+    right = Case(*(When(permission__codename=name, then=Value(int(rung))) for name, rung in STORED.items()))
+    return Grant.objects.filter(content_object_id__in=above).annotate(right=right)
+
+
+def configurable_apps(user: Person) -> QuerySet[App]:
+    """The apps that the user is an admin of. Configuring shows people's names, so no guest is one."""
+    if not user.is_active or user.is_guest:
+        return App.objects.none()
+    if user.is_superuser:
+        return App.objects.all()
+    return App.objects.filter(pk__in=AppGrant.objects.filter(user_id=user.pk).values("content_object_id"))
+
+
+def require_app_admin(user: Person, app: App, doing: str) -> None:
+    if not configurable_apps(user).filter(pk=app.pk).exists():
+        raise Forbidden(f"Only an admin of this app can {doing}.")

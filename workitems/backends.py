@@ -1,0 +1,24 @@
+from typing import Any
+
+from guardian.backends import ObjectPermissionBackend
+
+from workitems.access import access_to, configurable_apps
+from workitems.models import App, WorkItem
+from workitems.rights import PERMISSIONS
+
+
+class InheritedPermissionBackend(ObjectPermissionBackend):  # type: ignore[misc]
+    """Guardian's backend, taught that a role reaches everything below its item."""
+
+    def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
+        return perm in self.get_all_permissions(user_obj, obj)
+
+    def get_all_permissions(self, user_obj: Any, obj: Any = None) -> set[str]:
+        if not user_obj.is_active:
+            return set()
+        if isinstance(obj, WorkItem):
+            access = access_to(user_obj, obj.pk)
+            return {f"workitems.{need.codename}" for need in PERMISSIONS if access.allows(need)}
+        if isinstance(obj, App) and configurable_apps(user_obj).filter(pk=obj.pk).exists():
+            return {"workitems.configure_app"}
+        return set()

@@ -1,0 +1,9 @@
+"""Bounds past which a request is refused."""
+
+DEPTH = 50
+ITEM_NAME = 500
+TEXT_VALUE = 32_000  # What still fits a spreadsheet cell.
+LARGEST_ID = 2**63 - 1
+RULE_DEPTH = 10
+RULE_ITEMS = 10_000
+TRASH_DAYS = 30

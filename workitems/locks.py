@@ -1,0 +1,51 @@
+"""The one way to lock: apps first, then the top item of each tree, both in id order."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+from django.db import OperationalError, connection, transaction
+
+from workitems.errors import Busy
+from workitems.models import Ancestry, App, WorkItem
+
+APP_LOCKS = 0x5348  # Names our advisory locks apart from other users of the database.
+CONTENDED = {"55P03", "40P01"}  # PostgreSQL's lock time-out and deadlock.
+
+
+@contextmanager
+def writing() -> Iterator[None]:
+    """A transaction that reports too long a wait for a lock as Busy."""
+    try:
+        with transaction.atomic():
+            yield
+    except OperationalError as error:
+        if "database is locked" in str(error) or getattr(error.__cause__, "sqlstate", "") in CONTENDED:
+            raise Busy from error
+        raise
+
+
+def lock_apps(app_ids: Collection[int], *, exclusive: bool = False) -> dict[int, App]:
+    """Lock the apps, and return them as they stand now that no configuration change can run."""
+    # SQLite's immediate transaction has locked everything already.
+    if connection.vendor == "postgresql":
+        function = "pg_advisory_xact_lock" if exclusive else "pg_advisory_xact_lock_shared"
+        with connection.cursor() as cursor:
+            for app_id in sorted(app_ids):
+                cursor.execute(f"SELECT {function}(%s, %s)", [APP_LOCKS, app_id])
+    return {app.pk: app for app in App.objects.filter(id__among=app_ids).order_by()}
+
+
+def lock_trees(item_ids: Collection[int]) -> None:
+    if connection.vendor != "postgresql" or not item_ids:
+        return
+    locked: set[int] = set()
+    # A move may commit while we wait, so look again until the items are in trees that we hold.
+    while tops := _tops(item_ids) - locked:
+        rows = WorkItem.with_trashed.filter(id__among=tops).order_by("pk").select_for_update(no_key=True)
+        list(rows.values_list("pk"))
+        locked |= tops
+
+
+def _tops(item_ids: Collection[int]) -> set[int]:
+    links = Ancestry.with_trashed.filter(descendant_id__among=item_ids).order_by("descendant_id", "-depth")
+    return set(links.distinct("descendant_id").values_list("ancestor_id", flat=True))

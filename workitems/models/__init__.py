@@ -1,0 +1,43 @@
+from workitems.models.apps import BUILT_IN_ROLES, AccessLevel, App, Role
+from workitems.models.conditions import Conditional, Operator
+from workitems.models.grants import AppGrant, Grant
+from workitems.models.items import Ancestry, Deletion, WorkItem
+from workitems.models.layout import Column, SavedFilter, Section, SectionKind, Tab
+from workitems.models.rules import ActionKind, BusinessRule, RuleAction, Trigger
+from workitems.models.templates import (
+    Attribute,
+    AttributeType,
+    EnabledRole,
+    Template,
+    TemplateContent,
+    TemplateKind,
+)
+
+__all__ = [
+    "BUILT_IN_ROLES",
+    "AccessLevel",
+    "ActionKind",
+    "Ancestry",
+    "App",
+    "AppGrant",
+    "Attribute",
+    "AttributeType",
+    "BusinessRule",
+    "Column",
+    "Conditional",
+    "Deletion",
+    "EnabledRole",
+    "Grant",
+    "Operator",
+    "Role",
+    "RuleAction",
+    "SavedFilter",
+    "Section",
+    "SectionKind",
+    "Tab",
+    "Template",
+    "TemplateContent",
+    "TemplateKind",
+    "Trigger",
+    "WorkItem",
+]

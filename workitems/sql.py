@@ -1,0 +1,57 @@
+"""What lets one row and 100,000 go the same way on SQLite and on PostgreSQL."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import connection, models
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+
+def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
+    """SQL that follows a column to test it against any number of values, and its one parameter."""
+    members = list(values)
+    if connection.vendor == "sqlite":
+        return "IN (SELECT value FROM json_each(%s))", json.dumps(members)
+    if members and isinstance(members[0], str):
+        return "= ANY(%s)", members
+    return "= ANY(%s::bigint[])", "{" + ",".join(map(str, members)) + "}"
+
+
+@models.Field.register_lookup
+@models.ForeignObject.register_lookup
+class Among(models.Lookup):  # type: ignore[type-arg]
+    """Like `__in`, without a limit on the number of values."""
+
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def __init__(self, lhs: Any, rhs: Iterable[int] | Iterable[str]) -> None:
+        super().__init__(lhs, tuple(rhs))
+
+    def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
+        column, params = self.process_lhs(compiler, connection)
+        if len(self.rhs) == 1:
+            return f"{column} = %s", [*params, *self.rhs]
+        test, values = among(self.rhs)
+        return f"{column} {test}", [*params, values]
+
+
+def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert plain tuples. Several times faster than `bulk_create`, for rows whose ids nobody needs."""
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "sqlite":
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)  # type: ignore[arg-type]
+            return
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
+class BytewiseTextField(models.TextField):  # type: ignore[type-arg]
+    """Compares code point by code point on both databases, so order and prefix ranges agree."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return 'text COLLATE "C"' if connection.vendor == "postgresql" else "text"

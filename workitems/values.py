@@ -1,0 +1,90 @@
+"""Attribute values. Each is stored as canonical text, and the empty string means no value."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+from django.utils.formats import date_format
+
+from workitems import limits
+from workitems.errors import Invalid, LimitExceeded
+from workitems.models import Attribute, AttributeType
+from workitems.text import listed, one_line, paragraphs, quoted
+
+NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+YES = {"true", "yes", "y", "t", "1", "x", "on", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "sim"}
+NO = {"false", "no", "n", "f", "0", "off", "✗", "nein", "falsch", "non", "faux", "não", "nee"}
+
+
+def clean_name(text: str) -> str:
+    name = one_line(text)
+    if not name:
+        raise Invalid("Enter a name.")
+    if len(name) > limits.ITEM_NAME:
+        raise LimitExceeded(f"A name takes at most {limits.ITEM_NAME} characters; this has {len(name):,}.")
+    return name
+
+
+def clean(attribute: Attribute, text: str) -> str:
+    """The canonical form of a typed value, or Invalid."""
+    if attribute.type == AttributeType.TEXT:
+        return _text(paragraphs(text))
+    text = one_line(text)
+    if not text:
+        return ""
+    if attribute.type == AttributeType.NUMBER:
+        return _number(text)
+    if attribute.type == AttributeType.DATE:
+        return _date(text)
+    if attribute.type == AttributeType.BOOLEAN:
+        return _boolean(text)
+    return _choice(text, attribute.choices)
+
+
+def display(attribute: Attribute, value: str) -> str:
+    if not value:
+        return ""
+    if attribute.type == AttributeType.NUMBER:
+        return f"{Decimal(value):,f}"
+    if attribute.type == AttributeType.DATE:
+        return date_format(date.fromisoformat(value), "j M Y")
+    if attribute.type == AttributeType.BOOLEAN:
+        return "Yes" if value == "true" else "No"
+    return value
+
+
+def _text(text: str) -> str:
+    if len(text) > limits.TEXT_VALUE:
+        raise LimitExceeded(f"Text takes at most {limits.TEXT_VALUE:,} characters; this has {len(text):,}.")
+    return text
+
+
+def _number(text: str) -> str:
+    if len(text) > 150 or not NUMBER.fullmatch(text):
+        raise Invalid(f"{quoted(text)} is not a number. Write it like 1250.5.")
+    digits = f"{Decimal(text):f}"
+    if "." in digits:
+        digits = digits.rstrip("0").removesuffix(".")
+    if len(digits) > 40:
+        raise Invalid(f"{quoted(text)} has too many digits.")
+    return "0" if digits == "-0" else digits
+
+
+def _date(text: str) -> str:
+    try:
+        return date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise Invalid(f"{quoted(text)} is not a date. Write it like 2027-03-31.") from None
+
+
+def _boolean(text: str) -> str:
+    if text.casefold() not in YES | NO:
+        raise Invalid(f"{quoted(text)} is neither yes nor no.")
+    return "true" if text.casefold() in YES else "false"
+
+
+def _choice(text: str, choices: list[str]) -> str:
+    for choice in choices:
+        if choice.casefold() == text.casefold():
+            return choice
+    raise Invalid(f"{quoted(text)} is not one of the choices: {listed(choices, 'or')}.")
