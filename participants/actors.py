@@ -1,0 +1,18 @@
+from dataclasses import dataclass
+from uuid import UUID
+
+from participants.models import User, Via
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    """Who acts, and by which way in. A form's `submission` key makes sending it twice harmless."""
+
+    user: User
+    via: Via
+    submission: UUID | None = None
+
+
+def operator() -> Actor:
+    """Whoever has the server's shell: as mighty as an enterprise admin, and recorded without a name."""
+    return Actor(User(is_superuser=True), Via.COMMAND)

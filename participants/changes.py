@@ -1,0 +1,109 @@
+"""The one way to write: a transaction, the locks, the history record and the mail."""
+
+import json
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from participants import outbox
+from participants.actors import Actor
+from participants.models import Action, Change, Event, EventKind, User
+from workitems import limits
+from workitems.errors import Conflict, Forbidden, NotFound
+from workitems.locks import lock_apps, lock_trees, writing
+from workitems.models import WorkItem
+from workitems.schema import Schema, schema_of
+from workitems.sql import insert_rows
+
+EVENT_COLUMNS = ["change_id", "kind", "item_id", "role_id", "user_id", "open_resource_id", "rule", "data"]
+
+
+class AlreadySubmitted(Conflict):
+    def __init__(self) -> None:
+        super().__init__("This form was sent twice. It was saved the first time.")
+
+
+@dataclass
+class OpenChange:
+    """A change in the making. Its `id` is set when it closes, unless nothing happened."""
+
+    actor: Actor
+    schemas: dict[int, Schema]
+    item_id: int | None = None
+    undoes_id: int | None = None
+    sends_mail: bool = True
+    id: int | None = None
+    # The business rules that are running, outermost first, and how many items they have made.
+    rules: list[str] = field(default_factory=list)
+    made_by_rules: int = 0
+    gained_roles: set[int] = field(default_factory=set)
+    lost_roles: set[int] = field(default_factory=set)
+    events: list[tuple[Any, ...]] = field(default_factory=list)
+
+    @property
+    def user(self) -> User:
+        return self.actor.user
+
+    def record(
+        self,
+        kind: EventKind,
+        item_id: int | None = None,
+        *,
+        role_id: int | None = None,
+        user_id: int | None = None,
+        open_resource_id: int | None = None,
+        **data: Any,
+    ) -> None:
+        rule = self.rules[-1] if self.rules else ""
+        details = json.dumps(data) if data else "{}"
+        self.events.append((kind.value, item_id, role_id, user_id, open_resource_id, rule, details))
+
+
+@contextmanager
+def changing(
+    actor: Actor,
+    action: Action,
+    *,
+    item_ids: Collection[int] = (),
+    app_ids: Collection[int] = (),
+    exclusive: bool = False,
+) -> Iterator[OpenChange]:
+    """Lock the apps and the items' trees. The body checks rights, which can no longer change under it."""
+    if not all(0 < item_id <= limits.LARGEST_ID for item_id in item_ids):
+        raise NotFound
+    with writing():
+        items = WorkItem.with_trashed.filter(id__among=item_ids) if item_ids else WorkItem.objects.none()
+        apps = lock_apps({*app_ids, *items.values_list("app_id", flat=True).distinct()}, exclusive=exclusive)
+        lock_trees(item_ids)
+        if actor.submission and Change.objects.filter(submission=actor.submission).exists():
+            raise AlreadySubmitted
+        change = OpenChange(_as_of_now(actor), {pk: schema_of(app) for pk, app in apps.items()})
+        change.item_id = next(iter(item_ids)) if len(item_ids) == 1 else None
+        yield change
+        if change.events:
+            _close(change, action)
+
+
+def _as_of_now(actor: Actor) -> Actor:
+    if actor.user.pk is None:
+        return actor
+    user = User.objects.get(pk=actor.user.pk)
+    if not user.is_active:
+        raise Forbidden("This account is deactivated.")
+    return replace(actor, user=user)
+
+
+def _close(change: OpenChange, action: Action) -> None:
+    change.id = Change.objects.create(
+        actor_id=change.user.pk,
+        via=change.actor.via,
+        action=action,
+        item_id=change.item_id,
+        undoes_id=change.undoes_id,
+        submission=change.actor.submission,
+    ).pk
+    insert_rows(Event, EVENT_COLUMNS, ((change.id, *event) for event in change.events))
+    if change.sends_mail:
+        outbox.announce_roles(change.id, change.gained_roles - {change.user.pk})
+    outbox.kill_needless_links(change.lost_roles)

@@ -1,0 +1,61 @@
+"""Derives guardian's rows from assignments: one for each user on each item where they hold a role."""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import groupby
+
+from django.contrib.auth.models import Permission
+from django.db.models import QuerySet
+
+from participants.models import Assignment
+from workitems.models import Grant
+from workitems.rights import STORED, Right
+from workitems.schema import Schema
+from workitems.sql import insert_rows
+
+Row = tuple[int, int, int]
+COLUMNS = ["content_object_id", "user_id", "permission_id"]
+
+
+def recompute(schemas: Iterable[Schema], item_ids: Collection[int], user_ids: Collection[int]) -> None:
+    """Two roles may share a row, so a pair is always worked out afresh and never patched."""
+    if not item_ids or not user_ids:
+        return
+    Grant.objects.filter(content_object_id__among=item_ids, user_id__among=user_ids).delete()
+    assignments = Assignment.objects.filter(item_id__among=item_ids, user_id__among=user_ids)
+    insert_rows(Grant, COLUMNS, list(_derive(schemas, assignments)))
+
+
+def differences(schemas: Iterable[Schema]) -> int:
+    """How many rows are missing, wrong or unfounded."""
+    stored = Grant.objects.order_by("content_object_id", "user_id").values_list(*COLUMNS).iterator()
+    expected = _derive(schemas, Assignment.objects.all())
+    count, have, want = 0, next(stored, None), next(expected, None)
+    while have or want:
+        count += have != want
+        step_stored = have is not None and (want is None or have[:2] <= want[:2])
+        if want is not None and (have is None or want[:2] <= have[:2]):
+            want = next(expected, None)
+        if step_stored:
+            have = next(stored, None)
+    return count
+
+
+def rebuild(schemas: Iterable[Schema]) -> None:
+    Grant.objects.all().delete()
+    insert_rows(Grant, COLUMNS, list(_derive(schemas, Assignment.objects.all())))
+
+
+def _derive(schemas: Iterable[Schema], assignments: QuerySet[Assignment]) -> Iterator[Row]:
+    permissions = Permission.objects.filter(content_type__app_label="workitems", codename__in=STORED)
+    permission_ids = {
+        STORED[codename]: pk for codename, pk in permissions.order_by().values_list("codename", "pk")
+    }
+    schema_of_role = {role_id: schema for schema in schemas for role_id in schema.roles}
+    rows = assignments.filter(user__isnull=False).order_by("item_id", "user_id")
+    rows_of_pairs = rows.values_list("item_id", "user_id", "item__template_id", "role_id").iterator()
+    for (item_id, user_id), held in groupby(rows_of_pairs, lambda row: row[:2]):
+        right = max(
+            schema_of_role[role_id].right_of(template_id, role_id) for *_, template_id, role_id in held
+        )
+        if right != Right.NONE:
+            yield item_id, user_id, permission_ids[right]

@@ -1,0 +1,53 @@
+"""No top-level item loses its last admin-level holder."""
+
+from collections.abc import Collection, Iterable
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from participants.models import Assignment, User
+from participants.plans import Plan, holdings, item_ids_of
+from workitems.errors import Forbidden
+from workitems.models import AccessLevel, WorkItem
+from workitems.schema import Schema
+from workitems.text import quoted
+
+
+def counted_admins() -> QuerySet[Assignment]:
+    """Admin-level roles held by signed-up, active users who are not guests."""
+    return Assignment.objects.filter(
+        role__level=AccessLevel.ADMIN,
+        user__accepted_at__isnull=False,
+        user__is_active=True,
+        user__is_guest=False,
+    )
+
+
+def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:
+    tops = WorkItem.objects.filter(id__among=item_ids, parent=None)
+    return tops.exclude(Exists(counted_admins().filter(item=OuterRef("pk"))))
+
+
+def orphaned_by(plan: Plan, schemas: Iterable[Schema]) -> list[WorkItem]:
+    """The top-level items whose last counted admin the plan takes away."""
+    admin_roles = {pk for s in schemas for pk, role in s.roles.items() if role.level == AccessLevel.ADMIN}
+    leaving = {h for h in plan.remove if h.role_id in admin_roles and h.participant.counts_as_admin}
+    arriving = [h for h in plan.add if h.role_id in admin_roles and h.participant.counts_as_admin]
+    at_risk = item_ids_of(leaving) - item_ids_of(arriving)
+    tops = list(WorkItem.objects.filter(id__among=at_risk, parent=None)) if at_risk else []
+    if not tops:
+        return []
+    staying = set(holdings(counted_admins().filter(item_id__among=[top.pk for top in tops]))) - leaving
+    still_led = item_ids_of(staying)
+    return [top for top in tops if top.pk not in still_led]
+
+
+def refusal(item: WorkItem) -> Forbidden:
+    return Forbidden(
+        f"{quoted(item.name)} would be left without an admin. First give an admin-level role on it to "
+        "someone who has signed up, is active and is not a guest."
+    )
+
+
+def require_kept(plan: Plan, schemas: Iterable[Schema], user: User) -> None:
+    if not user.is_superuser and (orphans := orphaned_by(plan, schemas)):
+        raise refusal(orphans[0])

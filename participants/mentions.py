@@ -1,0 +1,114 @@
+"""How people write participants: `address`, `Name <address>`, `[Open resource]`, or a list of these."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from workitems.errors import Invalid
+from workitems.text import one_line, quoted
+
+LONGEST_NAME = 150
+NAMED_ADDRESS = re.compile(r"(.*)<\s*(?:mailto:)?([^<>]*?)\s*>", re.IGNORECASE)
+# Narrower than the standard: no quoted parts, and nothing that a mail library would decode or split.
+PLAIN_ADDRESS = re.compile(r"(?!.*=\?)[^\s\"<>()\[\],;:\\@]+@[^\s\[\]@]+")
+
+
+class Form(Enum):
+    ADDRESS = "address"
+    OPEN_RESOURCE = "open resource"
+    BARE_NAME = "bare name"
+
+
+@dataclass(frozen=True, slots=True)
+class Mention:
+    form: Form
+    text: str
+    name: str = field(default="", compare=False)
+
+
+def clean_address(text: str) -> str:
+    address = one_line(text).lower()
+    try:
+        validate_email(address)
+        address.partition("@")[2].encode("idna")
+    except (ValidationError, UnicodeError):
+        address = ""
+    if len(address) > 254 or not PLAIN_ADDRESS.fullmatch(address):
+        raise Invalid(f"{quoted(text)} is not a valid email address.")
+    return address
+
+
+def address(text: str, name: str = "") -> Mention:
+    return Mention(Form.ADDRESS, clean_address(text), one_line(name).strip("\"' ")[:LONGEST_NAME])
+
+
+def open_resource(text: str, form: Form = Form.OPEN_RESOURCE) -> Mention:
+    name = one_line(text)
+    if not name:
+        raise Invalid("Enter a name or an email address.")
+    if "@" in name:
+        raise Invalid(f"{quoted(name)} looks like a mistyped address. An open resource has no @ in its name.")
+    if len(name) > LONGEST_NAME:
+        raise Invalid(f"An open resource's name takes at most {LONGEST_NAME} characters.")
+    if not _brackets_pair(name):
+        raise Invalid(f"{quoted(name)} has a square bracket without its partner.")
+    return Mention(form, name)
+
+
+def username(text: str) -> Mention:
+    """As programs write it: an address, or else an open resource."""
+    return address(text) if "@" in text else open_resource(text)
+
+
+def parse_one(text: str) -> Mention:
+    text = one_line(text)
+    if text.startswith("[") and text.endswith("]") and _brackets_pair(text[1:-1]):
+        return open_resource(text[1:-1])
+    if "@" not in text:
+        return open_resource(text, Form.BARE_NAME)
+    if named := NAMED_ADDRESS.fullmatch(text):
+        return address(named[2], "" if "@" in named[1] else named[1])
+    return address(re.sub(r"(?i)^mailto:", "", text.strip("\"'")))
+
+
+def parse(text: str) -> list[Mention]:
+    """A list, as a person or Outlook writes it."""
+    return list(dict.fromkeys(parse_one(entry) for line in _split(text, ";\r\n") for entry in _entries(line)))
+
+
+def _entries(line: str) -> Iterator[str]:
+    parts = _split(line, ",")
+    while parts:
+        part = parts.pop(0)
+        # Outlook leaves the comma in `Doe, Jane <jane@example.com>` unquoted.
+        if parts and not re.search(r"[@\[]", part) and re.fullmatch(r'[^<"\[]+<[^<]*>', parts[0]):
+            part = f"{part}, {parts.pop(0)}"
+        addresses = part.split()
+        yield from addresses if all("@" in word and "<" not in word for word in addresses) else [part]
+
+
+def _split(text: str, separators: str) -> list[str]:
+    parts, start, depth, in_quotes = [], 0, 0, False
+    quotes_pair = text.count('"') % 2 == 0
+    for at, character in enumerate(text):
+        if character == '"' and not depth and quotes_pair:
+            in_quotes = not in_quotes
+        elif character in "[]" and not in_quotes:
+            depth = max(0, depth + (1 if character == "[" else -1))
+        elif character in separators and not depth and not in_quotes:
+            parts.append(text[start:at])
+            start = at + 1
+    return [part for raw in (*parts, text[start:]) if (part := one_line(raw))]
+
+
+def _brackets_pair(text: str) -> bool:
+    depth = 0
+    for character in text:
+        depth += (character == "[") - (character == "]")
+        if depth < 0:
+            return False
+    return depth == 0

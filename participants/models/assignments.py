@@ -1,0 +1,47 @@
+from django.db import models
+
+from participants.models.users import User
+from workitems.models import App, Role, WorkItem
+from workitems.sql import BytewiseTextField
+
+
+class OpenResource(models.Model):
+    """A named placeholder. It outlives its roles, so that history can still name it."""
+
+    app = models.ForeignKey(App, models.CASCADE, related_name="open_resources", db_index=False)
+    name = models.CharField(max_length=150)
+    key = BytewiseTextField(editable=False)
+    folded_name = BytewiseTextField(editable=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["app", "key"], name="open_resource_name_unique")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Assignment(models.Model):
+    """One participant in one role on one item. Guardian's rows are derived from these."""
+
+    item = models.ForeignKey(WorkItem, models.DO_NOTHING, related_name="assignments", db_index=False)
+    role = models.ForeignKey(Role, models.PROTECT, related_name="assignments")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="assignments", db_index=False)
+    open_resource = models.ForeignKey(
+        OpenResource, models.PROTECT, null=True, related_name="assignments", db_index=False
+    )
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(user__isnull=True, open_resource__isnull=False)
+                | models.Q(user__isnull=False, open_resource__isnull=True),
+                name="assignment_has_one_participant",
+            ),
+            models.UniqueConstraint(fields=["item", "user", "role"], name="user_holds_role_once"),
+            models.UniqueConstraint(
+                fields=["open_resource", "item", "role"],
+                condition=models.Q(open_resource__isnull=False),
+                name="open_resource_holds_role_once",
+            ),
+        ]
+        indexes = [models.Index(fields=["user", "item"], name="assignment_by_user")]

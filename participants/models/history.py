@@ -1,0 +1,101 @@
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+
+from participants.models.assignments import OpenResource
+from participants.models.users import User
+from workitems.models import Role, WorkItem
+
+
+class Via(models.TextChoices):
+    PAGE = "page", "in the browser"
+    ADMIN = "admin", "in the configuration"
+    IMPORT = "import", "by import"
+    API = "api", "through the API"
+    COMMAND = "command", "by command"
+
+
+class Action(models.TextChoices):
+    ADD = "add"
+    MANAGE = "manage"
+    REMOVE_ALL = "remove_all", "Remove All"
+    REPLACE_ALL = "replace_all", "Replace All"
+    ASSIGN_ALL = "assign_all", "Assign All"
+    HANDOVER = "handover"
+    UNDO = "undo"
+    CREATE = "create"
+    EDIT = "edit"
+    IMPORT = "import"
+    COPY = "copy"
+    MOVE = "move"
+    DELETE = "delete"
+    RESTORE = "restore"
+    PURGE = "purge"
+    CONFIGURE = "configure"
+    STANDING = "standing"
+
+
+class EventKind(models.TextChoices):
+    """The comment beside each names the keys of its `data`."""
+
+    ASSIGNED = "assigned"
+    UNASSIGNED = "unassigned"
+    CREATED = "created"  # parent
+    RENAMED = "renamed"  # old, new
+    VALUE_SET = "value_set"  # attribute, old, new
+    MOVED = "moved"  # old, new: the parents
+    LEFT = "left"  # child; recorded on the old parent
+    DELETED = "deleted"  # child, name, count; recorded on the item and on its parent
+    RESTORED = "restored"  # child, name, count; likewise
+    PURGED = "purged"  # parent, name
+    ROLE_DEFINED = "role_defined"  # name; old, new: {level, restricted}, or null where it does not exist
+    ROLE_ENABLED = "role_enabled"  # name, template; old, new: the manage switch, or null where disabled
+    CONFIGURED = "configured"  # app, what
+    STANDING = "standing"  # field, old, new
+    APP_ADMIN = "app_admin"  # app, new
+
+
+class Record(models.Model):
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("History is never edited.")
+        super().save(*args, **kwargs)
+
+
+# History outlives what it mentions, so most of its references are not enforced.
+LOOSE: dict[str, Any] = {"db_constraint": False, "db_index": False, "related_name": "+"}
+
+
+class Change(Record):
+    """One action, however large. Without an actor, it was a command or the worker."""
+
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="changes")
+    via = models.CharField(max_length=10, choices=Via)
+    action = models.CharField(max_length=20, choices=Action)
+    item = models.ForeignKey(WorkItem, models.DO_NOTHING, null=True, **LOOSE)
+    undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
+    submission = models.UUIDField(null=True, unique=True)
+
+
+class Event(Record):
+    """One fact within a change."""
+
+    change = models.ForeignKey(Change, models.PROTECT, related_name="events", db_index=False)
+    kind = models.CharField(max_length=20, choices=EventKind)
+    item = models.ForeignKey(WorkItem, models.DO_NOTHING, null=True, **LOOSE)
+    role = models.ForeignKey(Role, models.DO_NOTHING, null=True, **LOOSE)
+    user = models.ForeignKey(User, models.DO_NOTHING, null=True, **LOOSE)
+    open_resource = models.ForeignKey(OpenResource, models.DO_NOTHING, null=True, **LOOSE)
+    rule = models.CharField(max_length=100, blank=True)
+    data = models.JSONField(default=dict)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["change", "user"], name="event_by_change"),
+            models.Index(fields=["item", "change"], name="event_by_item"),
+        ]

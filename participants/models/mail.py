@@ -1,0 +1,43 @@
+from django.db import models
+from django.utils import timezone
+
+from participants.models.history import Change
+from participants.models.users import User
+
+
+class MessageKind(models.TextChoices):
+    ROLES = "roles", "New roles"  # Goes out as an invitation to someone who has not signed up by then.
+    INVITATION = "invitation"
+    RESET = "reset", "Password reset"
+
+
+class MessageState(models.TextChoices):
+    QUEUED = "queued"
+    SENT = "sent"
+    DROPPED = "dropped", "Nothing left to say"
+    FAILED = "failed", "Refused by the mail server"
+
+
+class Message(models.Model):
+    """A mail to send. It holds no text: that is composed when it goes out."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="messages")
+    kind = models.CharField(max_length=20, choices=MessageKind)
+    change = models.ForeignKey(Change, models.PROTECT, null=True, related_name="messages")
+    queued_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=10, choices=MessageState, default=MessageState.QUEUED)
+    attempts = models.PositiveIntegerField(default=0)
+    # Also the lease: a worker pushes it ahead before sending, so an abandoned message falls due again.
+    next_try = models.DateTimeField(default=timezone.now)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["state", "next_try"], name="message_due")]
+
+
+class InvitationLink(models.Model):
+    """The digest of a token that was mailed. The token itself is stored nowhere."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="links")
+    digest = models.CharField(max_length=64, unique=True)
+    sent_at = models.DateTimeField(default=timezone.now)

@@ -1,0 +1,176 @@
+"""Participants as values: a user or an open resource, stored already or about to be."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+from django.db.models import Q
+from django.utils import timezone
+
+from participants.mentions import Form, Mention
+from participants.models import Invitation, OpenResource, SearchWord, User
+from workitems.errors import Invalid, LimitExceeded, Refusal
+from workitems.text import fold, listed, quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Participant:
+    """Equal when they are the same person or placeholder. One with no `id` is stored with its first role."""
+
+    key: str
+    name: str = field(compare=False)
+    id: int | None = field(default=None, compare=False)
+    open_resource_in: int | None = field(default=None, compare=False)
+    is_active: bool = field(default=True, compare=False)
+    is_guest: bool = field(default=False, compare=False)
+    invitation: Invitation | None = field(default=None, compare=False)
+
+    @classmethod
+    def of_user(cls, user: User) -> "Participant":
+        return cls(user.email, str(user), user.pk, None, user.is_active, user.is_guest, user.invitation)
+
+    @classmethod
+    def of_open_resource(cls, resource: OpenResource) -> "Participant":
+        return cls(f"{resource.app_id}/{resource.key}", resource.name, resource.pk, resource.app_id)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_open_resource(self) -> bool:
+        return self.open_resource_in is not None
+
+    @property
+    def email(self) -> str:
+        return "" if self.is_open_resource else self.key
+
+    @property
+    def written(self) -> str:
+        """The text that mentions exactly this participant."""
+        return self.email or f"[{self.name}]"
+
+    @property
+    def counts_as_admin(self) -> bool:
+        """Whether they could keep a top-level item from being orphaned."""
+        return not self.is_open_resource and self.is_active and not self.is_guest and not self.invitation
+
+    @property
+    def as_filter(self) -> Q:
+        """A filter on assignments or events."""
+        if self.id is None:
+            return Q(pk__in=[])
+        return Q(open_resource_id=self.id) if self.is_open_resource else Q(user_id=self.id)
+
+
+class Directory:
+    """Participants by the pair of ids that assignments and events carry."""
+
+    def __init__(self, ids: Iterable[tuple[int | None, int | None]]) -> None:
+        pairs = set(ids)
+        self._found: dict[tuple[int | None, int | None], Participant] = {}
+        if user_ids := [user_id for user_id, _ in pairs if user_id]:
+            for user in User.objects.filter(id__among=user_ids):
+                self._found[user.pk, None] = Participant.of_user(user)
+        if resource_ids := [resource_id for _, resource_id in pairs if resource_id]:
+            for resource in OpenResource.objects.filter(id__among=resource_ids):
+                self._found[None, resource.pk] = Participant.of_open_resource(resource)
+
+    def __getitem__(self, ids: tuple[int | None, int | None]) -> Participant:
+        return self._found[ids]
+
+
+def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Participant | Refusal]:
+    """Look up any number of mentions in three queries at most. It writes nothing."""
+    addresses = {m.text for m in mentions if m.form is Form.ADDRESS}
+    names = {m.text.casefold() for m in mentions if m.form is not Form.ADDRESS}
+    users = {user.email: user for user in User.objects.filter(email__among=addresses)} if addresses else {}
+    resources = {r.key: r for r in OpenResource.objects.filter(app=app_id, key__among=names)} if names else {}
+    bare = {fold(m.text) for m in mentions if m.form is Form.BARE_NAME and m.text.casefold() not in resources}
+    taken = set(
+        User.objects.filter(folded_name__among=bare).values_list("folded_name", flat=True) if bare else ()
+    )
+
+    def one(mention: Mention) -> Participant | Refusal:
+        text, key = mention.text, mention.text.casefold()
+        if mention.form is Form.ADDRESS:
+            return Participant.of_user(users.get(text) or User(email=text, name=mention.name))
+        if mention.form is Form.BARE_NAME and key not in resources and fold(text) in taken:
+            return Invalid(
+                f"{quoted(text)} is a user's name. Give their email address, "
+                f"or write [{text}] for an open resource."
+            )
+        return Participant.of_open_resource(
+            resources.get(key) or OpenResource(app_id=app_id, name=text, key=key)
+        )
+
+    return {mention: one(mention) for mention in mentions}
+
+
+def resolve(app_id: int, mentions: Collection[Mention]) -> list[Participant]:
+    found = []
+    for participant in resolve_each(app_id, mentions).values():
+        if isinstance(participant, Refusal):
+            raise participant
+        found.append(participant)
+    return list(dict.fromkeys(found))
+
+
+def require_assignable(participant: Participant) -> None:
+    if not participant.is_active:
+        raise Invalid(f"{participant} is deactivated and cannot be given a role.")
+    domains = settings.INVITATION_DOMAINS
+    domain = participant.email.partition("@")[2]
+    if participant.id is None and domain and domains and domain not in domains:
+        allowed = listed(domains, "or")
+        raise Invalid(f"{participant.email} cannot be invited: only addresses at {allowed} can.")
+
+
+def require_within_invitation_limit(inviter: User, participants: Iterable[Participant]) -> None:
+    newcomers = len({p for p in participants if p.id is None and p.email})
+    if not newcomers or inviter.pk is None:
+        return
+    lately = User.objects.filter(invited_by=inviter, created_at__gt=timezone.now() - timedelta(hours=1))
+    if lately.count() + newcomers > settings.INVITATIONS_PER_HOUR:
+        raise LimitExceeded(
+            f"You can invite {settings.INVITATIONS_PER_HOUR:,} new people an hour. "
+            "Try again later, or use an import."
+        )
+
+
+def stored_ids(participants: Collection[Participant], inviter_id: int | None) -> dict[Participant, int]:
+    """Each participant's id, after storing the new ones. Another tree's writer may be storing them too."""
+    ids = {p: p.id for p in participants if p.id is not None}
+    if newcomers := [p for p in participants if p.id is None and p.email]:
+        User.objects.bulk_create(
+            [_new_user(p, inviter_id) for p in sorted(newcomers, key=lambda p: p.key)], ignore_conflicts=True
+        )
+        users = list(User.objects.filter(email__among=[p.email for p in newcomers]))
+        SearchWord.index(users)
+        ids |= {Participant.of_user(user): user.pk for user in users}
+    if placeholders := [p for p in participants if p.id is None and p.is_open_resource]:
+        rows = [_new_open_resource(p) for p in sorted(placeholders, key=lambda p: p.key)]
+        OpenResource.objects.bulk_create(rows, ignore_conflicts=True)
+        stored = OpenResource.objects.filter(
+            app__in={r.app_id for r in rows}, key__among=[r.key for r in rows]
+        )
+        ids |= {Participant.of_open_resource(resource): resource.pk for resource in stored}
+    return ids
+
+
+def _new_user(participant: Participant, inviter_id: int | None) -> User:
+    return User(
+        email=participant.email,
+        name="" if participant.name == participant.email else participant.name,
+        folded_name=fold(participant.name),
+        password=UNUSABLE_PASSWORD_PREFIX,
+        invited_by_id=inviter_id,
+    )
+
+
+def _new_open_resource(participant: Participant) -> OpenResource:
+    name = participant.name
+    return OpenResource(
+        app_id=participant.open_resource_in or 0, name=name, key=name.casefold(), folded_name=fold(name)
+    )

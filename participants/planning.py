@@ -1,0 +1,136 @@
+"""Works out each action's plan under the actor's ceiling. Nothing here writes."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from participants import people
+from participants.ceiling import Ceiling
+from participants.mentions import Form, Mention
+from participants.models import Assignment, User
+from participants.people import Participant
+from participants.plans import Holding, Plan, holdings, holdings_of, item_ids_of
+from workitems import tree
+from workitems.access import fetch
+from workitems.errors import Forbidden, Invalid
+from workitems.models import Role, WorkItem
+from workitems.rights import MANAGE_ROLES
+from workitems.schema import Schema, schema_of
+from workitems.text import listed
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """An item whose roles the user may manage."""
+
+    user: User
+    item: WorkItem
+    schema: Schema
+
+    @classmethod
+    def of(cls, user: User, item_id: int) -> "Scope":
+        item, _ = fetch(user, item_id, MANAGE_ROLES)
+        return cls(user, item, schema_of(item.app))
+
+    @property
+    def here(self) -> QuerySet[Assignment]:
+        return Assignment.objects.filter(item=self.item)
+
+    @property
+    def here_and_below(self) -> QuerySet[Assignment]:
+        """Trashed items too, so that a restore brings back no role that was handed on."""
+        return Assignment.objects.filter(item_id__in=tree.subtree_ids(self.item.pk, trashed=True))
+
+    def participant(self, mention: Mention) -> Participant:
+        return people.resolve(self.item.app_id, [mention])[0]
+
+    def roles(self, names: Collection[str]) -> list[Role]:
+        roles = list(dict.fromkeys(map(self.schema.role_named, names)))
+        for role in roles:
+            self.schema.require_enabled(self.item.template_id, role)
+        return roles
+
+
+def add(scope: Scope, who: Collection[Mention], role_names: Collection[str]) -> Plan:
+    if not who:
+        raise Invalid("Enter a name or an email address.")
+    if not role_names:
+        raise Invalid("Pick at least one role.")
+    roles, ceiling = scope.roles(role_names), Ceiling(scope.user, scope.schema, [scope.item.pk])
+    for role in roles:
+        ceiling.require(scope.item.pk, role)
+    participants = people.resolve(scope.item.app_id, who)
+    users = scope.here.filter(user_id__among=[p.id for p in participants if p.id and p.email])
+    held = set(holdings(users | scope.here.filter(user=None)))
+    wanted = [Holding(scope.item.pk, role.pk, participant) for participant in participants for role in roles]
+    return Plan(add=[holding for holding in wanted if holding not in held])
+
+
+def manage(scope: Scope, who: Mention, tick: Collection[str], untick: Collection[str]) -> Plan:
+    participant = scope.participant(who)
+    held = holdings_of(participant, scope.here)
+    dropped = {scope.schema.role_named(name).pk for name in untick}
+    wanted = [Holding(scope.item.pk, role.pk, participant) for role in scope.roles(tick)]
+    plan = Plan(
+        add=[holding for holding in wanted if holding not in held],
+        remove=[holding for holding in held if holding.role_id in dropped and holding not in wanted],
+    )
+    ceiling = Ceiling(scope.user, scope.schema, [scope.item.pk])
+    for holding in (*plan.add, *plan.remove):
+        ceiling.require(holding.item_id, scope.schema.roles[holding.role_id])
+    return plan
+
+
+def set_roles(scope: Scope, who: Mention, role_names: Collection[str]) -> Plan:
+    return manage(scope, who, role_names, [role.api_name for role in scope.schema.roles.values()])
+
+
+def remove_all(scope: Scope, who: Mention) -> Plan:
+    participant = scope.participant(who)
+    held = holdings_of(participant, scope.here)
+    if not held:
+        raise Invalid(f"{who.text} holds no role on this item.")
+    return _within_ceiling(scope, held)
+
+
+def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
+    leaving, arriving = scope.participant(who), scope.participant(successor)
+    if leaving == arriving:
+        raise Invalid("Pick a successor other than the one who is being replaced.")
+    held = holdings_of(leaving, scope.here_and_below)
+    trashed = WorkItem.with_trashed.filter(id__among=item_ids_of(held), deletion__isnull=False)
+    trashed_ids = frozenset(trashed.values_list("pk", flat=True))
+    if not item_ids_of(held) - trashed_ids:
+        raise Invalid(f"{who.text} holds no role on this item or below it.")
+    people.require_assignable(arriving)
+    plan = _within_ceiling(scope, held, trashed_ids)
+    kept = set(holdings_of(arriving, scope.here_and_below))
+    handed = (Holding(item_id, role_id, arriving) for item_id, role_id, _ in plan.remove)
+    return Plan(
+        [holding for holding in handed if holding not in kept], plan.remove, plan.skipped, trashed_ids
+    )
+
+
+def assign_all(scope: Scope, resource: Mention, user: Mention) -> Plan:
+    if resource.form is Form.ADDRESS:
+        raise Invalid("Assign All hands on the roles of an open resource. For a user, use Replace All.")
+    if user.form is not Form.ADDRESS:
+        raise Invalid("Assign All hands the roles to a person. Pick a user or enter an email address.")
+    return replace_all(scope, resource, user)
+
+
+def _within_ceiling(scope: Scope, held: list[Holding], trashed_ids: frozenset[int] = frozenset()) -> Plan:
+    ceiling, roles = Ceiling(scope.user, scope.schema, item_ids_of(held)), scope.schema.roles
+    plan = Plan(trashed_ids=trashed_ids)
+    for holding in held:
+        (plan.remove if ceiling.allows(holding.item_id, roles[holding.role_id]) else plan.skipped).append(
+            holding
+        )
+    if not item_ids_of(plan.remove) - trashed_ids:
+        names = sorted({roles[holding.role_id].name for holding in plan.shown.skipped})
+        raise Forbidden(
+            f"Nothing can be changed. {held[0].participant} holds only roles that you cannot manage: "
+            f"{listed(names)}."
+        )
+    return plan

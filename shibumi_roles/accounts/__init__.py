@@ -1,0 +1,1 @@
+"""Sign-in, password reset and the acceptance of invitations."""
