@@ -1,0 +1,3 @@
+from shibumi_roles.cli import main
+
+main()
