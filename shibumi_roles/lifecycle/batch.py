@@ -1,0 +1,63 @@
+"""What a way in asks for: items to create and items to edit, in any number, as the user wrote them."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from participants.mentions import Mention
+
+
+@dataclass(frozen=True, slots=True)
+class RoleEdit:
+    """With `exactly`, `add` becomes the role's only holders. Without a role, `remove` leaves them all."""
+
+    role_id: int | None
+    add: Sequence[Mention] = ()
+    remove: Sequence[Mention] = ()
+    exactly: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Draft:
+    """An item to create under an item, under another draft, or at top level. Saving sets its `id`."""
+
+    template_id: int
+    parent: "int | Draft | None"
+    name: str
+    # Attribute ids to text. Empty text is no value.
+    values: Mapping[int, str] = field(default_factory=dict)
+    roles: Sequence[RoleEdit] = ()
+    # The caller's own label, by which problems point back here.
+    row: Hashable = None
+    id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    item_id: int
+    name: str | None = None
+    values: Mapping[int, str] = field(default_factory=dict)
+    roles: Sequence[RoleEdit] = ()
+    row: Hashable = None
+    # What the editor saw, by "name" or API name. A field that has changed since is not overwritten.
+    was: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """With `creator_owns`, the actor becomes Owner of each draft that names none."""
+
+    app_id: int
+    drafts: Sequence[Draft] = ()
+    edits: Sequence[Edit] = ()
+    creator_owns: bool = False
+
+    @property
+    def item_ids(self) -> set[int]:
+        """The stored items that it touches."""
+        parents = {draft.parent for draft in self.drafts if isinstance(draft.parent, int)}
+        return parents | {edit.item_id for edit in self.edits}
+
+    @property
+    def mentions(self) -> set[Mention]:
+        entries: list[Draft | Edit] = [*self.drafts, *self.edits]
+        return {m for entry in entries for edit in entry.roles for m in (*edit.add, *edit.remove)}

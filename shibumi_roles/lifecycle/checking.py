@@ -1,0 +1,74 @@
+"""What the planning of new items and of edits share: the actor's rights, and the list of problems."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from participants import people
+from participants.ceiling import Ceiling
+from participants.mentions import Mention
+from participants.models import User
+from participants.people import Participant
+from participants.visibility import Sight
+from shibumi_roles.lifecycle.batch import Batch
+from workitems.errors import Invalid, NotFound, Problem, Refusal
+from workitems.limits import LARGEST_ID
+from workitems.models import Attribute, Role, WorkItem
+from workitems.rights import READ, Need
+from workitems.schema import Schema
+
+
+class Checks:
+    """For a business rule, `user` is an enterprise admin's stand-in and `sees_all` is set."""
+
+    def __init__(self, user: User, schema: Schema, batch: Batch, *, sees_all: bool = False) -> None:
+        self.user, self.schema, self.batch, self.sees_all = user, schema, batch, sees_all
+        self.problems: list[Problem] = []
+        item_ids = [pk for pk in batch.item_ids if 0 < pk <= LARGEST_ID]
+        self.items = {item.pk: item for item in WorkItem.objects.filter(id__among=item_ids, app=batch.app_id)}
+        self.ceiling = Ceiling(user, schema, self.items)
+        self._participants = people.resolve_each(batch.app_id, batch.mentions)
+
+    @cached_property
+    def sight(self) -> Sight:
+        return Sight(self.user, self.schema, self.items)
+
+    @contextmanager
+    def at(self, row: Hashable, field: str) -> Iterator[None]:
+        """Note a refusal and carry on, so that every problem is reported at once."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.problems.append(Problem(row, field, refusal.with_traceback(None)))
+
+    def item(self, item_id: int, need: Need = READ) -> WorkItem:
+        if item_id not in self.items:
+            raise NotFound
+        self.ceiling.access[item_id].require(need)
+        return self.items[item_id]
+
+    def attribute(self, template_id: int, attribute_id: int) -> Attribute:
+        attribute = self.schema.attributes.get(attribute_id)
+        if attribute is None or attribute.template_id != template_id:
+            raise Invalid(f"{self.schema.templates[template_id].plural} have no such attribute.")
+        return attribute
+
+    def role(self, role_id: int | None) -> Role:
+        if role_id not in self.schema.roles:
+            raise Invalid("There is no such role.")
+        return self.schema.roles[role_id]
+
+    def attribute_field(self, attribute_id: int) -> str:
+        return attribute.api_name if (attribute := self.schema.attributes.get(attribute_id)) else ""
+
+    def role_field(self, role_id: int | None) -> str:
+        return role.api_name if (role := self.schema.roles.get(role_id or 0)) else ""
+
+    def participants(self, mentions: Iterable[Mention]) -> list[Participant]:
+        found = []
+        for mention in mentions:
+            participant = self._participants[mention]
+            if isinstance(participant, Refusal):
+                raise participant
+            found.append(participant)
+        return list(dict.fromkeys(found))

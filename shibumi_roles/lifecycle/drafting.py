@@ -1,0 +1,177 @@
+"""Checks drafts, settles who holds which role on them, and adds what their templates bring."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from participants import people
+from participants.held import NO_ROLES, HeldRoles
+from participants.people import Participant
+from participants.visibility import hidden_refusal, is_visible
+from shibumi_roles.lifecycle.batch import Draft
+from shibumi_roles.lifecycle.checking import Checks
+from workitems import limits, tree, values
+from workitems.access import require_app_admin
+from workitems.errors import Invalid, LimitExceeded
+from workitems.models import AccessLevel, Template
+from workitems.rights import CREATE
+from workitems.schema import Schema
+
+Holders = Sequence[tuple[int, Participant]]
+
+
+@dataclass(slots=True, eq=False)
+class NewItem:
+    """A checked item to insert. `draft` is None for what a template brings."""
+
+    template_id: int
+    parent: "int | NewItem | None"
+    level: int
+    name: str = ""
+    values: dict[str, str] = field(default_factory=dict)
+    holders: Holders = ()
+    draft: Draft | None = None
+    id: int = 0
+    # The nearest stored item above it, and the roles that the actor will hold on it.
+    under_id: int | None = None
+    held: HeldRoles = NO_ROLES
+
+
+def too_deep() -> LimitExceeded:
+    return LimitExceeded(f"Items can be nested {limits.DEPTH} levels deep at most.")
+
+
+def require_fits(schema: Schema, parent_template_id: int | None, template: Template) -> None:
+    if schema.fits_under(parent_template_id, template):
+        return
+    if parent_template_id is None:
+        raise Invalid(f"{template.plural} cannot stand at top level.")
+    raise Invalid(f"{template.plural} cannot stand under {schema.templates[parent_template_id].plural}.")
+
+
+def keeps_top_level(actor: Participant, is_superuser: bool, admins: Sequence[Participant]) -> bool:
+    """Whether someone who puts an item at top level needs no Admin role on it, given its admins."""
+    return actor in admins or (is_superuser and any(holder.counts_as_admin for holder in admins))
+
+
+class Drafting:
+    def __init__(self, checks: Checks) -> None:
+        self.checks, self.schema = checks, checks.schema
+        self.me = Participant.of_user(checks.user)
+        self._levels = tree.levels(checks.items.keys() & {draft.parent for draft in checks.batch.drafts})
+        # None stands for a draft that has no place, so nothing under it is checked.
+        self._planned: dict[Draft, NewItem | None] = {}
+        self._may_create_at_top = False
+
+    def plan(self) -> list[NewItem]:
+        for draft in self.checks.batch.drafts:
+            self._plan_with_ancestors(draft)
+        items = [item for draft in self.checks.batch.drafts if (item := self._planned[draft])]
+        return items + self._contents(items)
+
+    def _plan_with_ancestors(self, draft: Draft) -> None:
+        waiting: dict[Draft, None] = {}
+        above: int | Draft | None = draft
+        while isinstance(above, Draft) and above not in self._planned and above not in waiting:
+            waiting[above] = None
+            above = above.parent
+        for step in reversed(waiting):
+            self._planned[step] = None
+            with self.checks.at(step.row, "parent"):
+                if step.parent is above and above in waiting:
+                    raise Invalid("This item would be its own ancestor.")
+                self._planned[step] = self._place(step)
+            if item := self._planned[step]:
+                self._fill(item, step)
+
+    def _place(self, draft: Draft) -> NewItem | None:
+        checks, item = self.checks, NewItem(draft.template_id, None, 1, draft=draft)
+        parent_template_id = None
+        if isinstance(draft.parent, Draft):
+            if (parent := self._planned[draft.parent]) is None:
+                return None
+            item.parent, item.level, item.under_id = parent, parent.level + 1, parent.under_id
+            parent_template_id, inherited = parent.template_id, parent.held
+        elif draft.parent is not None:
+            parent_template_id = checks.item(draft.parent, CREATE).template_id
+            item.parent = item.under_id = draft.parent
+            item.level, inherited = self._levels[draft.parent] + 1, checks.sight.held(draft.parent)
+        else:
+            if not self._may_create_at_top:
+                require_app_admin(checks.user, self.schema.app, "create an item at top level")
+            self._may_create_at_top, inherited = True, NO_ROLES
+        if draft.template_id not in self.schema.templates:
+            raise Invalid("There is no such type.")
+        require_fits(self.schema, parent_template_id, self.schema.templates[draft.template_id])
+        if item.level > limits.DEPTH:
+            raise too_deep()
+        item.held = HeldRoles(here_or_above=inherited.here_or_above) if inherited.here else inherited
+        return item
+
+    def _fill(self, item: NewItem, draft: Draft) -> None:
+        checks = self.checks
+        with checks.at(draft.row, "name"):
+            item.name = values.clean_name(draft.name)
+        item.holders = self._holders(item, draft)
+        if mine := {role_id for role_id, holder in item.holders if holder == self.me}:
+            item.held = HeldRoles(frozenset(mine), item.held.here_or_above | mine)
+        given = []
+        for attribute_id, text in draft.values.items():
+            with checks.at(draft.row, checks.attribute_field(attribute_id)):
+                attribute = checks.attribute(item.template_id, attribute_id)
+                if value := values.clean(attribute, text):
+                    item.values[attribute.key] = value
+                    given.append(attribute)
+        for attribute in given:
+            if not checks.sees_all and not is_visible(self.schema, attribute, item.held, item.values):
+                with checks.at(draft.row, attribute.api_name):
+                    raise hidden_refusal(self.schema, attribute, item.held)
+
+    def _holders(self, item: NewItem, draft: Draft) -> Holders:
+        checks, schema = self.checks, self.schema
+        holders: dict[tuple[int, Participant], None] = {}
+        for edit in (edit for edit in draft.roles if edit.add):
+            with checks.at(draft.row, checks.role_field(edit.role_id)):
+                role = checks.role(edit.role_id)
+                checks.ceiling.require_on_new_item(item.under_id, role)
+                schema.require_enabled(item.template_id, role)
+                for participant in checks.participants(edit.add):
+                    people.require_assignable(participant)
+                    holders[role.pk, participant] = None
+        if self.me.id is None:
+            return tuple(holders)
+        if checks.batch.creator_owns and not any(role_id == schema.owner.pk for role_id, _ in holders):
+            holders[schema.owner.pk, self.me] = None
+        if item.parent is None:
+            admins = [who for role_id, who in holders if schema.roles[role_id].level == AccessLevel.ADMIN]
+            if not keeps_top_level(self.me, checks.user.is_superuser, admins):
+                holders[schema.admin.pk, self.me] = None
+        return tuple(holders)
+
+    def _contents(self, items: list[NewItem]) -> list[NewItem]:
+        """A child that the batch makes itself, as an exported file does, is not brought a second time."""
+        if not any(self.schema.contents_of(item.template_id) for item in items):
+            return []
+        present = {(item.parent, item.template_id, item.name.casefold()): item for item in items}
+        brought: list[NewItem] = []
+
+        def bring(item: NewItem) -> None:
+            placed: dict[int | None, NewItem] = {None: item}
+            waiting = self.schema.contents_of(item.template_id)
+            while ready := [entry for entry in waiting if entry.under_id in placed]:
+                waiting = [entry for entry in waiting if entry.under_id not in placed]
+                for entry in ready:
+                    parent = placed[entry.under_id]
+                    key = (parent, entry.child_id, entry.name.casefold())
+                    if key in present:
+                        placed[entry.pk] = present[key]
+                        continue
+                    placed[entry.pk] = child = NewItem(entry.child_id, parent, parent.level + 1, entry.name)
+                    if child.level > limits.DEPTH:
+                        raise too_deep()
+                    brought.append(child)
+                    bring(child)
+
+        for item in items:
+            with self.checks.at(item.draft and item.draft.row, "parent"):
+                bring(item)
+        return brought
