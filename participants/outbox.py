@@ -1,12 +1,16 @@
 """Queues mail inside the transaction of the change that causes it. The worker sends it."""
 
 from collections.abc import Collection
+from datetime import timedelta
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from participants.models import Assignment, InvitationLink, Message, MessageKind, User
+from participants.models import Assignment, InvitationLink, Message, MessageKind, MessageState, User
+from workitems.errors import LimitExceeded
 from workitems.models import AppGrant
+
+ASKED_FOR_PER_HOUR = 3
 
 
 def has_reason_to_join() -> Q:
@@ -25,6 +29,29 @@ def announce_roles(change_id: int, user_ids: Collection[int]) -> None:
         for user_id in recipients.values_list("pk", flat=True)
     )
     recipients.filter(accepted_at=None).update(invited_at=timezone.now(), undelivered=False)
+
+
+def queue(user: User, kind: MessageKind) -> None:
+    """Queue an invitation or a reset for a locked user. One that is on its way is hurried, not doubled."""
+    now = timezone.now()
+    queued = user.messages.filter(state=MessageState.QUEUED)
+    # To a newcomer, every kind of message is an invitation.
+    alike = queued.filter(kind=kind) if user.accepted_at else queued
+    # A message without an error may be in a worker's hands, and its next try is that worker's lease.
+    hurried = alike.exclude(error="").update(next_try=now)
+    if not hurried and not queued.filter(kind=kind).exists():
+        Message.objects.create(user=user, kind=kind)
+    if not user.accepted_at:
+        User.objects.filter(pk=user.pk).update(invited_at=now, undelivered=False)
+
+
+def require_no_flood(user: User, kind: MessageKind) -> None:
+    lately = user.messages.filter(kind=kind, queued_at__gt=timezone.now() - timedelta(hours=1))
+    if lately.count() >= ASKED_FOR_PER_HOUR:
+        raise LimitExceeded(
+            f"This was mailed to {user.email} {ASKED_FOR_PER_HOUR} times in the last hour. "
+            "It may be in the spam folder; otherwise, try again later."
+        )
 
 
 def kill_needless_links(user_ids: Collection[int]) -> None:

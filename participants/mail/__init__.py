@@ -1,0 +1,1 @@
+"""Composes queued mail and hands it to the mail server."""

@@ -1,0 +1,98 @@
+"""Turns a queued message into a mail, from what its reader can see at this moment."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMultiAlternatives
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+
+from participants.mail import links, listing
+from participants.mail.listing import Listing
+from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
+from workitems.text import counted, one_line, quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Letter:
+    mail: EmailMultiAlternatives
+    link: InvitationLink | None = None
+
+
+def compose(message: Message) -> Letter | None:
+    """None if there is nothing left to say."""
+    user = message.user
+    if not user.is_active:
+        return None
+    if message.change_id is not None:
+        return _about_change(message, message.change_id)
+    if not user.accepted_at:
+        return _invitation(message, listing.all_roles(user), giver="")
+    return _reset(message) if message.kind == MessageKind.RESET else None
+
+
+def _about_change(message: Message, change_id: int) -> Letter | None:
+    change = Change.objects.filter(pk=change_id, undone_by=None).select_related("actor").first()
+    if change is None or not (items := listing.roles_given(message.user, change_id)).total:
+        return None
+    giver = one_line(str(change.actor)) if change.actor and not message.user.is_guest else ""
+    if message.user.accepted_at:
+        return _summary(message, items, giver)
+    if letter := _invitation(message, items, giver):
+        return letter
+    # They signed up, or their address changed, while this was being composed.
+    address = message.user.email
+    message.user.refresh_from_db()
+    return compose(message) if message.user.accepted_at or message.user.email != address else None
+
+
+def _summary(message: Message, items: Listing, giver: str) -> Letter:
+    opening = f"{giver} gave you" if giver else "You have"
+    if items.total == 1:
+        [line] = items.lines
+        subject = f"{opening} a new role on {quoted(line.name)}"
+        button, url = "Open the item", line.url
+    else:
+        subject = f"{opening} new roles on {counted(items.total, 'item')}"
+        button, url = "See your work", settings.SITE_URL + reverse("home")
+    return Letter(_mail(message, "summary", subject, items=items, button=button, url=url))
+
+
+def _invitation(message: Message, items: Listing, giver: str) -> Letter | None:
+    if not (made := links.new_invitation(message.user)):
+        return None
+    link, path = made
+    subject = f"{giver} invited you to Shibumi Roles" if giver else "You are invited to Shibumi Roles"
+    url = settings.SITE_URL + path
+    return Letter(
+        _mail(message, "invitation", subject, items=items, url=url, days=INVITATION_LIFE.days), link
+    )
+
+
+def _reset(message: Message) -> Letter:
+    url = settings.SITE_URL + links.reset_path(message.user)
+    life = counted(settings.PASSWORD_RESET_TIMEOUT // 3600, "hour")
+    return Letter(_mail(message, "reset", "Reset your Shibumi Roles password", url=url, life=life))
+
+
+def _mail(message: Message, template: str, subject: str, **context: Any) -> EmailMultiAlternatives:
+    context |= {"heading": subject, "address": message.user.email, "site": urlsplit(settings.SITE_URL).netloc}
+    mail = EmailMultiAlternatives(
+        # A reader's mail program would decode an encoded word that someone typed into a name.
+        subject=subject.replace("=?", "= ?"),
+        body=render_to_string(f"participants/mail/{template}.txt", context).strip() + "\n",
+        to=[message.user.email],
+        headers={"Message-ID": _message_id(message), "Auto-Submitted": "auto-generated"},
+    )
+    mail.attach_alternative(render_to_string(f"participants/mail/{template}.html", context), "text/html")
+    return mail
+
+
+def _message_id(message: Message) -> str:
+    """The same on every try, so a mailbox shows one mail if a try that seemed lost had arrived."""
+    key = salted_hmac(__name__, f"{message.pk} {message.queued_at.isoformat()}", algorithm="sha256")
+    host = (urlsplit(settings.SITE_URL).hostname or "localhost").encode("idna").decode()
+    return f"<{key.hexdigest()[:24]}@{f'[{host}]' if ':' in host else host}>"

@@ -1,0 +1,48 @@
+"""The links that open an account. Each is made as its mail goes out, and only the mailbox holds it."""
+
+import hashlib
+import secrets
+from typing import Any
+
+from allauth.account.utils import user_pk_to_url_str
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.db import transaction
+from django.urls import reverse
+
+from participants.models import InvitationLink, User
+from participants.outbox import has_reason_to_join
+
+
+class ResetTokens(PasswordResetTokenGenerator):
+    """Django's tokens die with a new password, address or sign-in. These die on deactivation too."""
+
+    def check_token(self, user: Any, token: str | None) -> bool:
+        return bool(user and user.is_active and user.accepted_at) and super().check_token(user, token)
+
+
+def reset_path(user: User) -> str:
+    key = {"uidb36": user_pk_to_url_str(user), "key": ResetTokens().make_token(user)}
+    return reverse("account_reset_password_from_key", kwargs=key)
+
+
+def new_invitation(user: User) -> tuple[InvitationLink, str] | None:
+    """A stored link and its path, or None if the user is no longer waiting at this address."""
+    token = secrets.token_urlsafe(32)
+    with transaction.atomic():
+        waiting = User.objects.filter(has_reason_to_join(), pk=user.pk, email=user.email, accepted_at=None)
+        if not waiting.select_for_update(no_key=True).first():
+            return None
+        link = InvitationLink.objects.create(user=user, digest=_digest(token))
+    return link, reverse("invitation", args=[token])
+
+
+def find_invitation(token: str) -> InvitationLink | None:
+    """The link, expired or not, while its user has a reason to join and has not done so."""
+    waiting = User.objects.filter(has_reason_to_join(), accepted_at=None, links__digest=_digest(token))
+    return (
+        InvitationLink.objects.filter(digest=_digest(token), user__in=waiting).select_related("user").first()
+    )
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

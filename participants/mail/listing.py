@@ -1,0 +1,64 @@
+"""The items that a mail lists: those on which its reader holds a role as it goes out."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, QuerySet
+from django.urls import reverse
+
+from participants.models import Assignment, Event, EventKind, User
+from workitems.text import listed, one_line
+
+MOST_LISTED = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    name: str
+    kind: str
+    roles: str
+    url: str
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    lines: list[Line]
+    total: int
+
+    @property
+    def rest(self) -> int:
+        return self.total - len(self.lines)
+
+
+def all_roles(user: User) -> Listing:
+    return _listing(_held(user))
+
+
+def roles_given(user: User, change_id: int) -> Listing:
+    still_held = Exists(_held(user).filter(item=OuterRef("item_id"), role=OuterRef("role_id")))
+    return _listing(Event.objects.filter(still_held, change=change_id, user=user, kind=EventKind.ASSIGNED))
+
+
+def _held(user: User) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(user=user, item__deletion__isnull=True)
+
+
+def _listing(roles: QuerySet[Assignment] | QuerySet[Event]) -> Listing:
+    item_ids = roles.order_by("item_id").values_list("item_id", flat=True).distinct()
+    first = list(item_ids[:MOST_LISTED])
+    rows = (
+        roles.filter(item_id__in=first)
+        .order_by("item_id", "role__position", "role_id")
+        .values_list("item_id", "item__name", "item__template__name", "role__name")
+    )
+    lines = [
+        Line(
+            one_line(name),
+            one_line(kind),
+            listed(list(dict.fromkeys(one_line(row[3]) for row in held))),
+            settings.SITE_URL + reverse("item", args=[item_id]),
+        )
+        for (item_id, name, kind), held in groupby(rows, lambda row: row[:3])
+    ]
+    return Listing(lines, item_ids.count() if len(lines) == MOST_LISTED else len(lines))
