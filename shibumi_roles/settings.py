@@ -1,29 +1,40 @@
 """Settings, read from the environment."""
 
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
 from platformdirs import user_data_path
 
+from shibumi_roles import data_folder, databases, environment, logs
+
 django_stubs_ext.monkeypatch()
-env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).parent
 # A wheel carries templates and static files inside the package; a checkout keeps them beside it.
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
-DATA_DIR = Path(env.str("SHIBUMI_DATA_DIR", default="") or user_data_path("shibumi-roles"))
+DATA_DIR = data_folder.private(Path(environment.text("SHIBUMI_DATA_DIR") or user_data_path("shibumi-roles")))
 
-SECRET_KEY = env.str("SECRET_KEY", default="to-be-generated")
-DEBUG = env.bool("DEBUG", default=False)
-SITE_URL = env.str("SITE_URL", default="http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "localhost"]
+SECRET_KEY = environment.text("SECRET_KEY") or data_folder.secret_key(DATA_DIR)
+DEBUG = environment.switch("DEBUG")
+LOGGING = logs.CONFIG
 
-INVITATION_DOMAINS = [
-    d.strip().lower().lstrip("@") for d in env.list("SHIBUMI_INVITATION_DOMAINS", default=[])
-]
-INVITATIONS_PER_HOUR = env.int("SHIBUMI_INVITATIONS_PER_HOUR", default=500)
+SITE_URL = environment.site_url()
+ALLOWED_HOSTS = environment.hosts(SITE_URL)
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if SITE_URL.startswith("https:"):
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    # `serve` speaks plain HTTP, so a proxy in front of it ends the TLS.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+
+MAIL_DIR = DATA_DIR / "mail"
+DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
+EMAIL_BACKEND = "shibumi_roles.mail_folder.FolderBackend"
+EMAIL_TIMEOUT = 20
+globals().update(environment.smtp())
+
+INVITATION_DOMAINS = environment.domains("SHIBUMI_INVITATION_DOMAINS")
+INVITATIONS_PER_HOUR = environment.whole_number("SHIBUMI_INVITATIONS_PER_HOUR", 500)
 
 INSTALLED_APPS = [
     "shibumi_roles",
@@ -42,6 +53,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "shibumi_roles.content_security.ContentSecurityPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -71,14 +83,33 @@ TEMPLATES = [
     }
 ]
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000  # A grid of 1,000 rows posts a field for each cell.
 
-DATABASES = {"default": env.db("DATABASE_URL", default=f"sqlite:///{DATA_DIR / 'shibumi.sqlite3'}")}
+DATABASES = databases.connections(environment.database(DATA_DIR / "shibumi.sqlite3"), DATA_DIR)
+DATABASE_ROUTERS = ["shibumi_roles.databases.CacheRouter"]
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "shibumi_cache",
+        # A full cache drops live entries, and so would forget who is rate-limited.
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "participants.User"
 AUTHENTICATION_BACKENDS = [
     "allauth.account.auth_backends.AuthenticationBackend",
     "workitems.backends.InheritedPermissionBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ["email", "name"]},
+    },
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 ANONYMOUS_USER_NAME = None
 SILENCED_SYSTEM_CHECKS = ["guardian.W001"]  # It looks for guardian's backend by name, and ours is a subclass.

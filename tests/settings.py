@@ -4,7 +4,19 @@ import os
 import tempfile
 
 os.environ["SHIBUMI_DATA_DIR"] = (_scratch := tempfile.TemporaryDirectory(prefix="shibumi-tests-")).name
+# Of a developer's own settings, the tests follow only DATABASE_URL.
+for _name in ("SITE_URL", "EMAIL_URL", "DEFAULT_FROM_EMAIL", "SHIBUMI_INVITATION_DOMAINS"):
+    os.environ.pop(_name, None)
 
-from shibumi_roles.settings import *  # noqa: F403
+from shibumi_roles.settings import *  # noqa: E402, F403
+from shibumi_roles.settings import DATA_DIR, DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+WHITENOISE_AUTOREFRESH = True  # Or each test client would list every static file as it starts.
+
+DATABASES = {"default": dict(DATABASES["default"])}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, so that each thread has its own connection and locks are real.
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"

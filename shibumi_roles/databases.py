@@ -1,0 +1,47 @@
+"""The two connections: the main one, and one for the cache, so that a read never writes to the first."""
+
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Model
+
+LOCK_WAIT_SECONDS = 15
+POOL_SIZE = 8
+
+
+def connections(main: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
+    if main["ENGINE"].endswith("postgresql"):
+        return {"default": _postgresql(main), "cache": _postgresql(main)}
+    cache = {**main, "NAME": str(folder / "cache.sqlite3")}
+    return {"default": _sqlite(main, synchronous="FULL"), "cache": _sqlite(cache, synchronous="NORMAL")}
+
+
+def _sqlite(config: dict[str, Any], *, synchronous: str) -> dict[str, Any]:
+    options = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": LOCK_WAIT_SECONDS,
+        "init_command": f"PRAGMA journal_mode=WAL; PRAGMA synchronous={synchronous}",
+    }
+    return {**config, "CONN_MAX_AGE": 600, "OPTIONS": options | config.get("OPTIONS", {})}
+
+
+def _postgresql(config: dict[str, Any]) -> dict[str, Any]:
+    given = config.get("OPTIONS", {})
+    options = {
+        "connect_timeout": 10,
+        **given,
+        "pool": {"min_size": 1, "max_size": POOL_SIZE, "timeout": 10},
+        # Compiling a query takes longer than running any of ours.
+        "options": f"-c lock_timeout={LOCK_WAIT_SECONDS}s -c jit=off {given.get('options', '')}".strip(),
+    }
+    return {**config, "CONN_MAX_AGE": 0, "CONN_HEALTH_CHECKS": True, "OPTIONS": options}
+
+
+class CacheRouter:
+    def db_for_read(self, model: type[Model], **hints: Any) -> str | None:
+        return "cache" if model._meta.app_label == "django_cache" else None
+
+    db_for_write = db_for_read
+
+    def allow_migrate(self, db: str, app_label: str, **hints: Any) -> bool:
+        return (db == "cache") == (app_label == "django_cache")

@@ -1,0 +1,101 @@
+"""A real Chromium on a live server. A JavaScript error or a breach of the content policy fails the test."""
+
+import os
+import shutil
+import time
+
+import pytest
+from django.core.signals import request_finished, request_started
+from django.db import connections
+from django.test import Client
+
+BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+REPORT_BREACHES = """document.addEventListener("securitypolicyviolation", event => reportError(new Error(
+    `Content-Security-Policy: ${event.violatedDirective} blocked ${event.blockedURI}`
+    + ` at ${event.sourceFile}:${event.lineNumber}`)))"""
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else BROWSERS
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("No Chromium found: install it (apt-get install chromium), or set CHROMIUM to its path.")
+    return path
+
+
+@pytest.fixture(scope="session")
+def browser_type_launch_args(chromium, browser_type_launch_args):
+    return {**browser_type_launch_args, "executable_path": chromium, "args": QUIET}
+
+
+@pytest.fixture(scope="session")
+def playwright(chromium, django_db_setup, playwright):
+    """Playwright keeps an event loop running in this thread, which Django mistakes for async code."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+        yield playwright
+        connections.close_all()
+
+
+@pytest.fixture(scope="session")
+def browser_context_args(browser_context_args, live_server):
+    return {**browser_context_args, "base_url": live_server.url, "viewport": {"width": 1280, "height": 800}}
+
+
+@pytest.fixture
+def site(live_server, transactional_db, settings):
+    """The live server's address. The database is emptied only once its last request has ended."""
+    settings.SITE_URL = live_server.url
+    running = []
+
+    def started(**signal):
+        running.append(signal)
+
+    def finished(**signal):
+        del running[-1:]
+
+    request_started.connect(started)
+    request_finished.connect(finished)
+    yield live_server.url
+    deadline = time.monotonic() + 5
+    while running and time.monotonic() < deadline:
+        time.sleep(0.01)
+    request_started.disconnect(started)
+    request_finished.disconnect(finished)
+
+
+@pytest.fixture
+def browser_errors():
+    """What went wrong in any page so far. A test that means to cause an error clears it."""
+    errors = []
+    yield errors
+    assert not errors, "\n".join(errors)
+
+
+@pytest.fixture
+def new_context(site, browser_errors, new_context):
+    """Call it for a second person's browser, watched like the first."""
+
+    def watched(**options):
+        context = new_context(**options)
+        context.set_default_timeout(15_000)
+        context.add_init_script(REPORT_BREACHES)
+        context.on("weberror", lambda event: browser_errors.append(event.error.stack or event.error.message))
+        return context
+
+    return watched
+
+
+@pytest.fixture
+def sign_in(context, site, settings):
+    """sign_in(user) signs `page` in without the form; sign_in(user, other_context) another browser."""
+
+    def sign_in(user, context=context):
+        client = Client()
+        client.force_login(user)
+        name = settings.SESSION_COOKIE_NAME
+        context.add_cookies([{"name": name, "value": client.cookies[name].value, "url": site}])
+
+    return sign_in
