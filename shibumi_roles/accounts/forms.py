@@ -1,0 +1,74 @@
+from copy import copy
+from typing import Any
+
+from allauth.account.forms import LoginForm, ResetPasswordForm, ResetPasswordKeyForm
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.http import HttpRequest
+
+from participants import invitations
+from participants.mentions import LONGEST_NAME
+from participants.models import User
+from workitems.text import one_line
+
+PASSWORD_HINT = "At least 8 characters. A few unrelated words make a good one."
+
+
+def _labelled(form: forms.Form, **labels: str) -> None:
+    """allauth repeats each label as a placeholder. The first field takes the focus."""
+    for name, label in labels.items():
+        form.fields[name].label = label
+        form.fields[name].widget.attrs.pop("placeholder", None)
+    form.fields[next(iter(labels))].widget.attrs["autofocus"] = True
+
+
+class SignInForm(LoginForm):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, login="Email", password="Password", remember="Keep me signed in")
+
+
+class ResetRequestForm(ResetPasswordForm):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, email="Email")
+
+    def save(self, request: HttpRequest, **kwargs: Any) -> str:
+        email: str = self.cleaned_data["email"]
+        invitations.request_reset(email)
+        return email
+
+
+class NewPasswordForm(ResetPasswordKeyForm):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, password1="New password", password2="Once more")
+        self.fields["password1"].help_text = PASSWORD_HINT
+
+
+class AcceptanceForm(forms.Form):
+    # Shown so that a password manager files the password under the right address.
+    email = forms.CharField(disabled=True, widget=forms.EmailInput({"autocomplete": "username"}))
+    name = forms.CharField(
+        label="Your name",
+        max_length=LONGEST_NAME,
+        widget=forms.TextInput({"autocomplete": "name", "autofocus": True}),
+    )
+    password = forms.CharField(
+        strip=False, help_text=PASSWORD_HINT, widget=forms.PasswordInput({"autocomplete": "new-password"})
+    )
+
+    def __init__(self, user: User, data: Any = None) -> None:
+        super().__init__(data, initial={"email": user.email, "name": user.name})
+        self.user = copy(user)
+
+    def clean_name(self) -> str:
+        if not (name := one_line(self.cleaned_data["name"])):
+            raise forms.ValidationError("Enter your name.")
+        self.user.name = name
+        return name
+
+    def clean_password(self) -> str:
+        password: str = self.cleaned_data["password"]
+        validate_password(password, self.user)
+        return password
