@@ -3,6 +3,8 @@ import logging
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from workitems.models import App
@@ -11,6 +13,7 @@ logger = logging.getLogger(__name__)
 
 
 @login_not_required
+@never_cache
 @require_safe
 def healthz(request: HttpRequest) -> HttpResponse:
     try:
@@ -19,3 +22,10 @@ def healthz(request: HttpRequest) -> HttpResponse:
         logger.error("The health check failed: %s", error)
         return HttpResponse("The database does not answer.\n", status=503, content_type="text/plain")
     return HttpResponse("ok\n", content_type="text/plain")
+
+
+class ProbesAnswered(MiddlewareMixin):
+    """Load balancers and containers ask by IP address, which the check of the Host header turns away."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        return healthz(request) if request.path == "/healthz" and request.method in ("GET", "HEAD") else None

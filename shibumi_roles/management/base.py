@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.db import OperationalError
+from django.db import DatabaseError, OperationalError
 
 from shibumi_roles.management.migrating import migrate_if_needed
 from workitems.errors import Refusal
@@ -29,7 +29,10 @@ class Command(BaseCommand):
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from refusal
-        except OperationalError as error:
+        except DatabaseError as error:
+            # The other kinds are faults in this program, whose traceback is worth having.
+            if type(error) not in (DatabaseError, OperationalError):
+                raise
             raise CommandError(database_trouble(error)) from error
         except OSError as error:
             if error.filename is None:

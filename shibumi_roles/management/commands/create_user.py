@@ -1,0 +1,71 @@
+import sys
+from getpass import getpass
+from typing import Any
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.core.management.base import CommandParser
+
+from participants import standing
+from participants.actors import operator
+from participants.mentions import clean_address
+from participants.models import User
+from shibumi_roles.management import base
+from shibumi_roles.management.arguments import app_named
+from workitems.errors import Invalid
+from workitems.locks import writing
+
+
+class Command(base.Command):
+    help = "Create a user who can sign in. Sends nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("email", metavar="EMAIL")
+        parser.add_argument("--name", default="", help="the name that others see")
+        parser.add_argument("--password-stdin", action="store_true", help="read the password from a pipe")
+        parser.add_argument("--superuser", action="store_true", help="an enterprise admin")
+        parser.add_argument("--guest", action="store_true", help="a user who sees no other people")
+        parser.add_argument(
+            "--app-admin", action="append", default=[], metavar="APP", help="an app for them to configure"
+        )
+
+    def handle(self, *, email: str, name: str, app_admin: list[str], **options: Any) -> None:
+        email = clean_address(email)
+        apps = [app_named(app) for app in app_admin]
+        password = _read_password(piped=options["password_stdin"])
+        if password is not None:
+            _check_password(password, User(email=email, name=name))
+        with writing():
+            user = standing.create_user(
+                email,
+                name=name,
+                password=password,
+                is_superuser=options["superuser"],
+                is_guest=options["guest"],
+                actor=operator(),
+            )
+            for app in apps:
+                standing.set_app_admin(app, user, actor=operator())
+        self.stdout.write(f"Created {user.email}.")
+        if password is None:
+            self.stdout.write("They have no password yet, and can set one from the sign-in page.")
+
+
+def _read_password(*, piped: bool) -> str | None:
+    try:
+        if piped:
+            return sys.stdin.readline().rstrip("\r\n").encode().decode()
+        if not sys.stdin.isatty():
+            return None
+        if (password := getpass("Password: ")) != getpass("The same again: "):
+            raise Invalid("The two passwords differ.")
+    except (EOFError, UnicodeError) as error:
+        raise Invalid("The password could not be read as text.") from error
+    return password
+
+
+def _check_password(password: str, user: User) -> None:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise Invalid(" ".join(error.messages)) from error

@@ -1,0 +1,22 @@
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from shibumi_roles.management import base
+from shibumi_roles.serving.addresses import port_number
+from shibumi_roles.serving.supervisor import serve
+
+
+class Command(base.Command):
+    help = "Run the web server and the background worker."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="where to listen (default: %(default)s)")
+        parser.add_argument("--port", type=port_number, default=8000, help="default: %(default)s")
+        parser.add_argument("--workers", type=int, default=2, help="web processes (default: %(default)s)")
+        parser.add_argument("--no-worker", action="store_true", help="leave out the background worker")
+
+    def handle(self, *, host: str, port: int, workers: int, no_worker: bool, **options: Any) -> None:
+        if workers < 1:
+            raise CommandError("--workers must be 1 or more.")
+        serve(host=host, port=port, web_workers=workers, worker=not no_worker)

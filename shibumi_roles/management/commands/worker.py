@@ -1,0 +1,13 @@
+from typing import Any
+
+from shibumi_roles.management import base
+from shibumi_roles.stopping import stop_requests
+from shibumi_roles.worker import work
+
+
+class Command(base.Command):
+    help = "Run the background worker alone."
+
+    def handle(self, **options: Any) -> None:
+        with stop_requests() as stopping:
+            work(stopping)

@@ -1,0 +1,1 @@
+"""Runs the web server and the worker together, for `serve` and `demo`."""

@@ -1,0 +1,47 @@
+"""Does the queued work. Each piece is a row with attempts and a lease, so a killed worker loses none."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+
+from django.db import Error, close_old_connections, connections, reset_queries
+
+from participants.mail import delivery
+from workitems.errors import Busy
+
+logger = logging.getLogger(__name__)
+
+# A job does some of its work, and returns whether it found any.
+Job = Callable[[], object]
+JOBS: tuple[Job, ...] = (delivery.send_due,)
+
+IDLE_SECONDS = 0.5
+RETRY_SECONDS = 5.0
+
+
+def work(stopping: Callable[[], bool], jobs: Sequence[Job] = JOBS) -> None:
+    resting_until = dict.fromkeys(jobs, 0.0)
+    while not stopping():
+        found = False
+        for job in jobs:
+            if stopping() or time.monotonic() < resting_until[job]:
+                continue
+            if (outcome := _attempt(job)) is None:
+                resting_until[job] = time.monotonic() + RETRY_SECONDS
+            found = found or bool(outcome)
+        if not found:
+            time.sleep(IDLE_SECONDS)
+
+
+def _attempt(job: Job) -> bool | None:
+    """Whether the job found work, or None if it failed."""
+    try:
+        reset_queries()
+        close_old_connections()
+        return bool(job())
+    except (Busy, Error) as error:
+        logger.warning("%s is waiting for the database: %s", job.__name__, error)
+        connections.close_all()
+    except Exception:
+        logger.exception("%s failed, and will be tried again.", job.__name__)
+    return None
