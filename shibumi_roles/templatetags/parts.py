@@ -4,8 +4,11 @@ import uuid
 import zlib
 from functools import cache
 from typing import Any
+from urllib.parse import urlencode
 
 from django import template
+from django.core.paginator import Page
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
@@ -47,3 +50,33 @@ def form_keys(context: Any) -> SafeString:
         context["csrf_token"],
         uuid.uuid4(),
     )
+
+
+@register.simple_tag
+def opens(route: str, *args: int | str, **query: str) -> SafeString:
+    """The attributes of a link that opens its page as a dialog."""
+    url = reverse(route, args=args) + (f"?{urlencode(query)}" if query else "")
+    return format_html(
+        'href="{0}" hx-get="{0}" hx-target="#dialogs" hx-swap="beforeend" hx-sync="#dialogs:drop"', url
+    )
+
+
+@register.simple_tag
+def posts(url: str, target: str = "closest .panel") -> SafeString:
+    """The attributes of a form that is sent without a page load, and comes back in `target` if it must."""
+    return format_html('method="post" action="{0}" hx-post="{0}" hx-target="{1}" hx-sync="this:drop"', url, target)
+
+
+@register.simple_tag(takes_context=True)
+def with_query(context: Any, *pairs: Any) -> str:
+    """The present query string with some keys set. An empty value drops its key."""
+    query = context["request"].GET.dict() | dict(zip(pairs[::2], pairs[1::2], strict=True))
+    return "?" + urlencode({key: value for key, value in query.items() if value})
+
+
+@register.filter
+def neighbours(page: Page[Any]) -> list[tuple[str, str, int]]:
+    return [
+        ("Previous page", "chevron-left", page.number - 1),
+        ("Next page", "chevron-right", page.number + 1 if page.has_next() else 0),
+    ]

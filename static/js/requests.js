@@ -1,0 +1,62 @@
+// What happens around every HTMX request: refusals are shown in place, and success refreshes the page's parts.
+import { closeDialog } from "./dialogs.js";
+import { foreground, make } from "./events.js";
+import { say } from "./status.js";
+
+/** Say why a request failed: in the form that sent it, so that what was typed stays. */
+export function explain(source, status, text) {
+  const extra = [];
+  if (status === 0) text = "The connection was lost. Check it, and try again.";
+  else if (status === 401) {
+    text = "Your sign-in has expired. ";
+    const next = encodeURIComponent(location.pathname);
+    extra.push(make("a", { href: `/accounts/login/?next=${next}`, target: "_blank" }, "Sign in again"));
+  } else if (!text) text = "Something went wrong on the server. Try again in a moment.";
+
+  const form = source.closest("form[hx-post]:not([data-brief])");
+  if (!form?.isConnected) return say(text, { refused: true, extra });
+  form.querySelector(":scope > .notice.refusal")?.remove();
+  const notice = make("p", { className: "notice refusal", role: "alert" }, text, ...extra);
+  form.prepend(notice);
+  notice.scrollIntoView({ block: "nearest" });
+}
+
+function isOfType(xhr, type) {
+  return (xhr.getResponseHeader("Content-Type") ?? "").startsWith(type);
+}
+
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  // Signing in again in another tab changes the token, and the form that was left open must still work.
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  if (token && detail.verb === "post") detail.parameters.csrfmiddlewaretoken = token;
+});
+
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const { xhr, requestConfig } = detail;
+  if (xhr.status < 400) return;
+  detail.isError = false;
+  detail.shouldSwap = xhr.getResponseHeader("X-Form-Again") === "true";
+  if (detail.shouldSwap) return;
+  // A part of the page that can no longer be had means that the user's access has changed.
+  const refreshing = requestConfig.triggeringEvent?.type === "refresh";
+  if (refreshing && [403, 404].includes(xhr.status)) return requestConfig.elt.remove();
+  explain(requestConfig.elt, xhr.status, isOfType(xhr, "text/plain") ? xhr.responseText : "");
+});
+
+document.addEventListener("htmx:sendError", ({ detail }) => explain(detail.elt, 0));
+
+document.addEventListener("done", ({ target, detail }) => {
+  if (target.matches("[data-stay]")) target.querySelector("[autofocus]")?.focus();
+  else closeDialog(target.closest("dialog"));
+  say(detail.message);
+  document.body.dispatchEvent(new Event("refresh"));
+});
+
+document.addEventListener("htmx:afterSettle", ({ target }) => {
+  const invalid = target.querySelector?.("[aria-invalid='true']");
+  if (invalid) invalid.focus();
+  else if (document.activeElement === document.body) {
+    // What had the focus is gone.
+    (foreground().querySelector(".panel") ?? foreground()).focus({ preventScroll: true });
+  }
+});
