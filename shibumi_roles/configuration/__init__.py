@@ -1,0 +1,1 @@
+"""The one way to change an app's configuration, and the app definition file."""

@@ -1,0 +1,16 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from shibumi_roles.configuration.configuring import find_app
+from shibumi_roles.configuration.dumping import dump_app
+from shibumi_roles.management import base
+
+
+class Command(base.Command):
+    help = "Print an app's definition file."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("app", metavar="APP", help="its name or API name")
+
+    def handle(self, *args: Any, app: str, **options: Any) -> None:
+        self.stdout.write(dump_app(find_app(app)))
