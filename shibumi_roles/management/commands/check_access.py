@@ -18,5 +18,5 @@ class Command(base.Command):
             return
         outcome = "They are repaired now." if repair else "Run again with --repair to rebuild them."
         raise CommandError(
-            f"Rows that differ: {found.ancestry:,} in the ancestry, {found.grants:,} in permissions. {outcome}"
+            f"Wrong rows: {found.ancestry:,} in the ancestry, {found.grants:,} in permissions. {outcome}"
         )

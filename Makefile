@@ -1,0 +1,46 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: run test install lint lock
+
+run: .venv/installed
+	$(BIN)/shibumi-roles demo --port $(PORT)
+
+# ARGS go to pytest: make test ARGS="-k invitation"
+test: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+install: .venv/installed-dev
+
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/pip
+	$(INSTALL) --editable ".[dev]"
+	@touch $@ .venv/installed
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# The last two checks load the settings, which must not touch a real installation.
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --lint
+	$(BIN)/lint-imports
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	export SHIBUMI_DATA_DIR="$$scratch" DATABASE_URL= && \
+	$(BIN)/mypy && \
+	$(BIN)/shibumi-roles makemigrations --check --dry-run
+
+# Keeps the pinned versions that still fit. To move them: make lock ARGS=--upgrade
+lock: | $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
+
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
