@@ -1,0 +1,12 @@
+from django.urls import include, path
+
+from shibumi_roles import urls
+from shibumi_roles.demo import views
+
+urlpatterns = [
+    path("demo/people/", views.people, name="demo_people"),
+    path("demo/sign-in/", views.sign_in, name="demo_sign_in"),
+    path("demo/mailbox/", views.mailbox, name="demo_mailbox"),
+    path("demo/mailbox/<slug:key>/", views.letter, name="demo_letter"),
+    path("", include(urls)),
+]
