@@ -48,7 +48,11 @@ class NewPasswordForm(ResetPasswordKeyForm):  # type: ignore[misc]
 
 class AcceptanceForm(forms.Form):
     # Shown so that a password manager files the password under the right address.
-    email = forms.CharField(disabled=True, widget=forms.EmailInput({"autocomplete": "username"}))
+    email = forms.CharField(
+        disabled=True,
+        help_text="Your roles belong to this address.",
+        widget=forms.EmailInput({"autocomplete": "username"}),
+    )
     name = forms.CharField(
         label="Your name",
         max_length=LONGEST_NAME,
