@@ -79,17 +79,21 @@ def grouped(rows: Iterable[T], key: Callable[[T], int]) -> dict[int, list[T]]:
 
 
 def find(options: Iterable[N], name: str) -> N | None:
-    """Match by API name, else by name, ignoring case, spaces and underscores."""
-    options, key = list(options), name_key(name)
-    for spelling in (
+    """Match by API name, else by name, ignoring case; failing that, ignoring spaces and underscores too."""
+    options = list(options)
+    spellings: list[Callable[[N], str]] = [
         lambda option: option.api_name,
         lambda option: option.name,
         lambda option: option.api_name.removesuffix(option.suffix),
         lambda option: option.api_name.removesuffix(option.suffix) + option.suffix,
-    ):
-        for option in options:
-            if name_key(spelling(option)) == key:  # type: ignore[no-untyped-call]
-                return option
+    ]
+    # The strict passes come first: without its underscores, Approve__r reads as Approver.
+    for form in (str, str.casefold, name_key):
+        key = form(name.strip())
+        for spelling in spellings:
+            for option in options:
+                if form(spelling(option)) == key:
+                    return option
     return None
 
 

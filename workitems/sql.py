@@ -30,6 +30,8 @@ class Among(models.Lookup):  # type: ignore[type-arg]
         super().__init__(lhs, tuple(rhs))
 
     def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
+        if not self.rhs:  # An empty array has no type for PostgreSQL to compare with text.
+            return "1 = 0", []
         column, params = self.process_lhs(compiler, connection)
         if len(self.rhs) == 1:
             return f"{column} = %s", [*params, *self.rhs]
@@ -53,5 +55,7 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
 class BytewiseTextField(models.TextField):  # type: ignore[type-arg]
     """Compares code point by code point on both databases, so order and prefix ranges agree."""
 
-    def db_type(self, connection: BaseDatabaseWrapper) -> str:
-        return 'text COLLATE "C"' if connection.vendor == "postgresql" else "text"
+    # Not in `db_type`: a bulk insert casts to an array of that type, where a collation is a syntax error.
+    def db_parameters(self, connection: BaseDatabaseWrapper) -> dict[str, Any]:
+        collation = "C" if connection.vendor == "postgresql" else None
+        return {**super().db_parameters(connection), "collation": collation}
