@@ -1,6 +1,7 @@
 """A test on one attribute's value, answered alike in Python and in SQL."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +10,20 @@ from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce, StrIndex
 from django.db.models.lookups import Exact, GreaterThan, LessThan
 
+from workitems.errors import Refusal
 from workitems.models import Attribute, AttributeType, Operator
+from workitems.values import NUMBER, clean
 
 
 class Lowered(Func):
-    """Lower case beyond ASCII, which SQLite can only do by calling Python."""
+    """Lower case as Python makes it, compared code point by code point, whatever the database's locale."""
 
     function = "LOWER"
     output_field = TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        template = '(LOWER((%(expressions)s) COLLATE "und-x-icu") COLLATE "C")'
+        return self.as_sql(compiler, connection, template=template, **extra)
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
         connection.ensure_connection()
@@ -48,8 +55,21 @@ class Condition:
     operator: Operator
     value: str = ""
 
+    @property
+    def _wanted(self) -> str:
+        """The value as an item would store it, so that 10.0 is 10 and Yes is true."""
+        if self.operator != Operator.CONTAINS:
+            with suppress(Refusal):
+                return clean(self.attribute, self.value).lower()
+        return self.value.lower()
+
+    @property
+    def _bound(self) -> float | None:
+        """None where the value is no number. Nothing is above or below that."""
+        return float(wanted) if NUMBER.fullmatch(wanted := self._wanted) else None
+
     def holds(self, values: Mapping[str, str]) -> bool:
-        actual, wanted = values.get(self.attribute.key, "").lower(), self.value.lower()
+        actual, wanted = values.get(self.attribute.key, "").lower(), self._wanted
         match self.operator:
             case Operator.EMPTY | Operator.FILLED:
                 return bool(actual) == (self.operator == Operator.FILLED)
@@ -61,13 +81,14 @@ class Condition:
             return False
         above = self.operator == Operator.ABOVE
         if self.attribute.type == AttributeType.NUMBER:
-            return float(actual) > float(wanted) if above else float(actual) < float(wanted)
+            bound = self._bound
+            return bound is not None and (float(actual) > bound if above else float(actual) < bound)
         return actual > wanted if above else actual < wanted
 
     def as_filter(self) -> Q:
         """A filter on work items."""
         actual = Lowered(Coalesce(stored_text(self.attribute), Value(""), output_field=TextField()))
-        wanted = self.value.lower()
+        wanted = self._wanted
         match self.operator:
             case Operator.EMPTY:
                 return Q(Exact(actual, ""))
@@ -79,6 +100,8 @@ class Condition:
                 return ~Q(Exact(actual, wanted))
             case Operator.CONTAINS:
                 return Q(GreaterThan(StrIndex(actual, Value(wanted)), 0))
-        bound = float(wanted) if self.attribute.type == AttributeType.NUMBER else wanted
+        bound = self._bound if self.attribute.type == AttributeType.NUMBER else wanted
+        if bound is None:
+            return Q(pk__in=[])
         compare = GreaterThan if self.operator == Operator.ABOVE else LessThan
         return Q(compare(comparable(self.attribute), bound))
