@@ -71,6 +71,10 @@ def parse_one(text: str) -> Mention:
     if "@" not in text:
         return open_resource(text, Form.BARE_NAME)
     if named := NAMED_ADDRESS.fullmatch(text):
+        # Outlook repeats the address in the name. Any other address there would be lost without a word.
+        words = re.split(r"""[\s<>()"]+""", named[1].lower())
+        if any("@" in word and word.strip("'") not in ("@", named[2].lower()) for word in words):
+            raise Invalid(f"{quoted(text)} holds more than one address. Put a comma between them.")
         return address(named[2], "" if "@" in named[1] else named[1])
     return address(re.sub(r"(?i)^mailto:", "", text.strip("\"'")))
 
@@ -81,14 +85,20 @@ def parse(text: str) -> list[Mention]:
 
 
 def _entries(line: str) -> Iterator[str]:
-    parts = _split(line, ",")
-    while parts:
-        part = parts.pop(0)
-        # Outlook leaves the comma in `Doe, Jane <jane@example.com>` unquoted.
-        if parts and not re.search(r"[@\[]", part) and re.fullmatch(r'[^<"\[]+<[^<]*>', parts[0]):
-            part = f"{part}, {parts.pop(0)}"
-        addresses = part.split()
-        yield from addresses if all("@" in word and "<" not in word for word in addresses) else [part]
+    # Outlook leaves the commas in `Doe, Jane (Tax, EMEA) <jane@example.com>` unquoted.
+    names: list[str] = []
+    for part in _split(line, ","):
+        if "@" not in part and not part.startswith("["):
+            names.append(part)
+            continue
+        if re.fullmatch(r'[^<"\[][^<"]*<[^<]*>', part):
+            yield ", ".join([*names, part])
+        else:
+            words = part.split()
+            yield from names
+            yield from words if all("@" in word and "<" not in word for word in words) else [part]
+        names = []
+    yield from names
 
 
 def _split(text: str, separators: str) -> list[str]:
