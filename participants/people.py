@@ -122,7 +122,7 @@ def require_assignable(participant: Participant) -> None:
         raise Invalid(f"{participant} is deactivated and cannot be given a role.")
     domains = settings.INVITATION_DOMAINS
     domain = participant.email.partition("@")[2]
-    if participant.id is None and domain and domains and domain not in domains:
+    if participant.invitation and domains and domain not in domains:
         allowed = listed(domains, "or")
         raise Invalid(f"{participant.email} cannot be invited: only addresses at {allowed} can.")
 

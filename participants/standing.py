@@ -9,7 +9,7 @@ from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.mentions import LONGEST_NAME, clean_address
 from participants.models import Action, EventKind, InvitationLink, User
-from workitems.errors import Conflict, Forbidden, Invalid
+from workitems.errors import Conflict, Forbidden, Invalid, NotFound
 from workitems.models import App, AppGrant, WorkItem
 from workitems.text import one_line
 
@@ -59,7 +59,9 @@ def set_standing(
     """Never blocked by the last-admin rule. Returns the top-level items that it leaves without an admin."""
     with changing(actor, Action.STANDING) as change:
         require_enterprise_admin(change.user)
-        user = User.objects.select_for_update(no_key=True).get(pk=user_id)
+        user = User.objects.select_for_update(no_key=True).filter(pk=user_id).first()
+        if user is None:
+            raise NotFound("This user does not exist.")
         led = list(last_admin.counted_admins().filter(user=user).values_list("item_id", flat=True))
         write_standing(change, user, is_active=is_active, is_guest=is_guest, is_superuser=is_superuser)
         return list(last_admin.without_admin(led))

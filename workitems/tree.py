@@ -5,6 +5,7 @@ from collections.abc import Collection
 from django.db import connection
 from django.db.models import Max, QuerySet
 
+from workitems.errors import Invalid
 from workitems.models import Ancestry, WorkItem
 from workitems.sql import among
 
@@ -60,6 +61,8 @@ def reparent(item: WorkItem, parent: WorkItem | None) -> None:
         new = {
             above: depth + 1 for above, depth in lineage_ids(parent.pk).values_list("ancestor_id", "depth")
         }
+    if item.pk in new:
+        raise Invalid("An item cannot be moved under itself or under one of its descendants.")
     below = subtree_ids(item.pk, trashed=True)
     for above, _ in old.items() - new.items():
         Ancestry.with_trashed.filter(ancestor_id=above, descendant_id__in=below).delete()

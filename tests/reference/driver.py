@@ -1,0 +1,96 @@
+"""Does to the product what the model does to itself, under the same names and arguments."""
+
+from participants import actions, standing
+from participants.consistency import check_access
+from participants.models import Assignment, User
+from tests.factories import UserFactory, by, give, make_app, make_item, make_role, mention, revise
+from workitems import rights
+from workitems.access import access_to_each
+from workitems.errors import Refusal
+from workitems.models import BUILT_IN_ROLES, EnabledRole, WorkItem
+
+NEEDS = {
+    "read": rights.READ,
+    "edit": rights.EDIT,
+    "create": rights.CREATE,
+    "copy": rights.COPY,
+    "move": rights.MOVE,
+    "delete": rights.DELETE,
+    "manage": rights.MANAGE_ROLES,
+    "manage admins": rights.MANAGE_ADMIN_ROLES,
+}
+
+
+def build(model):
+    """Put the model's world into the database."""
+    app = make_app()
+    for name, role in model.roles.items():
+        if name.lower() not in BUILT_IN_ROLES:
+            made = make_role(app, name, role.level, restricted=role.restricted, on=list(role.switches))
+            switched_on = [kind for kind, switch in role.switches.items() if switch]
+            EnabledRole.objects.filter(role=made, template__name__in=switched_on).update(manages_roles=True)
+    revise(app)
+    items = {None: app}
+    for name, item in model.items.items():
+        items[name] = make_item(items[item.parent], item.type, name)
+    for email, person in model.people.items():
+        UserFactory(email=email, is_guest=person.guest, is_superuser=person.enterprise_admin)
+    for item, role, who in sorted(model.assignments):
+        give(who, role, items[item])
+
+
+class Driver:
+    """Calls the action functions. Another way in overrides `attempt` and the actions that it offers."""
+
+    def attempt(self, action, actor, *arguments):
+        """None where it is allowed, or else the kind of refusal."""
+        try:
+            getattr(self, action)(by(User.objects.get(email=actor)), *arguments)
+        except Refusal as refusal:
+            return refusal.code
+        return None
+
+    def add(self, actor, item, who, roles):
+        actions.add(self.item_id(item), [mention(one) for one in who], roles, actor=actor)
+
+    def manage(self, actor, item, who, tick, untick):
+        actions.manage(self.item_id(item), mention(who), tick=tick, untick=untick, actor=actor)
+
+    def set_roles(self, actor, item, who, roles):
+        actions.set_roles(self.item_id(item), mention(who), roles, actor=actor)
+
+    def remove_all(self, actor, item, who):
+        actions.remove_all(self.item_id(item), mention(who), actor=actor)
+
+    def replace_all(self, actor, item, who, successor):
+        actions.replace_all(self.item_id(item), mention(who), mention(successor), actor=actor)
+
+    def assign_all(self, actor, item, resource, user):
+        actions.assign_all(self.item_id(item), mention(resource), mention(user), actor=actor)
+
+    def set_active(self, actor, who, active):
+        standing.set_standing(User.objects.get(email=who).pk, is_active=active, actor=actor)
+
+    def set_guest(self, actor, who, guest):
+        standing.set_standing(User.objects.get(email=who).pk, is_guest=guest, actor=actor)
+
+    def item_id(self, name):
+        return WorkItem.with_trashed.get(name=name).pk
+
+    def assignments(self):
+        rows = Assignment.objects.values_list(
+            "item__name", "role__name", "user__email", "open_resource__name"
+        )
+        return {(item, role, email or resource) for item, role, email, resource in rows}
+
+    def abilities(self):
+        """{(address, item): what they may do}, for every user and every item."""
+        names = dict(WorkItem.objects.values_list("pk", "name"))
+        return {
+            (user.email, names[pk]): {ability for ability, need in NEEDS.items() if access.allows(need)}
+            for user in User.objects.all()
+            for pk, access in access_to_each(user, names).items()
+        }
+
+    def is_consistent(self):
+        return not check_access()
