@@ -19,9 +19,9 @@ def test_the_demo_keeps_to_its_own_folder_and_its_invitation_link_works(tmp_path
     try:
         assert any(f"is at {site}/" in line for line in demo.stdout), demo.stderr.read()
         assert "Program owner" in get(f"{site}/accounts/login/")
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 30
         while len(paths := re.findall(r"/demo/mailbox/[\w-]+/", get(f"{site}/demo/mailbox/"))) < 2:
-            assert time.monotonic() < deadline
+            assert time.monotonic() < deadline, "The worker sent no mail."
             time.sleep(0.2)
         (invitation,) = [page for path in paths if "ines@example.com" in (page := get(site + path))]
         link = re.search(f'href="({site}/[^"]+)"', invitation)[1]
