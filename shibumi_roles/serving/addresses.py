@@ -17,7 +17,7 @@ def free_address(host: str, port: int) -> str:
     try:
         # IPv4 first, so that "localhost" means the same on every machine.
         family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
-        socket.create_server(address[:2], family=family).close()  # type: ignore[arg-type]
+        socket.create_server(address[:2], family=family).close()
     except UnicodeError as error:
         raise CommandError(f"Cannot listen on {host}: that is not a host name.") from error
     except OSError as error:
