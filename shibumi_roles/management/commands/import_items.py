@@ -1,0 +1,119 @@
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from tqdm import tqdm
+
+from participants.actors import Actor
+from participants.mentions import clean_address
+from participants.models import User, Via
+from shibumi_roles.management import base
+from shibumi_roles.management.arguments import app_named
+from shibumi_roles.sheets import importing, reading
+from shibumi_roles.sheets.importing import Options, Progress, Step
+from shibumi_roles.sheets.mapping import Choice
+from shibumi_roles.sheets.summary import Summary
+from workitems.errors import NotFound
+from workitems.text import counted, quoted
+
+MOST_NAMES = 20
+
+
+class Command(base.Command):
+    help = "Create and update items from a CSV file, with one user's rights. All or nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument("--app", required=True, help="its name or API name")
+        parser.add_argument("--as", required=True, dest="email", help="the user whose rights apply")
+        parser.add_argument("--under", type=int, metavar="ID", help="the item for rows that give no parent")
+        parser.add_argument(
+            "--map",
+            action="append",
+            default=[],
+            metavar="COLUMN=TARGET",
+            help="a header or #N, and its field, role, attribute or type; no target ignores the column",
+        )
+        parser.add_argument("--as-new", action="store_true", help="read ID as Key")
+        parser.add_argument(
+            "--skip-invalid", action="store_true", help="treat cells that do not fit their attribute as empty"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="say what would change, and save nothing")
+        parser.add_argument("--no-mail", action="store_true", help="send no invitations or summaries")
+
+    def handle(self, *, file: Path, email: str, dry_run: bool, **given: Any) -> None:
+        app, user = app_named(given["app"]), _user(email)
+        options = Options(
+            under_id=given["under"],
+            choices=[Choice.parse(text) for text in given["map"]],
+            as_new=given["as_new"],
+            skip_invalid=given["skip_invalid"],
+            sends_mail=not given["no_mail"],
+        )
+        with _progress_bar([step for step in Step if not (dry_run and step is Step.SAVING)]) as progress:
+            with file.open("rb") as stream:
+                table = reading.read(stream)
+            if dry_run:
+                summary = importing.preview(table, app, options, user=user, progress=progress)
+            else:
+                summary = importing.run(table, app, options, actor=Actor(user, Via.IMPORT), progress=progress)
+        if not summary.changes_something:
+            self.stdout.write("Nothing to change.")
+        else:
+            self.stdout.write("Dry run: nothing was saved." if dry_run else "Imported.")
+        for line in _report(summary, options):
+            self.stdout.write(line)
+
+
+def _user(email: str) -> User:
+    if user := User.objects.filter(email=clean_address(email)).first():
+        return user
+    raise NotFound(f"There is no user {quoted(email)}. Add one with create_user.")
+
+
+@contextmanager
+def _progress_bar(steps: list[Step]) -> Iterator[Progress]:
+    shape = "{desc:<8} {bar} step {n} of {total}, {elapsed}"
+    # With `disable=None`, tqdm draws on a terminal only.
+    with tqdm(
+        desc=steps[0].value, total=len(steps), initial=1, bar_format=shape, disable=None, leave=False
+    ) as bar:
+
+        def begin(step: Step) -> None:
+            bar.n = steps.index(step) + 1
+            bar.set_description_str(step.value)
+
+        yield begin
+
+
+def _report(summary: Summary, options: Options) -> Iterator[str]:
+    lines = {
+        "Items created": _tally(summary.created),
+        "Items updated": _tally(summary.updated),
+        "Items unchanged": f"{summary.unchanged:,}" if summary.unchanged else "",
+        "Roles added": _tally(summary.roles_added),
+        "Roles removed": _tally(summary.roles_removed),
+        "People invited" if options.sends_mail else "People added without mail": _names(summary.invited),
+        "New open resources": _names(summary.new_open_resources),
+        "Ignored columns": ", ".join(map(str, summary.ignored)),
+    }
+    yield from (f"{label}: {text}" for label, text in lines.items() if text)
+    if summary.admin_kept:
+        items = counted(summary.admin_kept, "top-level item")
+        yield f"You keep the Admin role on {items}. To give it up, use the Participant window."
+    if summary.skipped:
+        yield f"Cells skipped: {len(summary.skipped):,}"
+        yield from map(str, summary.skipped)
+
+
+def _tally(counts: Counter[str]) -> str:
+    parts = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+    return f"{counts.total():,} ({parts})" if counts else ""
+
+
+def _names(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+    return f"{len(names):,} ({', '.join(names[:MOST_NAMES])}{more})" if names else ""

@@ -1,0 +1,165 @@
+"""Turns matched rows into a batch, and the batch's problems back into rows and columns."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from participants.held import NO_ROLES
+from participants.mentions import Form, Mention
+from participants.models import Assignment, User
+from participants.visibility import hidden_refusal
+from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
+from shibumi_roles.sheets import cells
+from shibumi_roles.sheets.faults import Fault
+from shibumi_roles.sheets.mapping import ColumnMap, Field
+from shibumi_roles.sheets.matching import Matches, Place
+from shibumi_roles.sheets.reading import Column, Table
+from shibumi_roles.sheets.shapes import Node, Outline
+from workitems.access import configurable_apps
+from workitems.errors import Problem, Refusal
+from workitems.models import AccessLevel, Attribute
+from workitems.schema import Schema
+
+
+@dataclass(slots=True)
+class Request:
+    """The batch leaves out what has a fault, so that planning it finds the remaining ones."""
+
+    batch: Batch
+    faults: list[Fault] = field(default_factory=list)
+    # Attribute cells that do not fit their type.
+    misfits: list[Fault] = field(default_factory=list)
+    # Top-level items on which the user stays Admin, although the cell leaves them out.
+    admin_kept: int = 0
+
+
+class Batching:
+    def __init__(self, user: User, schema: Schema, table: Table, columns: ColumnMap) -> None:
+        self.user, self.schema, self.table, self.columns = user, schema, table, columns
+        self._request = Request(Batch(schema.app.pk))
+        self._matches = Matches()
+        self._values: dict[int, dict[str, str | Refusal]] = {}
+        refused = self._refused_columns()
+        self._request.faults += [Fault(table.header, column, cause) for column, cause in refused.items()]
+        self._attributes = [pair for pair in columns.attributes.items() if pair[0] not in refused]
+        self._roles = [(c, self._role_edits(c)) for c in columns.roles if c not in refused]
+
+    def build(self, outline: Outline, matches: Matches) -> Request:
+        self._matches = matches
+        drafts: dict[Place, Draft] = {}
+        edits: list[Edit] = []
+        top_edits: list[Edit] = []
+        for node in outline.nodes:
+            if node not in matches.places:
+                self._values_of(node, node.template.pk if node.template else None)
+                self._roles_of(node)
+        for node, place in matches.places.items():
+            values, roles = self._values_of(node, place.template_id), self._roles_of(node)
+            name = (node.name or None) if node.item_id else None
+            if place.item is None:
+                above = place.parent
+                parent = None if above is None else above.item.id if above.item else drafts[above]
+                drafts[place] = Draft(place.template_id, parent, node.name, values, roles, node)
+            elif values or roles or name not in (None, place.item.name):
+                edit = Edit(place.item.id, name, values, roles, node)
+                (edits if place.item.parent_id else top_edits).append(edit)
+        batch = Batch(self.schema.app.pk, list(drafts.values()), self._keeping_admin(top_edits) + edits)
+        return replace(self._request, batch=batch)
+
+    def locate(self, problem: Problem) -> Fault:
+        node, fields = problem.row, self.columns.fields
+        assert isinstance(node, Node)
+        template_id = self._matches.places[node].template_id
+        columns = {role.api_name: column for column, role in self.columns.roles.items()}
+        columns |= {a.api_name: column for column, named in self._attributes if (a := named.on(template_id))}
+        for name, label in (("id", Field.ID), ("parent", Field.WBS), ("parent", Field.PARENT)):
+            if node.row.cell(fields.get(label)):
+                columns[name] = fields[label]
+        return Fault(node.row, columns.get(problem.field, node.name_column), problem.message)
+
+    def _refused_columns(self) -> dict[Column, str]:
+        """Those that the user can use on no item at all. The others are judged cell by cell."""
+        refused: dict[Column, str] = {}
+        if self.user.is_guest:
+            refused = dict.fromkeys(self.columns.roles, "Guests cannot use role columns.")
+        gates = self.schema.gates
+        gated = {
+            column: named.each
+            for column, named in self.columns.attributes.items()
+            if all(a.pk in gates and all(gate.role_ids for gate in gates[a.pk]) for a in named.each)
+        }
+        if not gated:
+            return refused
+        # The import may itself give the user a role.
+        within_reach = {self.schema.admin.pk, *(role.pk for role in self.columns.roles.values())}
+        within_reach.update(
+            Assignment.objects.filter(user=self.user).values_list("role", flat=True).distinct()
+        )
+        for column, attributes in gated.items():
+            if all(gate.role_ids.isdisjoint(within_reach) for a in attributes for gate in gates[a.pk]):
+                refused[column] = str(hidden_refusal(self.schema, attributes[0], NO_ROLES))
+        return refused
+
+    def _texts(self, column: Column) -> set[str]:
+        return {row.cell(column) for row in self.table.rows} - {""}
+
+    def _role_edits(self, column: Column) -> dict[str, RoleEdit | Refusal]:
+        role_id = self.columns.roles[column].pk
+        return {
+            cell: holders if isinstance(holders, Refusal) else RoleEdit(role_id, holders, exactly=True)
+            for cell, holders in cells.role_holders(self._texts(column)).items()
+        }
+
+    def _roles_of(self, node: Node) -> tuple[RoleEdit, ...]:
+        edits = []
+        for column, meanings in self._roles if node.described else ():
+            if isinstance(edit := meanings.get(node.row.cell(column)), Refusal):
+                self._request.faults.append(Fault(node.row, column, str(edit)))
+            elif edit:
+                edits.append(edit)
+        return tuple(edits)
+
+    def _values_of(self, node: Node, template_id: int | None) -> dict[int, str]:
+        values: dict[int, str] = {}
+        if template_id is None or not node.described:
+            return values
+        for column, named in self._attributes:
+            if not (cell := node.row.cell(column)):
+                continue
+            if (attribute := named.on(template_id)) is None:
+                if not cells.clears(cell):
+                    cause = f"{self.schema.templates[template_id].plural} have no attribute {named}."
+                    self._request.faults.append(Fault(node.row, column, cause))
+            elif isinstance(value := self._meanings(attribute, column)[cell], Refusal):
+                self._request.misfits.append(Fault(node.row, column, str(value)))
+            else:
+                values[attribute.pk] = value
+        return values
+
+    def _meanings(self, attribute: Attribute, column: Column) -> dict[str, str | Refusal]:
+        if attribute.pk not in self._values:
+            self._values[attribute.pk] = cells.attribute_values(attribute, self._texts(column))
+        return self._values[attribute.pk]
+
+    def _keeping_admin(self, top_edits: list[Edit]) -> list[Edit]:
+        """Whoever creates a top-level item is given Admin on it. The same file must not take that back."""
+        admin, me = self.schema.admin, Mention(Form.ADDRESS, self.user.email)
+        if not top_edits or admin not in self.columns.roles.values():
+            return top_edits
+        if not configurable_apps(self.user).filter(pk=self.schema.app.pk).exists():
+            return top_edits
+        held = defaultdict(set)
+        mine = Assignment.objects.filter(user=self.user, item_id__among=[e.item_id for e in top_edits])
+        for item_id, role_id in mine.values_list("item_id", "role_id"):
+            held[item_id].add(role_id)
+        admin_level = {pk for pk, role in self.schema.roles.items() if role.level == AccessLevel.ADMIN}
+
+        def keep(edit: Edit) -> Edit:
+            after = held[edit.item_id] - {stated.role_id for stated in edit.roles}
+            after |= {stated.role_id or 0 for stated in edit.roles if me in stated.add}
+            if admin.pk not in held[edit.item_id] or after & admin_level:
+                return edit
+            self._request.admin_kept += 1
+            roles = [replace(r, add=(*r.add, me)) if r.role_id == admin.pk else r for r in edit.roles]
+            return replace(edit, roles=roles)
+
+        return list(map(keep, top_edits))

@@ -1,0 +1,111 @@
+"""Previews or runs the import of a table, whole or not at all."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from participants.actors import Actor
+from participants.changes import changing
+from participants.models import Action, User, Via
+from shibumi_roles.lifecycle import saving
+from shibumi_roles.lifecycle.saving import BatchPlan
+from shibumi_roles.sheets.batching import Batching
+from shibumi_roles.sheets.faults import Faults
+from shibumi_roles.sheets.mapping import Choice, map_columns
+from shibumi_roles.sheets.matching import Matches, match
+from shibumi_roles.sheets.reading import Table
+from shibumi_roles.sheets.shapes import arrange
+from shibumi_roles.sheets.summary import Summary, summarise
+from workitems.errors import Forbidden, Problems
+from workitems.models import App
+from workitems.schema import Schema, schema_of
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    under_id: int | None = None
+    choices: Sequence[Choice] = ()
+    as_new: bool = False
+    skip_invalid: bool = False
+    sends_mail: bool = True
+
+
+class Step(Enum):
+    READING = "Reading"
+    MATCHING = "Matching"
+    CHECKING = "Checking"
+    SAVING = "Saving"
+
+
+# Told of each step as it begins.
+Progress = Callable[[Step], None]
+
+
+def _quietly(step: Step) -> None:
+    pass
+
+
+def preview(
+    table: Table, app: App, options: Options, *, user: User, progress: Progress = _quietly
+) -> Summary:
+    """What `run` would do now, or Faults. It writes nothing."""
+    progress(Step.MATCHING)
+    sheet = _Sheet(table, schema_of(app), options)
+    matches = sheet.match(user)
+    progress(Step.CHECKING)
+    return sheet.plan(user, matches)[1]
+
+
+def run(table: Table, app: App, options: Options, *, actor: Actor, progress: Progress = _quietly) -> Summary:
+    actor = Actor(actor.user, Via.IMPORT, actor.submission)
+    progress(Step.MATCHING)
+    sheet = _Sheet(table, schema_of(app), options)
+    # The first match only tells what to lock. Another import may create the same items while we wait.
+    matches = sheet.match(actor.user)
+    while True:
+        # A new top-level item has no tree to lock yet, so it takes the whole app.
+        item_ids, exclusive = matches.entry_ids, matches.creates_at_top
+        del matches
+        with changing(
+            actor, Action.IMPORT, item_ids=item_ids, app_ids=[app.pk], exclusive=exclusive
+        ) as change:
+            if change.schemas[app.pk] is not sheet.schema:
+                sheet = _Sheet(table, change.schemas[app.pk], options)
+            matches = sheet.match(change.user)
+            if not exclusive and (matches.creates_at_top or not matches.entry_ids <= item_ids):
+                continue
+            progress(Step.CHECKING)
+            plan, summary = sheet.plan(change.user, matches)
+            del matches
+            progress(Step.SAVING)
+            change.item_id, change.sends_mail = options.under_id, options.sends_mail
+            saving.apply(change, plan)
+            return summary
+
+
+class _Sheet:
+    """A table, as one revision of an app understands it."""
+
+    def __init__(self, table: Table, schema: Schema, options: Options) -> None:
+        self.table, self.schema, self.options = table, schema, options
+        self.columns = map_columns(table, schema, options.choices)
+        self.outline = arrange(table, self.columns, schema, as_new=options.as_new, under_id=options.under_id)
+
+    def match(self, user: User) -> Matches:
+        if not user.is_active:
+            raise Forbidden("This account is deactivated.")
+        return match(user, self.schema, self.outline, self.columns, self.options.under_id)
+
+    def plan(self, user: User, matches: Matches) -> tuple[BatchPlan, Summary]:
+        batching = Batching(user, self.schema, self.table, self.columns)
+        request = batching.build(self.outline, matches)
+        faults = [*self.outline.faults, *matches.faults, *request.faults]
+        if not self.options.skip_invalid:
+            faults += request.misfits
+        try:
+            plan = saving.plan_batch(user, self.schema, request.batch)
+        except Problems as refusal:
+            raise Faults([*faults, *map(batching.locate, refusal.problems)]) from None
+        if faults:
+            raise Faults(faults)
+        return plan, summarise(plan, request, matches, self.columns)

@@ -1,0 +1,54 @@
+"""What an import does, for the preview and for the report afterwards."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from participants.plans import item_ids_of
+from shibumi_roles.lifecycle.saving import BatchPlan
+from shibumi_roles.sheets.batching import Request
+from shibumi_roles.sheets.faults import Fault, in_order
+from shibumi_roles.sheets.mapping import ColumnMap
+from shibumi_roles.sheets.matching import Matches
+from shibumi_roles.sheets.reading import Column
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """Counts go by the name of the type or role. They leave out what business rules go on to do."""
+
+    created: Counter[str]
+    updated: Counter[str]
+    unchanged: int
+    roles_added: Counter[str]
+    roles_removed: Counter[str]
+    # Addresses that have no account yet.
+    invited: list[str]
+    new_open_resources: list[str]
+    ignored: list[Column]
+    skipped: list[Fault]
+    admin_kept: int
+
+    @property
+    def changes_something(self) -> bool:
+        return bool(self.created or self.updated)
+
+
+def summarise(plan: BatchPlan, request: Request, matches: Matches, columns: ColumnMap) -> Summary:
+    templates, roles, added = plan.schema.templates, plan.schema.roles, plan.added
+    changed = {revision.item.pk for revision in plan.revisions} | item_ids_of(
+        plan.roles.add, plan.roles.remove
+    )
+    stored = {place.item.id: place.template_id for place in matches.places.values() if place.item}
+    newcomers = {holding.participant for holding in added if holding.participant.id is None}
+    return Summary(
+        created=Counter(templates[item.template_id].name for item in plan.new_items),
+        updated=Counter(templates[kind].name for item_id, kind in stored.items() if item_id in changed),
+        unchanged=len(stored.keys() - changed),
+        roles_added=Counter(roles[holding.role_id].name for holding in added),
+        roles_removed=Counter(roles[holding.role_id].name for holding in plan.roles.remove),
+        invited=sorted(who.email for who in newcomers if who.email),
+        new_open_resources=sorted(who.name for who in newcomers if who.is_open_resource),
+        ignored=columns.ignored,
+        skipped=in_order(request.misfits),
+        admin_kept=request.admin_kept,
+    )
