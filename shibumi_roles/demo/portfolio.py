@@ -91,9 +91,8 @@ class Portfolio:
             roles = {"owner": [manager if number in (1, len(names)) else self.random.choice(team)]}
             if state != "Done" and name in WAITING_FOR:
                 roles["Contributor__r"] = [WAITING_FOR[name]]
-            yield self._draft(
-                "Milestone", project, name, {"Status": state, "Due": start + length * share}, roles
-            )
+            values = {"Status": state, "Due": start + length * share}
+            yield self._draft("Milestone", project, f"{project.name}: {name.lower()}", values, roles)
 
         if "risk" in entry:
             values = {
