@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 
 from django.contrib.auth.models import Permission
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from participants.models import Assignment
 from workitems.models import Grant
@@ -20,8 +20,10 @@ def recompute(schemas: Iterable[Schema], item_ids: Collection[int], user_ids: Co
     """Two roles may share a row, so a pair is always worked out afresh and never patched."""
     if not item_ids or not user_ids:
         return
-    Grant.objects.filter(content_object_id__among=item_ids, user_id__among=user_ids).delete()
-    assignments = Assignment.objects.filter(item_id__among=item_ids, user_id__among=user_ids)
+    # SQLite would try every item with every user, so where both are many, all of the items' rows are redone.
+    users = Q(user_id__among=user_ids) if min(len(user_ids), len(item_ids)) <= 10 else Q()
+    Grant.objects.filter(users, content_object_id__among=item_ids).delete()
+    assignments = Assignment.objects.filter(users, item_id__among=item_ids)
     insert_rows(Grant, COLUMNS, list(_derive(schemas, assignments)))
 
 

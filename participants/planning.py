@@ -1,7 +1,7 @@
 """Works out each action's plan under the actor's ceiling. Nothing here writes."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import QuerySet
 
@@ -94,22 +94,25 @@ def remove_all(scope: Scope, who: Mention) -> Plan:
     return _within_ceiling(scope, held)
 
 
-def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
-    leaving, arriving = scope.participant(who), scope.participant(successor)
-    if leaving == arriving:
-        raise Invalid("Pick a successor other than the one who is being replaced.")
+def roles_to_hand_on(scope: Scope, leaving: Participant) -> Plan:
+    """The half of Replace All that does not depend on the successor: what goes, and what stays."""
     held = holdings_of(leaving, scope.here_and_below)
     trashed = WorkItem.with_trashed.filter(id__among=item_ids_of(held), deletion__isnull=False)
     trashed_ids = frozenset(trashed.values_list("pk", flat=True))
     if not item_ids_of(held) - trashed_ids:
-        raise Invalid(f"{who.text} holds no role on this item or below it.")
+        raise Invalid("They hold no role on this item or below it.")
+    return _within_ceiling(scope, held, trashed_ids)
+
+
+def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
+    leaving, arriving = scope.participant(who), scope.participant(successor)
+    if leaving == arriving:
+        raise Invalid("Pick a successor other than the one who is being replaced.")
+    plan = roles_to_hand_on(scope, leaving)
     people.require_assignable(arriving)
-    plan = _within_ceiling(scope, held, trashed_ids)
     kept = set(holdings_of(arriving, scope.here_and_below))
     handed = (Holding(item_id, role_id, arriving) for item_id, role_id, _ in plan.remove)
-    return Plan(
-        [holding for holding in handed if holding not in kept], plan.remove, plan.skipped, trashed_ids
-    )
+    return replace(plan, add=[holding for holding in handed if holding not in kept])
 
 
 def assign_all(scope: Scope, resource: Mention, user: Mention) -> Plan:

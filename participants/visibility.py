@@ -47,9 +47,15 @@ def is_visible(schema: Schema, attribute: Attribute, held: HeldRoles, values: Ma
     return gates is None or any(passes(gate, held, values) for gate in gates)
 
 
+def has_role_for(schema: Schema, attribute: Attribute, held: HeldRoles) -> bool:
+    """Whether the attribute is visible, or hidden by nothing but a condition."""
+    gates = schema.gates.get(attribute.pk, [Gate()])
+    return any(passes(Gate(gate.role_ids, gate.held_here_only), held, {}) for gate in gates)
+
+
 def hidden_refusal(schema: Schema, attribute: Attribute, held: HeldRoles) -> Forbidden:
     gates = schema.gates[attribute.pk]
-    if any(passes(Gate(gate.role_ids, gate.held_here_only), held, {}) for gate in gates):
+    if has_role_for(schema, attribute, held):
         return Forbidden(f"{attribute} stands on a tab that this item does not show at present.")
     roles = sorted({schema.roles[role_id].name for gate in gates for role_id in gate.role_ids})
     return Forbidden(

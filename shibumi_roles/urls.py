@@ -5,4 +5,6 @@ from shibumi_roles.health import healthz
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("shibumi_roles.accounts.urls")),
+    path("", include("participants.urls")),
+    path("", include("shibumi_roles.workspace.urls")),
 ]

@@ -81,6 +81,16 @@ class Access:
         return self.right.level
 
     @property
+    def abilities(self) -> list[str]:
+        """In words that follow "can"."""
+        words = {READ: "read", EDIT: "edit", CREATE: "create", COPY: "copy", MOVE: "move", DELETE: "delete"}
+        if self.can_manage_admin_roles:
+            words[MANAGE_ADMIN_ROLES] = "manage roles of every level"
+        else:
+            words[MANAGE_ROLES] = "manage edit- and view-level roles"
+        return [word for need, word in words.items() if self.allows(need)]
+
+    @property
     def can_edit(self) -> bool:
         return self.allows(EDIT)
 

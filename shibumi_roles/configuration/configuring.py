@@ -14,10 +14,10 @@ from shibumi_roles.configuration import invariants, names, recording, roles, sto
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
 from workitems.access import require_app_admin
-from workitems.errors import Forbidden, Invalid, NotFound
+from workitems.errors import Forbidden, Invalid
 from workitems.models import App, Attribute, Role, Template, WorkItem
-from workitems.schema import find, schema_of
-from workitems.text import counted, listed, one_line, quoted
+from workitems.schema import schema_of
+from workitems.text import counted, one_line
 
 # No app has this id. Locking it makes new apps wait for each other, so that two cannot take one name.
 NEW_APP = 0
@@ -75,16 +75,6 @@ def creating(name: str, api_name: str = "", *, actor: Actor) -> Iterator[App]:
 def create_app(name: str, api_name: str = "", *, actor: Actor) -> App:
     with creating(name, api_name, actor=actor) as app:
         return app
-
-
-def find_app(name: str) -> App:
-    """By API name or name. For commands only, since its refusal lists every app."""
-    apps = list(App.objects.all())
-    if app := find(apps, name):
-        return app
-    known = listed([app.name for app in apps], "or")
-    advice = f"Choose {known}." if apps else "Create one with load_app."
-    raise NotFound(f"There is no app {quoted(name)}. {advice}")
 
 
 def require_deletable(row: Model) -> None:

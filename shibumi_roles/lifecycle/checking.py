@@ -6,10 +6,11 @@ from functools import cached_property
 
 from participants import people
 from participants.ceiling import Ceiling
+from participants.held import HeldRoles
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
-from participants.visibility import Sight
+from participants.visibility import Sight, has_role_for, hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch
 from workitems.errors import Invalid, NotFound, Problem, Refusal
 from workitems.limits import LARGEST_ID
@@ -47,10 +48,13 @@ class Checks:
         self.ceiling.access[item_id].require(need)
         return self.items[item_id]
 
-    def attribute(self, template_id: int, attribute_id: int) -> Attribute:
+    def attribute(self, template_id: int, attribute_id: int, held: HeldRoles) -> Attribute:
+        """Refused before its value is read, since a complaint about that would tell its type or choices."""
         attribute = self.schema.attributes.get(attribute_id)
         if attribute is None or attribute.template_id != template_id:
             raise Invalid(f"{self.schema.templates[template_id].plural} have no such attribute.")
+        if not self.sees_all and not has_role_for(self.schema, attribute, held):
+            raise hidden_refusal(self.schema, attribute, held)
         return attribute
 
     def role(self, role_id: int | None) -> Role:

@@ -117,7 +117,7 @@ class Drafting:
         given = []
         for attribute_id, text in draft.values.items():
             with checks.at(draft.row, checks.attribute_field(attribute_id)):
-                attribute = checks.attribute(item.template_id, attribute_id)
+                attribute = checks.attribute(item.template_id, attribute_id, item.held)
                 if value := values.clean(attribute, text):
                     item.values[attribute.key] = value
                     given.append(attribute)

@@ -70,7 +70,7 @@ class Editing:
         wanted = {}
         for attribute_id, text in edit.values.items():
             with checks.at(edit.row, checks.attribute_field(attribute_id)):
-                attribute = checks.attribute(item.template_id, attribute_id)
+                attribute = checks.attribute(item.template_id, attribute_id, checks.sight.held(item.pk))
                 wanted[attribute] = values.clean(attribute, text)
         # An edit may itself meet a tab's condition. Someone who cannot edit must not probe that way.
         may_reveal = checks.ceiling.access[item.pk].can_edit

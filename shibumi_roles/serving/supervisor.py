@@ -82,7 +82,7 @@ def _greeting(site: str, address: str, port: int, *, worker: bool) -> str:
         lines.append("Other machines are turned away until SITE_URL gives the address that they use.")
     lines.append(f"Data is in {settings.DATA_DIR}.")
     if settings.EMAIL_BACKEND.endswith("FolderBackend"):
-        lines.append(f"Mail is not sent, but saved in {settings.MAIL_DIR}. Set EMAIL_URL to send it.")
+        lines.append(f"Mail is not sent, but saved in {settings.MAIL_DIR}, since there is no EMAIL_URL.")
     else:
         lines.append(f"Mail goes through {settings.EMAIL_HOST}:{settings.EMAIL_PORT}.")
     if not worker:

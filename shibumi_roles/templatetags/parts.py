@@ -19,6 +19,7 @@ from workitems import text
 
 register = template.Library()
 register.filter("counted", text.counted)
+register.filter("listed", text.listed)
 
 AVATAR_TONES = 6
 
@@ -64,7 +65,9 @@ def opens(route: str, *args: int | str, **query: str) -> SafeString:
 @register.simple_tag
 def posts(url: str, target: str = "closest .panel") -> SafeString:
     """The attributes of a form that is sent without a page load, and comes back in `target` if it must."""
-    return format_html('method="post" action="{0}" hx-post="{0}" hx-target="{1}" hx-sync="this:drop"', url, target)
+    return format_html(
+        'method="post" action="{0}" hx-post="{0}" hx-target="{1}" hx-sync="this:drop"', url, target
+    )
 
 
 @register.simple_tag(takes_context=True)

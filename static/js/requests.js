@@ -27,7 +27,8 @@ function isOfType(xhr, type) {
 
 document.addEventListener("htmx:configRequest", ({ detail }) => {
   // Signing in again in another tab changes the token, and the form that was left open must still work.
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  const name = document.querySelector("meta[name='csrf-cookie']").content;
+  const token = document.cookie.match(`(?:^|; )${name}=([^;]+)`)?.[1];
   if (token && detail.verb === "post") detail.parameters.csrfmiddlewaretoken = token;
 });
 

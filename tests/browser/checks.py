@@ -10,7 +10,11 @@ SETTLE = """() => Promise.allSettled(document.getAnimations()
 def assert_accessible(page):
     __tracebackhide__ = True
     page.evaluate(SETTLE)
-    options = {"runOnly": {"type": "tag", "values": STANDARDS}, "resultTypes": ["violations"]}
+    options = {
+        "runOnly": {"type": "tag", "values": STANDARDS},
+        "resultTypes": ["violations"],
+        "preload": False,
+    }
     faults = [
         f"{violation['id']}: {node['html']}\n{node['failureSummary']}"
         for violation in Axe().run(page, options=options).response["violations"]

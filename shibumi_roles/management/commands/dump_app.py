@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from shibumi_roles.configuration.configuring import find_app
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.management import base
+from shibumi_roles.management.arguments import app_named
 
 
 class Command(base.Command):
@@ -13,4 +13,4 @@ class Command(base.Command):
         parser.add_argument("app", metavar="APP", help="its name or API name")
 
     def handle(self, *args: Any, app: str, **options: Any) -> None:
-        self.stdout.write(dump_app(find_app(app)))
+        self.stdout.write(dump_app(app_named(app)))

@@ -1,0 +1,108 @@
+"""Who takes part in an item: directly, from above, and further down."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Case, Count, Q, QuerySet, When
+from django.db.models.functions import Coalesce
+
+from participants.models import Assignment, User
+from participants.people import Directory, Participant
+from workitems import tree
+from workitems.models import AccessLevel, Grant, Role, WorkItem
+from workitems.rights import Right
+from workitems.schema import Schema
+from workitems.text import fold, one_line
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """A role that gives someone access. Where its item is hidden from the viewer, only the level is told."""
+
+    right: Right
+    role: Role | None = None
+    item: WorkItem | None = None
+
+    @property
+    def level(self) -> AccessLevel | None:
+        return self.right.level
+
+
+def participant_of(assignment: Assignment) -> Participant:
+    if assignment.user:
+        return Participant.of_user(assignment.user)
+    assert assignment.open_resource
+    return Participant.of_open_resource(assignment.open_resource)
+
+
+def named(text: str) -> Q:
+    """A filter on assignments, by a part of the participant's name or address."""
+    if not (text := fold(one_line(text))):
+        return Q()
+    users = Q(user__folded_name__contains=text) | Q(user__email__contains=text)
+    return users | Q(open_resource__folded_name__contains=text)
+
+
+def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
+    """The item's own assignments, in the template's order of roles and then by name."""
+    order = Case(*(When(role=role.pk, then=at) for at, role in enumerate(schema.roles_on(item.template_id))))
+    name = Coalesce("user__folded_name", "open_resource__folded_name")
+    assignments = Assignment.objects.filter(named(text), item=item).select_related("user", "open_resource")
+    return assignments.order_by(order, name, "pk")
+
+
+def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participant], int]:
+    """The first few of the item's own participants, and how many more there are."""
+    first = list(dict.fromkeys(map(participant_of, holders(item, schema)[: most * len(schema.roles)])))[:most]
+    total = Assignment.objects.filter(item=item).values("user", "open_resource").distinct().count()
+    return first, total - len(first)
+
+
+def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
+    """The users who hold no role on the item and inherit access to it."""
+    above = Grant.objects.filter(content_object_id__in=tree.lineage_ids(item.pk).filter(depth__gt=0))
+    here = Grant.objects.filter(content_object_id=item.pk)
+    users = User.objects.filter(pk__in=above.values("user_id"), is_active=True)
+    if text := fold(one_line(text)):
+        users = users.filter(Q(folded_name__contains=text) | Q(email__contains=text))
+    return users.exclude(pk__in=here.values("user_id")).order_by("folded_name", "pk")
+
+
+def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int]) -> dict[int, list[Reason]]:
+    """Why each user can open the last item of `path`, which is all that the viewer can read of its lineage.
+
+    The strongest reason comes first, and among equals the nearest.
+    """
+    readable = {item.pk: item for item in path}
+    distance = {item.pk: at for at, item in enumerate(reversed(path))}
+    rows = Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk), user_id__among=user_ids)
+    found: dict[int, list[Reason]] = {user_id: [] for user_id in user_ids}
+    hidden: dict[int, Right] = {}
+    for user_id, item_id, template_id, role_id in rows.values_list("user", "item", "item__template", "role"):
+        right = schema.right_of(template_id, role_id)
+        if item_id in readable:
+            found[user_id].append(Reason(right, schema.roles[role_id], readable[item_id]))
+        else:
+            # However many hidden roles there are, they show as one: their number is hidden too.
+            hidden[user_id] = max(right, hidden.get(user_id, Right.NONE))
+    for user_id, right in hidden.items():
+        found[user_id].append(Reason(right))
+    for some in found.values():
+        some.sort(key=lambda r: (-(r.level or 0), distance[r.item.pk] if r.item else len(path), -r.right))
+    return found
+
+
+def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[Any, ...]]:
+    """Those with roles below the item and none on it, as ids and a count. Open resources come first."""
+    here = Assignment.objects.filter(item=item)
+    below = Assignment.objects.filter(named(text), item_id__in=tree.subtree_ids(item.pk))
+    users = Q(user__in=here.filter(user__isnull=False).values("user"))
+    resources = Q(open_resource__in=here.filter(user=None).values("open_resource"))
+    counted = below.exclude(users | resources).values_list("user", "open_resource").annotate(roles=Count("*"))
+    return counted.order_by(Case(When(user=None, then=0), default=1), "-roles", "user", "open_resource")
+
+
+def with_participants(counts: Sequence[tuple[Any, ...]]) -> list[tuple[Participant, int]]:
+    directory = Directory(row[:2] for row in counts)
+    return [(directory[user_id, resource_id], count) for user_id, resource_id, count in counts]

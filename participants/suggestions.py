@@ -1,0 +1,47 @@
+"""Completes what is typed into a people picker. Callers have checked that the user may assign."""
+
+import re
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from participants.models import Assignment, OpenResource, SearchWord, User
+from participants.people import Participant
+from workitems.access import reaches
+from workitems.text import fold, one_line
+
+SHORTEST = 2
+MOST = 10
+LAST_CHARACTER = "\U0010ffff"
+
+
+def users_matching(text: str) -> list[Participant]:
+    """Active users in whose name or address each typed word starts a word."""
+    text = fold(one_line(text))
+    words = sorted(set(re.findall(r"[^\s,<>]+", text)), key=len, reverse=True)[:5]
+    if len(text) < SHORTEST or not words:
+        return []
+    hits = _starting(words[0]).filter(user__is_active=True)
+    for word in words[1:]:
+        hits = hits.filter(Exists(_starting(word).filter(user=OuterRef("user"))))
+    # Read in the index's order, so the work does not grow with the number of users who match.
+    found = dict.fromkeys(
+        hit.user for hit in hits.select_related("user").order_by("word", "user_id")[: MOST * 4]
+    )
+    best = sorted(found, key=lambda u: (u.email != text, not u.folded_name.startswith(text), u.folded_name))
+    return [Participant.of_user(user) for user in best[:MOST]]
+
+
+def open_resources_matching(user: User, app_id: int, text: str) -> list[Participant]:
+    """Only those in use on an item that the user can read."""
+    text = fold(one_line(text))
+    if len(text) < SHORTEST:
+        return []
+    in_use = Assignment.objects.filter(
+        reaches(user, OuterRef("item_id")), open_resource=OuterRef("pk"), item__deletion__isnull=True
+    )
+    found = OpenResource.objects.filter(Exists(in_use), app=app_id, folded_name__contains=text)
+    return [Participant.of_open_resource(resource) for resource in found.order_by("folded_name")[:MOST]]
+
+
+def _starting(prefix: str) -> QuerySet[SearchWord]:
+    return SearchWord.objects.filter(word__gte=prefix, word__lt=prefix + LAST_CHARACTER)

@@ -1,0 +1,1 @@
+"""The Participant window, its dialogs, and what other pages share with them."""

@@ -1,0 +1,177 @@
+"""The dialogs behind the window's floating menu."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_http_methods
+
+from participants import actions, mentions, planning, roster
+from participants.ceiling import Ceiling
+from participants.mentions import Mention
+from participants.people import Participant
+from participants.planning import Scope
+from participants.plans import Holding, Plan, holdings_of
+from participants.views import sentences
+from participants.views.picker import picked
+from participants.views.replies import Request, actor_of, again
+from participants.views.window import changed
+from workitems.access import breadcrumb
+from workitems.errors import Invalid, Refusal
+from workitems.models import WorkItem
+from workitems.text import quoted
+
+LINES = 6
+form_view = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@dataclass(frozen=True, slots=True)
+class Excerpt:
+    """The first few of some holdings, as item and role names."""
+
+    lines: list[tuple[str, str]]
+    total: int
+
+    @classmethod
+    def of(cls, scope: Scope, holdings: list[Holding]) -> "Excerpt":
+        first = holdings[:LINES]
+        names = dict(WorkItem.objects.filter(pk__in=[h.item_id for h in first]).values_list("pk", "name"))
+        return cls(
+            [(names.get(h.item_id, ""), scope.schema.roles[h.role_id].name) for h in first], len(holdings)
+        )
+
+    @property
+    def more(self) -> int:
+        return self.total - len(self.lines)
+
+
+@form_view
+def manage(request: Request, item_id: int) -> HttpResponse:
+    scope, who = _scope_and_mention(request, item_id)
+    if request.method == "POST":
+        # `was` is what the dialog showed as ticked, so only the user's own clicks are applied.
+        was, now = set(request.POST.getlist("was")), set(request.POST.getlist("roles"))
+        outcome = actions.manage(item_id, who, tick=now - was, untick=was - now, actor=actor_of(request))
+        return changed(request, scope.item, sentences.managed(outcome.plan, scope.schema))
+    participant = _holder(scope, who)
+    held = {holding.role_id for holding in holdings_of(participant, scope.here)}
+    ceiling = Ceiling(request.user, scope.schema, [item_id])
+    roles = [
+        (r, r.pk in held, ceiling.allows(item_id, r)) for r in scope.schema.roles_on(scope.item.template_id)
+    ]
+    return render(
+        request, "participants/manage.html", _context(scope, "Manage Roles", participant, roles=roles)
+    )
+
+
+@form_view
+def remove_all(request: Request, item_id: int) -> HttpResponse:
+    scope, who = _scope_and_mention(request, item_id)
+    actor, stale = actor_of(request), None
+    if request.method == "POST":
+        try:
+            outcome = actions.remove_all(item_id, who, actor=actor, expect=request.POST.get("expect"))
+            return changed(request, scope.item, sentences.removed(outcome.plan, scope.schema))
+        except actions.PlanChanged as refusal:
+            stale = refusal
+    participant = _holder(scope, who)
+    context = _context(scope, "Remove All", participant, stale=stale)
+    try:
+        plan = actions.remove_all(item_id, who, actor=actor, dry_run=True).plan
+        context |= {"plan": plan, "roles": sentences.role_names(plan.remove, scope.schema)}
+        context |= _what_remains(scope, participant, plan)
+    except Refusal as refusal:
+        context["refusal"] = refusal
+    return _answer(request, "participants/remove_all.html", context)
+
+
+@form_view
+def hand_on(request: Request, item_id: int) -> HttpResponse:
+    """Replace All for a user, Assign All for an open resource."""
+    scope, who = _scope_and_mention(request, item_id)
+    participant, actor = _holder(scope, who), actor_of(request)
+    act = actions.assign_all if participant.is_open_resource else actions.replace_all
+    context = _context(scope, "Assign All" if participant.is_open_resource else "Replace All", participant)
+    try:
+        plan = planning.roles_to_hand_on(scope, participant)
+    except Refusal as refusal:
+        if request.method == "POST":
+            raise
+        return render(request, "participants/hand_on.html", context | {"refusal": refusal})
+    try:
+        successor = _successor(request, scope)
+        full = act(item_id, who, successor, actor=actor, dry_run=True).plan
+        # The dialog shows what moves before anyone is picked, so that plan may be the one confirmed.
+        seen = request.POST.get("expect", plan.fingerprint)
+        expect = full.fingerprint if seen == replace(full, add=[]).fingerprint else seen
+        plan, context["successor"] = full, scope.participant(successor)
+        if request.method == "POST":
+            outcome = act(item_id, who, successor, actor=actor, expect=expect)
+            message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].name)
+            return changed(request, scope.item, message)
+    except actions.PlanChanged as refusal:
+        context |= {"stale": refusal, "chosen": [context["successor"]]}
+    except Refusal as refusal:
+        if request.method == "POST":
+            raise
+        # Half-typed text is no mistake yet; a picked successor who will not do is.
+        context["objection"] = refusal if len(request.GET.getlist("successor")) > 1 else None
+    shown = plan.shown
+    context |= {
+        "plan": plan,
+        "moving": Excerpt.of(scope, shown.remove),
+        "staying": Excerpt.of(scope, shown.skipped),
+    }
+    context["kept"] = len(shown.remove) - len(shown.add) if "successor" in context else 0
+    return _answer(request, "participants/hand_on.html", context)
+
+
+def _scope_and_mention(request: Request, item_id: int) -> tuple[Scope, Mention]:
+    scope = Scope.of(request.user, item_id)
+    return scope, mentions.parse_one(request.POST.get("who") or request.GET.get("who", ""))
+
+
+def _holder(scope: Scope, who: Mention) -> Participant:
+    participant = scope.participant(who)
+    if not scope.here_and_below.filter(participant.as_filter, item__deletion__isnull=True).exists():
+        raise Invalid(f"{quoted(who.text)} holds no role on this item or below it.")
+    return participant
+
+
+def _successor(request: Request, scope: Scope) -> Mention:
+    entries = (request.POST or request.GET).getlist("successor")
+    if request.method != "POST":
+        # While the user types, only a whole address or a chip is worth a preview.
+        entries = [entry for entry in entries if "@" in entry or entry.startswith("[")]
+    found = picked(request.user, scope.item.app_id, entries)
+    if len(found) != 1:
+        raise Invalid("Pick one successor." if found else "Pick who takes over.")
+    return found[0]
+
+
+def _what_remains(scope: Scope, participant: Participant, plan: Plan) -> dict[str, Any]:
+    below = scope.here_and_below.filter(item__deletion__isnull=True).exclude(item=scope.item)
+    above = []
+    if participant.id and participant.email:
+        path = [*breadcrumb(scope.user, scope.item), scope.item]
+        above = [
+            r
+            for r in roster.reasons(scope.schema, path, [participant.id])[participant.id]
+            if r.item != scope.item
+        ]
+    return {
+        "locked": sentences.role_names(plan.skipped, scope.schema),
+        "above": above,
+        "below": Excerpt.of(scope, holdings_of(participant, below)),
+    }
+
+
+def _context(scope: Scope, title: str, participant: Participant, **more: Any) -> dict[str, Any]:
+    return {"title": title, "item": scope.item, "subject": participant.name, "who": participant, **more}
+
+
+def _answer(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
+    return (
+        again(request, template, context, 409) if context.get("stale") else render(request, template, context)
+    )

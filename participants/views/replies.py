@@ -1,0 +1,63 @@
+"""How views learn who acts, and how they answer a form."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import render
+from django_htmx.middleware import HtmxDetails
+
+from participants.actors import Actor
+from participants.models import User, Via
+from workitems.access import access_to
+from workitems.limits import LARGEST_ID
+from workitems.models import WorkItem
+
+
+class Request(HttpRequest):
+    """A request that has passed the sign-in check."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def actor_of(request: Request) -> Actor:
+    try:
+        submission = UUID(request.POST.get("submission", ""))
+    except ValueError:
+        submission = None
+    return Actor(request.user, Via.PAGE, submission)
+
+
+def number(text: object) -> int:
+    """An id or a count from a query or a form; 0 if it is none."""
+    digits = str(text).strip()
+    valid = digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) <= LARGEST_ID
+    return int(digits) if valid else 0
+
+
+def done(request: Request, item: WorkItem, message: str, *, back: str = "") -> HttpResponse:
+    """Close the dialog, say what happened and refresh the page. Without HTMX, go `back` or to the item."""
+    if not access_to(request.user, item.pk).level:
+        return go(request, "/", f"{message} You no longer have access to {item.name}.")
+    if not request.htmx:
+        return go(request, back or item.get_absolute_url(), message)
+    return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": {"message": message}})})
+
+
+def go(request: Request, url: str, message: str) -> HttpResponse:
+    """Load another page, and say there what happened."""
+    messages.success(request, message)
+    return (
+        HttpResponse(status=204, headers={"HX-Redirect": url}) if request.htmx else HttpResponseRedirect(url)
+    )
+
+
+def again(request: Request, template: str, context: Mapping[str, Any], status: int = 422) -> HttpResponse:
+    """The form once more, with what was typed and what is wrong with it."""
+    response = render(request, template, context, status=status)
+    response["X-Form-Again"] = "true"
+    return response

@@ -1,0 +1,88 @@
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from participants import actions, invitations, mentions, roster
+from participants.ceiling import Ceiling
+from participants.people import Participant
+from participants.views import sentences
+from participants.views.picker import picked
+from participants.views.replies import Request, actor_of, done
+from workitems.access import breadcrumb, fetch
+from workitems.models import AccessLevel, Role, WorkItem
+from workitems.rights import MANAGE_ROLES, SEE_PEOPLE
+from workitems.schema import schema_of
+
+HOLDERS_A_PAGE = 30
+OTHERS_A_PAGE = 12
+
+
+@dataclass(frozen=True, slots=True)
+class RoleGroup:
+    role: Role
+    participants: list[Participant]
+    within_ceiling: bool
+
+
+@require_safe
+def window(request: Request, item_id: int) -> HttpResponse:
+    item, access = fetch(request.user, item_id, SEE_PEOPLE)
+    schema, text = schema_of(item.app), request.GET.get("q", "")
+    assignable = Ceiling(request.user, schema, [item.pk]).within(item.pk, schema.roles_on(item.template_id))
+
+    def page(rows: QuerySet[Any, Any], key: str, size: int) -> Page[Any]:
+        return Paginator(rows, size).get_page(request.GET.get(key))
+
+    holders = page(roster.holders(item, schema, text), "holders", HOLDERS_A_PAGE)
+    groups = [
+        RoleGroup(role, list(map(roster.participant_of, rows)), role in assignable)
+        for role, rows in groupby(holders, lambda row: schema.roles[row.role_id])
+    ]
+    inheriting = page(roster.visible_to(item, text), "inheriting", OTHERS_A_PAGE)
+    reasons = roster.reasons(
+        schema, [*breadcrumb(request.user, item), item], [user.pk for user in inheriting]
+    )
+    below = page(roster.further_down(item, text), "below", OTHERS_A_PAGE) if access.can_manage_roles else None
+    context = {
+        "title": "Participants",
+        "item": item,
+        "access": access,
+        "text": text,
+        "assignable": assignable,
+        "preselected": next((role for role in assignable if role.level == AccessLevel.EDIT), None),
+        "holders": holders,
+        "groups": groups,
+        "inheriting": inheriting,
+        "visible_to": [(Participant.of_user(user), reasons[user.pk][:1]) for user in inheriting],
+        "below": below,
+        "further_down": roster.with_participants(list(below or ())),
+        "is_long": text or sum(p.paginator.count for p in (holders, inheriting, below) if p) > OTHERS_A_PAGE,
+    }
+    return render(request, "participants/window.html", context)
+
+
+@require_POST
+def add(request: Request, item_id: int) -> HttpResponse:
+    item, _ = fetch(request.user, item_id, MANAGE_ROLES)
+    who = picked(request.user, item.app_id, request.POST.getlist("who"))
+    outcome = actions.add(item.pk, who, request.POST.getlist("roles"), actor=actor_of(request))
+    return changed(request, item, sentences.added(outcome.plan, schema_of(item.app)))
+
+
+@require_POST
+def resend(request: Request, item_id: int) -> HttpResponse:
+    item, _ = fetch(request.user, item_id, MANAGE_ROLES)
+    who = mentions.parse_one(request.POST.get("who", ""))
+    invitations.resend(item.pk, who, actor=actor_of(request))
+    return changed(request, item, f"An invitation is on its way to {who.text}.")
+
+
+def changed(request: Request, item: WorkItem, message: str) -> HttpResponse:
+    return done(request, item, message, back=reverse("participants", args=[item.pk]))

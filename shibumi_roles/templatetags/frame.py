@@ -1,0 +1,22 @@
+from typing import Any
+
+from django import template
+from django.conf import settings
+
+from shibumi_roles.workspace import navigation
+from workitems.access import breadcrumb
+
+register = template.Library()
+
+
+@register.inclusion_tag("workspace/sidebar.html", takes_context=True)
+def sidebar(context: Any) -> dict[str, Any]:
+    """The tree opens down to the page's `item`, if it has one."""
+    request, item = context["request"], context.get("item")
+    path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
+    return context.flatten() | {"forest": navigation.forest(request.user, path), "current": item}
+
+
+@register.simple_tag
+def csrf_cookie_name() -> str:
+    return settings.CSRF_COOKIE_NAME

@@ -1,0 +1,1 @@
+"""Home, the item page, and its tabs, lists and forms."""

@@ -1,0 +1,75 @@
+"""What attributes and roles show on some items, in a number of queries that does not grow with them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import Count, F, Window
+from django.db.models.functions import RowNumber
+
+from participants.ceiling import Ceiling
+from participants.models import Assignment, User
+from participants.people import Participant
+from participants.roster import participant_of
+from participants.visibility import Sight
+from workitems import values
+from workitems.models import Attribute, Role, WorkItem
+from workitems.schema import Field, Schema
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One field of one item: an attribute's value, or the first of a role's holders."""
+
+    item: WorkItem
+    source: Field
+    editable: bool
+    value: str = ""
+    holders: Sequence[Participant] = field(default_factory=tuple)
+    more: int = 0
+
+    @property
+    def kind(self) -> str:
+        return self.source.type if isinstance(self.source, Attribute) else "role"
+
+    @property
+    def text(self) -> str:
+        return values.display(self.source, self.value) if isinstance(self.source, Attribute) else ""
+
+
+class Cells:
+    def __init__(
+        self,
+        user: User,
+        schema: Schema,
+        items: Collection[WorkItem],
+        fields: Collection[Field],
+        holders: int = 3,
+    ) -> None:
+        self._user, self._schema = user, schema
+        item_ids = [item.pk for item in items]
+        self.sight, self.ceiling = Sight(user, schema, item_ids), Ceiling(user, schema, item_ids)
+        self._holders: dict[tuple[int, int], list[Participant]] = defaultdict(list)
+        self._totals: dict[tuple[int, int], int] = defaultdict(int)
+        role_ids = [role.pk for role in fields if isinstance(role, Role)]
+        if user.is_guest or not role_ids or not item_ids:
+            return
+        cell = [F("item_id"), F("role_id")]
+        rows = Assignment.objects.filter(item_id__among=item_ids, role__in=role_ids).annotate(
+            place=Window(RowNumber(), cell, order_by="id"), total=Window(Count("*"), cell)
+        )
+        for row in rows.filter(place__lte=holders).select_related("user", "open_resource").order_by("place"):
+            self._holders[row.item_id, row.role_id].append(participant_of(row))
+            self._totals[row.item_id, row.role_id] = row.total
+
+    def of(self, item: WorkItem, source: Field | None) -> Cell | None:
+        """None where the item has no such field, or the user may not see it."""
+        if isinstance(source, Attribute) and self.sight.sees(item, source):
+            return Cell(item, source, self.ceiling.access[item.pk].can_edit, item.values.get(source.key, ""))
+        if not isinstance(source, Role) or self._user.is_guest:
+            return None
+        if not self._schema.right_of(item.template_id, source.pk):
+            return None
+        holders = self._holders[item.pk, source.pk]
+        more = self._totals[item.pk, source.pk] - len(holders)
+        return Cell(item, source, self.ceiling.allows(item.pk, source), holders=holders, more=more)

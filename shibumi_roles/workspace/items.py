@@ -1,0 +1,57 @@
+"""The item page, and the parts of it that refresh by themselves."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from participants import roster
+from participants.views.replies import Request
+from shibumi_roles.workspace import sections
+from shibumi_roles.workspace.visits import Visit
+from workitems.access import breadcrumb
+
+
+@require_safe
+def page(request: Request, item_id: int, tab_key: str = "") -> HttpResponse:
+    visit = Visit.of(request.user, item_id)
+    tab = visit.tab(tab_key) if tab_key else next(iter(visit.tabs), None)
+    shown = [sections.show(visit, section, request.GET) for section in tab.sections] if tab else []
+    context = heading(visit, tab.key if tab else "") | {"sections": [one for one in shown if one]}
+    return render(request, "workspace/item.html", context)
+
+
+@require_safe
+def head(request: Request, item_id: int) -> HttpResponse:
+    visit = Visit.of(request.user, item_id)
+    return render(request, "workspace/item_head.html", heading(visit, request.GET.get("tab", "")))
+
+
+@require_safe
+def section(request: Request, item_id: int, key: str) -> HttpResponse:
+    visit = Visit.of(request.user, item_id)
+    layout = visit.section(key)
+    if not request.htmx:
+        return redirect("tab", item_id, next(tab.key for tab in visit.tabs if layout in tab.sections))
+    shown = sections.show(visit, layout, request.GET)
+    if shown is None:
+        return HttpResponse()
+    return render(request, shown.template, {"item": visit.item, "visit": visit, "section": shown})
+
+
+def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
+    """The context of the breadcrumb, the title row and the tabs."""
+    user, item = visit.user, visit.item
+    path = [*breadcrumb(user, item), item]
+    faces, more = ([], 0) if user.is_guest else roster.faces(item, visit.schema)
+    return {
+        "visit": visit,
+        "item": item,
+        "access": visit.access,
+        "path": path,
+        "tab_key": tab_key,
+        "faces": faces,
+        "more_faces": more,
+        "reasons": roster.reasons(visit.schema, path, [user.pk])[user.pk],
+    }

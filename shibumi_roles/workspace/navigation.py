@@ -1,0 +1,90 @@
+"""The sidebar's tree: what the user can read, loaded as it opens."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from participants.models import User
+from participants.views.replies import Request, number
+from workitems.access import fetch, highest, reaches
+from workitems.models import Ancestry, WorkItem
+from workitems.schema import grouped
+
+ROOTS = 25
+BRANCHES = 30
+
+
+@dataclass(slots=True)
+class Node:
+    """`children` is None until the branch is loaded. With `after`, more follow the child of that id."""
+
+    id: int
+    name: str
+    has_children: bool
+    children: list["Node"] | None = None
+    after: int = 0
+
+
+@dataclass(slots=True)
+class Forest:
+    apps: dict[str, list[Node]] = field(default_factory=dict)
+    has_more: bool = False
+
+
+def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
+    return items.annotate(has_children=Exists(WorkItem.objects.filter(parent=OuterRef("pk"))))
+
+
+def forest(user: User, path: Sequence[WorkItem]) -> Forest:
+    """The user's highest items, opened along `path`, in two queries at any depth."""
+    first = highest(user).order_by("folded_name", "pk").values("pk")[: ROOTS + 1]
+    wanted = WorkItem.objects.filter(Q(pk__in=first) | Q(pk__in=[item.pk for item in path[:1]]))
+    roots = list(with_branch_marks(wanted).select_related("app").order_by("folded_name", "pk"))
+    branches = _branches(path) if path else {}
+
+    def node(item: WorkItem) -> Node:
+        made = Node(item.pk, item.name, item.has_children)  # type: ignore[attr-defined]
+        if rows := branches.get(item.pk):
+            made.children = [node(row) for at, row in enumerate(rows) if at < BRANCHES or row in path]
+            made.after = rows[BRANCHES - 1].pk if len(rows) > BRANCHES else 0
+        return made
+
+    found = Forest(has_more=len(roots) > ROOTS)
+    shown = [root for at, root in enumerate(roots) if at < ROOTS or root in path]
+    for root in sorted(shown, key=lambda root: root.app.name):
+        found.apps.setdefault(root.app.name, []).append(node(root))
+    return found
+
+
+def _branches(path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
+    wanted = Q(pk__in=[item.pk for item in path[1:]])
+    for item in path:
+        wanted |= Q(pk__in=WorkItem.objects.filter(parent=item).order_by("pk").values("pk")[: BRANCHES + 1])
+    rows = with_branch_marks(WorkItem.with_trashed.filter(wanted)).only("name", "parent_id").order_by("pk")
+    return grouped(rows, lambda row: row.parent_id or 0)
+
+
+@require_safe
+def branch(request: Request, item_id: int) -> HttpResponse:
+    item, _ = fetch(request.user, item_id)
+    later = WorkItem.objects.filter(parent=item, pk__gt=number(request.GET.get("after")))
+    later = later.exclude(pk=number(request.GET.get("shown")))
+    rows = list(with_branch_marks(later).only("name").order_by("pk")[: BRANCHES + 1])
+    children = [Node(row.pk, row.name, row.has_children) for row in rows[:BRANCHES]]  # type: ignore[attr-defined]
+    parent = Node(item.pk, item.name, True, children, children[-1].id if len(rows) > BRANCHES else 0)
+    return render(request, "workspace/branch.html", {"parent": parent})
+
+
+def trails(user: User, item_ids: Collection[int]) -> dict[int, str]:
+    """Where each item stands: the names of the ancestors that the user can read."""
+    links = Ancestry.objects.filter(
+        reaches(user, OuterRef("ancestor_id")), descendant_id__among=item_ids, depth__gt=0
+    )
+    names = grouped(
+        links.order_by("-depth").values_list("descendant_id", "ancestor__name"), lambda row: row[0]
+    )
+    return {item_id: " › ".join(name for _, name in names[item_id]) for item_id in item_ids}

@@ -1,0 +1,38 @@
+"""Turns a configured section into what its template draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import QueryDict
+from django.urls import reverse
+
+from shibumi_roles.workspace.listing import Listing
+from shibumi_roles.workspace.visits import Visit
+from workitems.models import SectionKind
+from workitems.schema import SectionLayout
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    layout: SectionLayout
+    template: str
+    url: str
+    content: Any
+
+
+# Each kind's template, and what fills it. None hides a section that has nothing for this user.
+KINDS: dict[SectionKind, tuple[str, Callable[[Visit, SectionLayout, QueryDict], Any]]] = {
+    SectionKind.LIST: ("workspace/sections/listing.html", Listing),
+    SectionKind.VIEW: ("workspace/sections/listing.html", Listing),
+    SectionKind.TABLE: ("workspace/sections/listing.html", Listing),
+}
+
+
+def show(visit: Visit, layout: SectionLayout, query: QueryDict) -> Shown | None:
+    if layout.kind not in KINDS:
+        return None
+    template, fill = KINDS[layout.kind]
+    if (content := fill(visit, layout, query)) is None:
+        return None
+    return Shown(layout, template, reverse("section", args=[visit.item.pk, layout.key]), content)

@@ -1,0 +1,55 @@
+from dataclasses import dataclass
+
+from participants.models import User
+from participants.visibility import Sight
+from workitems.access import fetch
+from workitems.errors import NotFound
+from workitems.models import SectionKind, Template, WorkItem
+from workitems.rights import READ, Access, Need
+from workitems.schema import Schema, SectionLayout, TabLayout, schema_of
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """One user at one item, with the tabs that they see there."""
+
+    user: User
+    item: WorkItem
+    access: Access
+    schema: Schema
+    sight: Sight
+    tabs: list[TabLayout]
+
+    @classmethod
+    def of(cls, user: User, item_id: int, need: Need = READ) -> "Visit":
+        item, access = fetch(user, item_id, need)
+        schema = schema_of(item.app)
+        sight = Sight(user, schema, [item.pk])
+        return cls(user, item, access, schema, sight, _with_children(schema, item, sight.tabs(item)))
+
+    @property
+    def template(self) -> Template:
+        return self.schema.template_of(self.item)
+
+    def tab(self, key: str) -> TabLayout:
+        for tab in self.tabs:
+            if tab.key == key:
+                return tab
+        raise NotFound("This item has no such tab.")
+
+    def section(self, key: str, *kinds: SectionKind) -> SectionLayout:
+        for section in (section for tab in self.tabs for section in tab.sections):
+            if section.key == key and (not kinds or section.kind in kinds):
+                return section
+        raise NotFound("This item has no such section.")
+
+
+def _with_children(schema: Schema, item: WorkItem, tabs: list[TabLayout]) -> list[TabLayout]:
+    """If the template's tabs list no children at all, the first one does."""
+    listing = {SectionKind.LIST, SectionKind.VIEW, SectionKind.TABLE}
+    configured = (section for tab in schema.tabs_of(item.template_id) for section in tab.sections)
+    if not tabs or any(section.kind in listing for section in configured):
+        return tabs
+    first, *others = tabs
+    sections = (*first.sections, *schema.default_lists(item.template_id))
+    return [TabLayout(first.key, first.name, first.gate, sections), *others]
