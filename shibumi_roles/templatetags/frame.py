@@ -14,7 +14,7 @@ def sidebar(context: Any) -> dict[str, Any]:
     """The tree opens down to the page's `item`, if it has one."""
     request, item = context["request"], context.get("item")
     path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
-    return context.flatten() | {"forest": navigation.forest(request.user, path), "current": item}
+    return {**context.flatten(), "forest": navigation.forest(request.user, path), "current": item}
 
 
 @register.simple_tag

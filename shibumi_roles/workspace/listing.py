@@ -53,7 +53,7 @@ class Listing:
 
     def __init__(self, visit: Visit, layout: SectionLayout, query: QueryDict) -> None:
         self.visit, self.layout, self.prefix = visit, layout, f"{layout.key}."
-        own = ((key, one_line(text)) for key, text in query.dict().items() if key.startswith(self.prefix))
+        own = ((key, one_line(query.get(key, ""))) for key in query if key.startswith(self.prefix))
         self.state = {key.removeprefix(self.prefix): text for key, text in own if text}
         self.columns = columns_of(visit, layout)
         self.error = ""

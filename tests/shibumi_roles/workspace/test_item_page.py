@@ -1,0 +1,61 @@
+import re
+
+from tests.factories import give, make_item, make_items
+from tests.pages import Visitor
+
+
+def test_the_breadcrumb_starts_at_the_highest_readable_item(scene):
+    page = Visitor(scene.viewer, htmx=False).get("item", scene.milestone).text
+    crumbs = re.search(r'<nav class="crumbs".*?</nav>', page, re.S)[0]
+    assert re.findall(r">([^<>\s][^<>]*)</(li|a)>", crumbs) == [
+        ("Portfolio", "li"),
+        ("Technology", "a"),
+        ("Billing", "a"),
+    ]
+    assert "Apollo" not in page
+
+
+def test_a_hidden_item_answers_as_an_absent_one(scene):
+    viewer = Visitor(scene.viewer, htmx=False)
+    hidden, absent, huge = (viewer.get("item", pk) for pk in (scene.program.pk, 999_999, 10**30))
+    assert (hidden.status_code, hidden.text) == (404, absent.text) == (huge.status_code, huge.text)
+
+
+def test_a_guest_sees_no_one_else(scene):
+    give(scene.owner, "owner", scene.project)
+    assert "Olivia Marsh" in Visitor(scene.viewer).reads("item", scene.workstream)
+    page = Visitor(scene.guest).get("item", scene.workstream).text
+    assert "Billing" in page
+    assert not re.search("Olivia|Vera|Participants|Owner", page)
+
+
+def test_a_name_stays_text(scene):
+    item = make_item(scene.workstream, "Project", "<img src=x> & {{ 7 }}")
+    page = Visitor(scene.owner).get("item", item).text
+    assert "&lt;img src=x&gt; &amp; {{ 7 }}" in page
+    assert "<img src=x>" not in page
+
+
+def test_the_tree_shows_a_branch_in_parts_and_always_the_way_to_the_item(scene):
+    last = make_items(scene.sibling, "Project", [f"Project {n}." for n in range(70)])[-1]
+    owner = Visitor(scene.owner)
+    (program,) = owner.get("item", last).context["forest"].apps["Portfolio"]
+    branch = program.children[1]
+    assert [node.name for node in branch.children[-2:]] == ["Project 29.", "Project 69."]
+    more = owner.reads("branch", scene.sibling, after=branch.after)
+    assert more.startswith("Project 30.")
+    assert more.endswith("Project 59. Show more")
+
+
+def test_home_lists_the_highest_items_and_the_open_resources_within_reach(scene):
+    give(scene.collaborator, "viewer", scene.project)
+    give("Test lead", "viewer", scene.project, scene.milestone, scene.sibling)
+    give("Chair", "sponsor", scene.project)
+    home = Visitor(scene.collaborator).get("home").context
+    assert [(item.name, [role.name for role in roles]) for item, roles in home["entries"]] == [
+        ("Technology", ["Collaborator"])
+    ]
+    assert [(v.who.name, v.item.name, v.roles) for v in home["vacancies"]] == [("Test lead", "Technology", 2)]
+    assert len(Visitor(scene.owner).get("home").context["vacancies"]) == 2
+    assert Visitor(scene.viewer).get("home").context["vacancies"] == []
+    assert Visitor(scene.guest).get("home").context["vacancies"] == []
