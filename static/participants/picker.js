@@ -100,6 +100,17 @@ on("keydown", INPUT, async (event, input) => {
   }
 });
 
+on("done", ".add-form", (_, form) => {
+  form.querySelectorAll(".picker > .chip").forEach((chip) => chip.remove());
+  const input = form.querySelector(INPUT);
+  input.value = "";
+  close(input);
+  input.focus();
+});
+
+// Only as the window opens: HTMX would otherwise pull the focus here after every refresh.
+on("focusout", `.add-form ${INPUT}`, (_, input) => (input.autofocus = false));
+
 on("focusout", INPUT, (_, input) => close(input));
 on("mousedown", ".picker [role='listbox']", (event) => event.preventDefault());
 

@@ -1,6 +1,11 @@
 // The role drop-down. A plain click picks one role and closes; Ctrl, Cmd or a check box toggles.
 import { on } from "../js/events.js";
 
+function summarise(picker) {
+  const names = [...picker.querySelectorAll(":checked")].map((box) => box.dataset.name);
+  picker.querySelector("[data-summary]").textContent = names.length > 2 ? `${names.length} roles` : names.join(", ") || "Pick a role";
+}
+
 function choose(row, { toggling, checked }) {
   const picker = row.closest(".role-picker");
   const box = row.querySelector("input");
@@ -11,13 +16,18 @@ function choose(row, { toggling, checked }) {
   if (alone) boxes.forEach((other) => (other.checked = other === box));
   else box.checked = checked;
 
-  const names = boxes.filter((other) => other.checked).map((other) => other.dataset.name);
-  const button = picker.querySelector("button");
-  button.querySelector("[data-summary]").textContent = names.length > 2 ? `${names.length} roles` : names.join(", ") || "Pick a role";
+  summarise(picker);
   if (toggling) return;
   picker.querySelector("[popover]").hidePopover();
-  button.focus();
+  picker.querySelector("button").focus();
 }
+
+on("done", ".add-form", (_, form) => {
+  const picker = form.querySelector(".role-picker");
+  picker.querySelectorAll("input").forEach((box) => (box.checked = box.defaultChecked));
+  picker.dataset.preselected = "";
+  summarise(picker);
+});
 
 on("click", ".role-picker .choice", (event, row) => {
   const box = row.querySelector("input");
