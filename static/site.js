@@ -4,3 +4,5 @@ import "./js/floating.js";
 import "./participants/picker.js";
 import "./participants/role-picker.js";
 import "./workspace/tree.js";
+import "./workspace/sections.js";
+import "./workspace/grid.js";

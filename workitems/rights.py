@@ -21,6 +21,10 @@ class Right(IntEnum):
         return cls.ADMIN if level == AccessLevel.ADMIN else cls.VIEW
 
     @property
+    def label(self) -> str:
+        return ("No access", "View", "Edit", "Edit and manage roles", "Admin")[self]
+
+    @property
     def level(self) -> AccessLevel | None:
         return (None, AccessLevel.VIEW, AccessLevel.EDIT, AccessLevel.EDIT, AccessLevel.ADMIN)[self]
 

@@ -46,8 +46,8 @@ class EventKind(models.TextChoices):
     VALUE_SET = "value_set"  # attribute, old, new
     MOVED = "moved"  # old, new: the parents
     LEFT = "left"  # child; recorded on the old parent
-    DELETED = "deleted"  # child, name, count; recorded on the item and on its parent
-    RESTORED = "restored"  # child, name, count; likewise
+    DELETED = "deleted"  # child, count; recorded on the item and on its parent
+    RESTORED = "restored"  # child, count; likewise
     PURGED = "purged"  # parent, name
     ROLE_DEFINED = "role_defined"  # name; old, new: {level, restricted}, or null where it does not exist
     ROLE_ENABLED = "role_enabled"  # name, template; old, new: the manage switch, or null where disabled

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods
 
 from participants import actions, mentions, planning, roster
 from participants.ceiling import Ceiling
@@ -15,7 +14,7 @@ from participants.planning import Scope
 from participants.plans import Holding, Plan, holdings_of
 from participants.views import sentences
 from participants.views.picker import picked
-from participants.views.replies import Request, actor_of, again
+from participants.views.replies import Request, actor_of, again, form_view
 from participants.views.window import changed
 from workitems.access import breadcrumb
 from workitems.errors import Invalid, Refusal
@@ -23,7 +22,6 @@ from workitems.models import WorkItem
 from workitems.text import quoted
 
 LINES = 6
-form_view = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
+from django.views.decorators.http import require_http_methods
 from django_htmx.middleware import HtmxDetails
 
 from participants.actors import Actor
@@ -15,6 +16,8 @@ from participants.models import User, Via
 from workitems.access import access_to
 from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
+
+form_view = require_http_methods(["GET", "HEAD", "POST"])
 
 
 class Request(HttpRequest):

@@ -4,7 +4,8 @@ from django import template
 from django.conf import settings
 
 from shibumi_roles.workspace import navigation
-from workitems.access import breadcrumb
+from workitems.access import breadcrumb, granted
+from workitems.rights import CREATE
 
 register = template.Library()
 
@@ -14,7 +15,12 @@ def sidebar(context: Any) -> dict[str, Any]:
     """The tree opens down to the page's `item`, if it has one."""
     request, item = context["request"], context.get("item")
     path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
-    return {**context.flatten(), "forest": navigation.forest(request.user, path), "current": item}
+    return {
+        **context.flatten(),
+        "forest": navigation.forest(request.user, path),
+        "current": item,
+        "may_create": request.user.is_staff or granted(request.user, CREATE.right).exists(),
+    }
 
 
 @register.simple_tag

@@ -6,7 +6,7 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 from django.core.paginator import Page, Paginator
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Prefetch, Q, QuerySet
 from django.http import QueryDict
 
 from participants.views.replies import number
@@ -129,7 +129,8 @@ class Listing:
         if self.layout.kind == SectionKind.LIST:
             items = WorkItem.objects.filter(parent=self.visit.item)
         else:
-            items = tree.descendants(self.visit.item.pk)
+            parents = Prefetch("parent", WorkItem.objects.only("name"))
+            items = tree.descendants(self.visit.item.pk).prefetch_related(parents)
         if self.layout.template:
             items = items.filter(template=self.layout.template)
         return items.filter(self._filter, self._meeting(self.layout.condition))

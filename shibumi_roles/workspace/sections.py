@@ -7,6 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from django.urls import reverse
 
+from shibumi_roles.workspace import creating, editing
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
 from workitems.models import SectionKind
@@ -23,6 +24,8 @@ class Shown:
 
 # Each kind's template, and what fills it. None hides a section that has nothing for this user.
 KINDS: dict[SectionKind, tuple[str, Callable[[Visit, SectionLayout, QueryDict], Any]]] = {
+    SectionKind.FORM: ("workspace/sections/form.html", editing.facts),
+    SectionKind.CREATE_FORM: ("workspace/sections/create_form.html", creating.create_form),
     SectionKind.LIST: ("workspace/sections/listing.html", Listing),
     SectionKind.VIEW: ("workspace/sections/listing.html", Listing),
     SectionKind.TABLE: ("workspace/sections/listing.html", Listing),

@@ -1,14 +1,34 @@
 from django.urls import path
 
-from shibumi_roles.workspace import home, items, navigation
+from shibumi_roles.workspace import (
+    arranging,
+    bulk_edit,
+    creating,
+    editing,
+    home,
+    items,
+    navigation,
+    searching,
+)
 
 ITEM = "items/<int:item_id>/"
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("search/", searching.results, name="search"),
+    path("create/", creating.choose, name="create"),
+    path("create/form/", creating.create, name="create_item"),
     path(ITEM, items.page, name="item"),
     path(ITEM + "tabs/<slug:tab_key>/", items.page, name="tab"),
     path(ITEM + "head/", items.head, name="item_head"),
     path(ITEM + "branch/", navigation.branch, name="branch"),
     path(ITEM + "sections/<slug:key>/", items.section, name="section"),
+    path(ITEM + "sections/<slug:key>/edit/", editing.edit_section, name="edit_section"),
+    path(ITEM + "sections/<slug:key>/add/", creating.add_item, name="add_item"),
+    path(ITEM + "sections/<slug:key>/bulk-edit/", bulk_edit.bulk_edit, name="bulk_edit"),
+    path(ITEM + "fields/<str:key>/", editing.edit_field, name="edit_field"),
+    path(ITEM + "rename/", editing.rename, name="rename"),
+    path(ITEM + "copy/", arranging.copy, name="copy"),
+    path(ITEM + "move/", arranging.move, name="move"),
+    path(ITEM + "delete/", arranging.delete, name="delete"),
 ]

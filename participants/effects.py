@@ -1,0 +1,117 @@
+"""Whose real access a change would raise or lower, and on how many items."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from django.db.models import Count
+
+from participants.models import Assignment
+from participants.people import Participant
+from participants.plans import Holding, Plan, holdings, item_ids_of
+from workitems import tree
+from workitems.models import Ancestry, WorkItem
+from workitems.rights import Right
+from workitems.schema import Schema
+
+# For each user, the right that their own roles give on each item where they hold one.
+Rights = dict[Participant, dict[int, Right]]
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """`before` and `after` are the person's rights on the item where the change is made."""
+
+    who: Participant
+    before: Right
+    after: Right
+    rises_on: int
+    falls_on: int
+
+
+def of_plan(schema: Schema, item: WorkItem, plan: Plan) -> list[Effect]:
+    """The effect of a role change on the item and below it."""
+    plan = plan.shown
+    users = {holding.participant for holding in (*plan.add, *plan.remove) if holding.participant.email}
+    theirs = Assignment.objects.filter(user_id__among=[user.id for user in users if user.id])
+    above = holdings(theirs.filter(item_id__in=_above(item.pk)))
+    within = holdings(theirs.filter(item_id__in=tree.subtree_ids(item.pk)))
+    after = (set(within) - set(plan.remove)) | {h for h in plan.add if h.participant in users}
+    inherited = _highest(_rights(schema, above))
+    return _compare(item, (inherited, _rights(schema, within)), (inherited, _rights(schema, after)))
+
+
+def of_move(schema: Schema, item: WorkItem, parent: WorkItem | None, roles: Plan) -> list[Effect]:
+    """The effect of hanging the item under another parent, and of the roles that come with that."""
+    users = Assignment.objects.filter(user__isnull=False)
+    old = _highest(_rights(schema, holdings(users.filter(item_id__in=_above(item.pk)))))
+    new = (
+        _highest(_rights(schema, holdings(users.filter(item_id__in=tree.lineage_ids(parent.pk)))))
+        if parent
+        else {}
+    )
+    touched = {who for who in old | new if old.get(who) != new.get(who)} | {h.participant for h in roles.add}
+    theirs = users.filter(user_id__among=[who.id for who in touched], item_id__in=tree.subtree_ids(item.pk))
+    within = holdings(theirs)
+    return _compare(item, (old, _rights(schema, within)), (new, _rights(schema, [*within, *roles.add])))
+
+
+def _above(item_id: int) -> Iterable[int]:
+    return tree.lineage_ids(item_id).filter(depth__gt=0)
+
+
+def _rights(schema: Schema, held: Collection[Holding]) -> Rights:
+    item_ids = item_ids_of(held)
+    templates = dict(WorkItem.objects.filter(id__among=item_ids).values_list("pk", "template_id"))
+    rights: Rights = defaultdict(dict)
+    for item_id, role_id, who in held:
+        rights[who][item_id] = max(
+            rights[who].get(item_id, Right.NONE), schema.right_of(templates[item_id], role_id)
+        )
+    return rights
+
+
+def _highest(rights: Rights) -> dict[Participant, Right]:
+    return {who: max(some.values()) for who, some in rights.items()}
+
+
+State = tuple[dict[Participant, Right], Rights]
+
+
+def _compare(item: WorkItem, before: State, after: State) -> list[Effect]:
+    """Access changes only at items where a role is held, so the subtree is counted in regions below those."""
+    people = {who for inherited, own in (before, after) for who in (*inherited, *own) if who.is_active}
+    marks = {item.pk} | {item_id for _, own in (before, after) for some in own.values() for item_id in some}
+    sizes, lineages = _survey(marks)
+    effects = []
+    for who in people:
+        mine = {item.pk, *before[1].get(who, ()), *after[1].get(who, ())}
+        regions = Counter({mark: sizes[mark] for mark in mine})
+        rights = {}
+        for mark in mine:
+            lineage = [above for above in lineages[mark] if above in mine]
+            if lineage[1:]:
+                regions[lineage[1]] -= sizes[mark]
+            rights[mark] = [_right(state, who, lineage) for state in (before, after)]
+        rises = sum(regions[mark] for mark, (was, now) in rights.items() if now > was)
+        falls = sum(regions[mark] for mark, (was, now) in rights.items() if now < was)
+        if rises or falls:
+            effects.append(Effect(who, rights[item.pk][0], rights[item.pk][1], rises, falls))
+    return sorted(effects, key=lambda effect: (effect.who.name.casefold(), effect.who.key))
+
+
+def _right(state: State, who: Participant, lineage: list[int]) -> Right:
+    inherited, own = state
+    right = max(inherited.get(who, Right.NONE), *(own.get(who, {}).get(mark, Right.NONE) for mark in lineage))
+    # A guest assigns nothing, so the right to manage roles adds nothing for them.
+    return Right.EDIT if who.is_guest and right == Right.MANAGE else right
+
+
+def _survey(marks: set[int]) -> tuple[dict[int, int], dict[int, list[int]]]:
+    """The size of each marked item's subtree, and its lineage from itself upward."""
+    subtrees = Ancestry.objects.filter(ancestor_id__among=marks).values_list("ancestor_id")
+    lineages = defaultdict(list)
+    links = Ancestry.objects.filter(descendant_id__among=marks).order_by("depth")
+    for mark, above in links.values_list("descendant_id", "ancestor_id"):
+        lineages[mark].append(above)
+    return dict(subtrees.annotate(size=Count("*"))), lineages

@@ -1,0 +1,93 @@
+from collections import defaultdict
+from dataclasses import dataclass
+
+from participants.actors import Actor
+from participants.ceiling import Ceiling
+from participants.changes import changing
+from participants.models import Action, Assignment, User
+from participants.people import Participant
+from participants.plans import Plan, holdings
+from participants.visibility import Sight
+from shibumi_roles.lifecycle import saving
+from shibumi_roles.lifecycle.drafting import NewItem
+from shibumi_roles.lifecycle.placing import destination
+from workitems import tree, values
+from workitems.access import fetch
+from workitems.models import WorkItem
+from workitems.rights import COPY, SEE_PEOPLE
+from workitems.schema import Schema, grouped
+
+
+@dataclass(frozen=True, slots=True)
+class Copied:
+    """`roles_left_out` counts the assignments of restricted roles that the copier could not give."""
+
+    item: WorkItem
+    count: int
+    roles_left_out: int
+
+
+def copy(
+    item_id: int,
+    parent_id: int | None,
+    *,
+    actor: Actor,
+    name: str | None = None,
+    with_participants: bool = False,
+) -> Copied:
+    """Copy the subtree, without the values that are hidden from the copier, who becomes its Owner."""
+    item_ids = [item_id] if parent_id is None else [item_id, parent_id]
+    with changing(actor, Action.COPY, item_ids=item_ids) as change:
+        user = change.user
+        source, access = fetch(user, item_id, COPY)
+        schema = change.schemas[source.app_id]
+        _, level = destination(user, schema, source, parent_id)
+        copies = _copies(user, schema, source, parent_id, level)
+        top, left_out = copies[source.pk], 0
+        if name is not None:
+            top.name = values.clean_name(name)
+        if with_participants:
+            access.require(SEE_PEOPLE)
+            left_out = _copy_roles(
+                Ceiling(user, schema, [parent_id] if parent_id else []), schema, source, copies
+            )
+        if user.pk is not None:
+            top.holders = list(dict.fromkeys([(schema.owner.pk, Participant.of_user(user)), *top.holders]))
+        saving.apply(change, saving.BatchPlan(schema, list(copies.values()), [], Plan()))
+        change.item_id = top.id
+        return Copied(WorkItem.objects.get(pk=top.id), len(copies), left_out)
+
+
+def _copies(
+    user: User, schema: Schema, source: WorkItem, parent_id: int | None, level: int
+) -> dict[int, NewItem]:
+    originals = list(WorkItem.objects.filter(pk__in=tree.subtree_ids(source.pk)).order_by("pk"))
+    children = grouped(originals, lambda item: item.parent_id or 0)
+    sight = Sight(user, schema, [item.pk for item in originals])
+    copies: dict[int, NewItem] = {}
+
+    def add(original: WorkItem, parent: NewItem | int | None, level: int) -> None:
+        attributes = schema.attributes_of(original.template_id)
+        seen = {
+            attribute.key: value for attribute in attributes if (value := sight.value(original, attribute))
+        }
+        made = NewItem(original.template_id, parent, level, original.name, seen, under_id=parent_id)
+        copies[original.pk] = made
+        for child in children[original.pk]:
+            add(child, made, level + 1)
+
+    add(source, parent_id, level)
+    return copies
+
+
+def _copy_roles(ceiling: Ceiling, schema: Schema, source: WorkItem, copies: dict[int, NewItem]) -> int:
+    under_id = copies[source.pk].under_id
+    allowed = {pk for pk, role in schema.roles.items() if ceiling.allows_on_new_item(under_id, role)}
+    held = holdings(Assignment.objects.filter(item_id__in=tree.subtree_ids(source.pk)))
+    holders = defaultdict(list)
+    for item_id, role_id, participant in held:
+        if role_id in allowed:
+            holders[item_id].append((role_id, participant))
+    for item_id, some in holders.items():
+        copies[item_id].holders = some
+    return sum(holding.role_id not in allowed for holding in held)

@@ -1,0 +1,80 @@
+"""Copy, Move and Delete, from the item's menu."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from participants import effects
+from participants.views.replies import Request, actor_of, form_view, go
+from shibumi_roles.lifecycle import copying, deleting, moving
+from shibumi_roles.workspace import places
+from shibumi_roles.workspace.visits import Visit
+from workitems import limits, tree
+from workitems.access import access_to
+from workitems.rights import COPY, DELETE, MOVE
+from workitems.text import counted
+
+
+@form_view
+def copy(request: Request, item_id: int) -> HttpResponse:
+    visit = Visit.of(request.user, item_id, COPY)
+    if request.method != "POST":
+        name = f"Copy of {visit.item.name}"[: limits.ITEM_NAME]
+        return render(request, "workspace/copy.html", _context(request, visit, "Copy") | {"name": name})
+    made = copying.copy(
+        item_id,
+        places.chosen(request.POST),
+        actor=actor_of(request),
+        name=request.POST.get("name"),
+        with_participants="with_participants" in request.POST,
+    )
+    message = f"Copied {counted(made.count, 'item')}."
+    if made.roles_left_out:
+        message += f" Left out: {counted(made.roles_left_out, 'restricted role')} that you cannot give."
+    return go(request, made.item.get_absolute_url(), message)
+
+
+@form_view
+def move(request: Request, item_id: int) -> HttpResponse:
+    visit = Visit.of(request.user, item_id, MOVE)
+    item = visit.item
+    if request.method == "POST":
+        moving.move(item_id, places.chosen(request.POST), actor=actor_of(request))
+        return go(request, item.get_absolute_url(), f"Moved {item.name}.")
+    if not {"under", "step"} & request.GET.keys():
+        return render(request, "workspace/move.html", _context(request, visit, "Move"))
+    planned = moving.plan_move(request.user, item_id, places.chosen(request.GET))
+    context = {
+        "title": "Move",
+        "item": item,
+        "parent": planned.parent,
+        "count": tree.subtree_ids(item_id).count(),
+    }
+    if not request.user.is_guest:
+        context["effects"] = effects.of_move(visit.schema, item, planned.parent, planned.roles)
+    return render(request, "workspace/move_preview.html", context)
+
+
+@form_view
+def delete(request: Request, item_id: int) -> HttpResponse:
+    item = Visit.of(request.user, item_id, DELETE).item
+    if request.method != "POST":
+        count = tree.subtree_ids(item_id).count()
+        return render(request, "workspace/delete.html", {"title": "Delete", "item": item, "count": count})
+    (count,) = deleting.delete(item_id, actor=actor_of(request))
+    parent_id = item.parent_id if item.parent_id and access_to(request.user, item.parent_id).level else None
+    below = f" and {counted(count - 1, 'item')} under it" if count > 1 else ""
+    return go(
+        request, reverse("item", args=[parent_id]) if parent_id else "/", f"Deleted {item.name}{below}."
+    )
+
+
+def _context(request: Request, visit: Visit, title: str) -> dict[str, Any]:
+    item, text = visit.item, request.GET.get("q", "")
+    near, moved = (0, item) if title == "Move" else (item.parent_id or 0, None)
+    found = places.offer(
+        request.user, visit.schema, visit.template, text, near, moving=moved, height=tree.height(item.pk)
+    )
+    return {"title": title, "item": item, "places": found, "count": tree.subtree_ids(item.pk).count()}

@@ -1,0 +1,181 @@
+"""The fields of every item form, from the inline cell to the grid: what they show and what they send."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.http import QueryDict
+
+from participants import mentions, people
+from participants.mentions import Form, Mention
+from participants.models import User
+from participants.people import Participant
+from participants.views.picker import picked
+from shibumi_roles.lifecycle.batch import Draft, Edit, RoleEdit
+from shibumi_roles.workspace.cells import Cell
+from workitems import values
+from workitems.errors import Conflict, Invalid, Problem, Refusal
+from workitems.models import Attribute, Role, WorkItem
+from workitems.schema import Field
+from workitems.text import one_line, paragraphs
+
+# A role with more holders than this shows these; the others stay as they are.
+HOLDERS_IN_A_FIELD = 50
+
+
+@dataclass(slots=True)
+class Control:
+    """One input. Without a `source` it is the item's name. `was` is what it first showed."""
+
+    source: Field | None
+    prefix: str = ""
+    value: str = ""
+    was: str = ""
+    stored: str = ""
+    chosen: Sequence[Participant] = ()
+    more: int = 0
+    locked: bool = False
+    suggestions: str = ""
+    error: str = ""
+    mentioned: list[Mention] = field(default_factory=list)
+
+    @classmethod
+    def of_name(cls, item: WorkItem, prefix: str = "") -> "Control":
+        return cls(None, prefix, item.name, item.name, item.name)
+
+    @classmethod
+    def of_cell(cls, cell: Cell, suggestions: str, prefix: str = "") -> "Control":
+        was = cell.value or "; ".join(holder.written for holder in cell.holders)
+        return cls(
+            cell.source, prefix, cell.value, was, was, cell.holders, cell.more, not cell.editable, suggestions
+        )
+
+    @property
+    def key(self) -> str:
+        return self.source.api_name if self.source else "name"
+
+    @property
+    def name(self) -> str:
+        return self.prefix + self.key
+
+    @property
+    def id(self) -> str:
+        return f"field-{self.name}"
+
+    @property
+    def label(self) -> str:
+        return self.source.name if self.source else "Name"
+
+    @property
+    def kind(self) -> str:
+        return self.source.type if isinstance(self.source, Attribute) else "role" if self.source else "name"
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        if self.kind == "boolean":
+            return [("true", "Yes"), ("false", "No")]
+        return (
+            [(choice, choice) for choice in self.source.choices] if isinstance(self.source, Attribute) else []
+        )
+
+    @property
+    def text(self) -> str:
+        """The value as a person would type it."""
+        return dict(self.options).get(self.value, self.value)
+
+    @property
+    def is_changed(self) -> bool:
+        if isinstance(self.source, Role):
+            return bool(self.error) or set(self.mentioned) != set(self._mentioned_before())
+        try:
+            return (
+                values.clean(self.source, self.value) if self.source else one_line(self.value)
+            ) != self.was
+        except Refusal:
+            return True
+
+    def read(self, data: QueryDict, user: User, app_id: int) -> None:
+        """Take what was sent. A field that was not sent is unchanged."""
+        if self.name not in data:
+            self.mentioned = self._mentioned_before() if self.kind == "role" else []
+            return
+        self.was = paragraphs(data.get(f"{self.name}.was", self.was))
+        if self.kind != "role":
+            self.value = data.get(self.name, "")
+            return
+        entries = data.getlist(self.name)
+        try:
+            self._mentioned_before()
+            # Looking names up is for those who may assign. Anyone else is refused when the form is saved.
+            self.mentioned = (
+                mentions.parse(";".join(entries)) if self.locked else picked(user, app_id, entries)
+            )
+        except Invalid as refusal:
+            self.error, self.value = str(refusal), entries.pop()
+        if not self.locked:
+            self.chosen = _chips(app_id, entries)
+
+    def role_edit(self) -> RoleEdit:
+        assert self.source
+        before = self._mentioned_before()
+        add = [mention for mention in self.mentioned if mention not in before]
+        return RoleEdit(self.source.pk, add, [mention for mention in before if mention not in self.mentioned])
+
+    def _mentioned_before(self) -> list[Mention]:
+        return mentions.parse(self.was)
+
+
+def _chips(app_id: int, entries: Iterable[str]) -> list[Participant]:
+    try:
+        written = [mention for entry in entries for mention in mentions.parse(entry)]
+    except Invalid:
+        return []
+    exact = [Mention(Form.OPEN_RESOURCE, m.text) if m.form is Form.BARE_NAME else m for m in written]
+    return people.resolve(app_id, exact)
+
+
+@dataclass(slots=True, eq=False)
+class Entry:
+    """One item's controls. It labels its own row of a batch, so problems find their way back to it."""
+
+    controls: list[Control]
+    item: WorkItem | None = None
+    error: str = ""
+
+    def read(self, data: QueryDict, user: User, app_id: int) -> None:
+        for control in self.controls:
+            control.read(data, user, app_id)
+
+    @property
+    def changed(self) -> list[Control]:
+        return [control for control in self.controls if control.is_changed]
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.error) or any(control.error for control in self.controls)
+
+    def as_draft(self, template_id: int, parent_id: int | None) -> Draft:
+        name, texts, roles = self._parts()
+        return Draft(template_id, parent_id, name or "", texts, roles, self)
+
+    def as_edit(self) -> Edit:
+        assert self.item
+        name, texts, roles = self._parts()
+        return Edit(
+            self.item.pk, name, texts, roles, self, {control.key: control.was for control in self.changed}
+        )
+
+    def _parts(self) -> tuple[str | None, dict[int, str], list[RoleEdit]]:
+        changed = self.changed
+        name = next((control.value for control in changed if control.source is None), None)
+        texts = {c.source.pk: c.value for c in changed if isinstance(c.source, Attribute)}
+        return name, texts, [c.role_edit() for c in changed if c.kind == "role" and not c.error]
+
+    def note(self, problem: Problem) -> None:
+        control = next((control for control in self.controls if control.key == problem.field), None)
+        if control is None:
+            self.error = problem.message
+            return
+        control.error = problem.message
+        if isinstance(problem.refusal, Conflict):
+            # They have now been told of the newer value, so saving again may replace it.
+            control.was = control.stored

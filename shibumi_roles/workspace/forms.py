@@ -1,0 +1,81 @@
+"""Builds the entries for an item or a new one, and saves them or marks what is wrong."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from participants.actors import Actor
+from participants.ceiling import Ceiling
+from participants.held import HeldRoles
+from participants.models import User
+from participants.visibility import Sight, has_role_for, is_visible
+from shibumi_roles.lifecycle import saving
+from shibumi_roles.lifecycle.batch import Batch
+from shibumi_roles.workspace.cells import Cells
+from shibumi_roles.workspace.controls import Control, Entry
+from workitems.errors import Problems, Refusal
+from workitems.models import Attribute, Role, Template, WorkItem
+from workitems.schema import Field, Schema
+
+
+def entry_for(item: WorkItem, fields: Sequence[Field], cells: Cells, prefix: str = "") -> Entry:
+    suggestions = reverse("suggestions", args=[item.pk])
+    shown = (cells.of(item, source) for source in fields)
+    return Entry([Control.of_cell(cell, suggestions, prefix) for cell in shown if cell], item)
+
+
+@dataclass(frozen=True, slots=True)
+class Blank:
+    """The fields that a user may fill on a new item of one type under one parent."""
+
+    fields: list[Field]
+    suggestions: str
+
+    @classmethod
+    def of(
+        cls,
+        user: User,
+        schema: Schema,
+        template: Template,
+        parent_id: int | None,
+        fields: Sequence[Field] | None,
+    ) -> "Blank":
+        """Without `fields`, it has the attributes that a new item shows, and Owner."""
+        parent_ids = [parent_id] if parent_id else []
+        inherited = Sight(user, schema, parent_ids).held(parent_id).here_or_above
+        as_owner = HeldRoles(frozenset([schema.owner.pk]), inherited | {schema.owner.pk})
+        ceiling = Ceiling(user, schema, parent_ids)
+        if fields is None:
+            attributes = schema.attributes_of(template.pk)
+            fields = [*(one for one in attributes if is_visible(schema, one, as_owner, {})), schema.owner]
+
+        def is_open(source: Attribute | Role) -> bool:
+            if isinstance(source, Attribute):
+                return has_role_for(schema, source, as_owner)
+            return bool(schema.right_of(template.pk, source.pk)) and ceiling.allows_on_new_item(
+                parent_id, source
+            )
+
+        route, key = ("suggestions", parent_id) if parent_id else ("top_level_suggestions", schema.app.pk)
+        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new")
+
+    def entry(self, prefix: str = "") -> Entry:
+        return Entry(
+            [Control(source, prefix, suggestions=self.suggestions) for source in (None, *self.fields)]
+        )
+
+
+def save(batch: Batch, entries: Sequence[Entry], schema: Schema, actor: Actor) -> Refusal | None:
+    """Save all, or nothing and return why. Each problem is noted at its field."""
+    try:
+        if not any(entry.has_errors for entry in entries):
+            saving.save(batch, actor=actor)
+            return None
+        saving.plan_batch(actor.user, schema, batch)
+    except Problems as found:
+        for problem in found.problems:
+            assert isinstance(problem.row, Entry)
+            problem.row.note(problem)
+        return found
+    return Refusal("Check the marked fields.")

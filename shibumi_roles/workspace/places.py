@@ -1,0 +1,80 @@
+"""The destination picker. It offers only places where the user may put the item."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db.models import Exists, OuterRef
+from django.http import QueryDict
+
+from participants.models import User
+from participants.views.replies import number
+from shibumi_roles.lifecycle import placing
+from shibumi_roles.workspace.navigation import trails
+from workitems import limits, tree
+from workitems.access import readable_among
+from workitems.errors import Invalid
+from workitems.models import Ancestry, Template, WorkItem
+from workitems.schema import Schema, schema_of
+from workitems.text import fold, one_line
+
+MOST = 20
+TOP = "top"
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    value: str
+    name: str
+    trail: str
+    is_near: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Places:
+    text: str
+    found: list[Place]
+    has_more: bool
+
+
+def offer(
+    user: User,
+    schema: Schema,
+    template: Template,
+    text: str,
+    near: int,
+    *,
+    moving: WorkItem | None = None,
+    height: int = 1,
+) -> Places:
+    """The nearest fitting item at or above `near` comes first."""
+    parents = placing.parents_for(user, schema, template).filter(folded_name__contains=fold(one_line(text)))
+    above = Ancestry.objects.filter(descendant=OuterRef("pk"))
+    parents = parents.exclude(Exists(above.filter(depth=limits.DEPTH - height)))
+    if moving:
+        parents = parents.exclude(Exists(above.filter(ancestor=moving))).exclude(pk=moving.parent_id or 0)
+    # Starting from a hidden item would tell what it stands under.
+    lineage = list(tree.lineage_ids(near).order_by("depth")) if readable_among(user, [near]) else []
+    nearest = sorted(parents.filter(pk__in=lineage), key=lambda item: lineage.index(item.pk))[:1]
+    others = list(parents.exclude(pk__in=[item.pk for item in nearest]).order_by("pk")[: MOST + 1])
+    shown = nearest + others[:MOST]
+    where = trails(user, [item.pk for item in shown])
+    found = [Place(str(item.pk), item.name, where[item.pk], item in nearest) for item in shown]
+    if placing.may_stand_at_top(user, template) and not (moving and moving.parent_id is None):
+        found.insert(len(nearest), Place(TOP, "Top level", schema.app.name, not shown))
+    return Places(text, found, len(others) > MOST)
+
+
+def chosen(data: QueryDict) -> int | None:
+    """The id of the picked parent, or None for the top level."""
+    if data.get("under") == TOP:
+        return None
+    if parent_id := number(data.get("under")):
+        return parent_id
+    raise Invalid("Pick a place.")
+
+
+def likely_type(user: User, near: int, offered: Sequence[Template]) -> int:
+    """The first type that fits under the item that the user is looking at."""
+    if item := readable_among(user, [near]).get(near):
+        return next((one.pk for one in offered if schema_of(item.app).fits_under(item.template_id, one)), 0)
+    return 0
