@@ -51,4 +51,5 @@ def _staying(plan: Plan, schema: Schema) -> str:
     if not plan.skipped:
         return ""
     verb = "stays" if len(plan.skipped) == 1 else "stay"
-    return f" {counted(len(plan.skipped), 'role')} that you cannot manage {verb}: {role_names(plan.skipped, schema)}."
+    how_many = counted(len(plan.skipped), "role")
+    return f" {how_many} that you cannot manage {verb}: {role_names(plan.skipped, schema)}."

@@ -27,7 +27,7 @@ def test_it_goes_from_an_open_resource_that_holds_a_role_to_a_person(scene):
         assign_all(scene.owner, scene.program, scene.viewer, NEW)
     with refused(Invalid, "to a person"):
         assign_all(scene.owner, scene.program, "Architect", "Tester")
-    with refused(Invalid, "holds no role"):
+    with refused(Invalid, "hold no role"):
         assign_all(scene.owner, scene.program, "Tester", NEW)
     assert assign_all(scene.owner, scene.program, "Architect", NEW).change_id
 

@@ -74,7 +74,7 @@ def test_replacing_oneself_uses_the_rights_held_at_the_start(scene):
 
 
 def test_someone_with_roles_above_only_cannot_be_replaced_here(scene):
-    with refused(Invalid, "holds no role on this item or below"):
+    with refused(Invalid, "hold no role on this item or below"):
         replace_all(scene.root, scene.workstream, scene.owner, NEW)
 
 

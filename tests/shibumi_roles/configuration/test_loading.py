@@ -248,5 +248,5 @@ def test_the_commands_explain_bad_input(tmp_path):
         with pytest.raises(CommandError, match=cause):
             run("load_app", file)
     create_app("Portfolio", actor=operator())
-    with pytest.raises(CommandError, match=r"no app “Nope”\. Choose Portfolio"):
+    with pytest.raises(CommandError, match=r"does not name one app. Use one of: Portfolio__app"):
         run("dump_app", "Nope")
