@@ -28,6 +28,9 @@ on("htmx:afterSwap", "#dialogs", ({ detail }, host) => {
   followForeground();
 });
 
+// A dialog's next step has a title of its own.
+on("htmx:load", "dialog", (_, dialog) => dialog.setAttribute("aria-labelledby", dialog.querySelector("h1").id));
+
 on("close", "dialog", (_, dialog) => closeDialog(dialog), true);
 
 on("click", "dialog [data-close]", (event, button) => {

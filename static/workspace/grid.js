@@ -64,3 +64,10 @@ on("keydown", ".sheet td", (event, cell) => {
   const row = cell.parentElement.nextElementSibling ?? addRow(cell.closest("form"));
   row.cells[cell.cellIndex].querySelector(FIELD)?.focus();
 });
+
+// Escape also closes a cell's suggestions, and one press too many must not cost a whole grid.
+on("keydown", "dialog[data-touched]:has(.sheet)", (event) => {
+  if (event.key !== "Escape" || event.defaultPrevented || event.target.matches("[aria-expanded='true']")) return;
+  event.preventDefault();
+  say("These changes are not saved yet. Press Save to keep them, or Cancel to drop them.");
+});

@@ -11,16 +11,44 @@ function closeEditor(form) {
   document.getElementById(returnTo)?.focus();
 }
 
-on("click", ".in-place [data-cancel]", (_, button) => closeEditor(button.form));
-on("keydown", ".in-place", (event, form) => event.key === "Escape" && !event.defaultPrevented && closeEditor(form));
+function cancelEditor(form) {
+  const missedRefresh = form.closest("[data-stale]");
+  closeEditor(form);
+  if (missedRefresh) document.body.dispatchEvent(new Event("refresh"));
+}
+
+on("click", ".in-place [data-cancel]", (_, button) => cancelEditor(button.form));
+on("keydown", ".in-place", (event, form) => event.key === "Escape" && !event.defaultPrevented && cancelEditor(form));
 // In the capturing phase, so that the editor is gone before the page's parts refresh.
 on("done", ".in-place", (_, form) => closeEditor(form), true);
 
 // A refresh must not wipe out what someone is typing.
 document.addEventListener("htmx:beforeRequest", (event) => {
   const refreshing = event.detail.requestConfig.triggeringEvent?.type === "refresh";
-  if (refreshing && event.target.querySelector(".in-place")) event.preventDefault();
+  if (!refreshing || !event.target.querySelector(".in-place")) return;
+  event.preventDefault();
+  event.target.dataset.stale = "";
 });
+
+// Enter would send the form with whichever place was ticked before the search.
+on("keydown", "#place-search", (event) => event.key === "Enter" && event.preventDefault());
+
+// A place that was picked stays picked when the list of places is fetched again.
+on("change", "#places", ({ target }) => (target.form.dataset.place = target.value));
+on("htmx:afterSwap", "#places", (_, places) => {
+  const picked = places.querySelector(`[value="${places.closest("form").dataset.place}"]`);
+  if (picked) picked.checked = true;
+});
+
+// On a phone the open tab may lie beyond the edge.
+function revealTab() {
+  const tab = document.querySelector(".tabs [aria-current]");
+  if (!tab) return;
+  const [own, all] = [tab, tab.parentElement].map((part) => part.getBoundingClientRect());
+  if (own.right > all.right) tab.parentElement.scrollLeft += own.left - all.left - (all.width - own.width) / 2;
+}
+revealTab();
+on("htmx:load", ".item-head", revealTab);
 
 on("click", "[data-toggle]", (_, button) => {
   const part = document.getElementById(button.getAttribute("aria-controls"));
