@@ -1,0 +1,33 @@
+"""The Participant window, its dialogs and the people picker."""
+
+from tests.routes.entries import DONE, Route
+from tests.routes.world import APP_ADMINS, MANAGERS, MEMBERS, OWNERS, ROOT
+
+VIEWER = {"who": "{viewer}"}
+ADD = {"get": 405, "post": DONE}
+
+ROUTES = [
+    Route("participants", "{item}", who=MEMBERS, shows="people invited placeholder ancestor"),
+    Route("add_participants", "{item}", who=MANAGERS, data={"who": "{outsider}", "roles": "viewer"}, **ADD),
+    *(
+        Route("add_participants", "{readable}", who=who, data={"who": "{outsider}", "roles": role}, **ADD)
+        for role, who in (("owner", OWNERS), ("Finance__r", ROOT))
+    ),
+    Route("resend_invitation", "{item}", who=MANAGERS, data={"who": "ingeborg@example.com"}, **ADD),
+    Route("manage_roles", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"roles": "collaborator"}),
+    Route("remove_all", "{item}", who=MANAGERS, post=DONE, query=VIEWER),
+    Route("hand_on", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"successor": "{outsider}"}),
+    Route(
+        "hand_on",
+        "{readable}",
+        who=MANAGERS,
+        post=DONE,
+        query={"who": "[Test lead]"},
+        data={"successor": "{outsider}"},
+    ),
+    Route("suggestions", "{item}", who=MANAGERS, query={"q": "hush"}, shows="resource"),
+    Route("suggestions", "{readable}", who=MANAGERS, query={"q": "oliv", "new": ""}, shows="people"),
+    Route(
+        "top_level_suggestions", "{app}", who=APP_ADMINS, refused=404, query={"q": "hush"}, shows="resource"
+    ),
+]
