@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from django.db.models import Count
 
-from participants.models import Assignment
+from participants.models import Assignment, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, holdings, item_ids_of
 from workitems import tree
@@ -81,6 +81,9 @@ State = tuple[dict[Participant, Right], Rights]
 def _compare(item: WorkItem, before: State, after: State) -> list[Effect]:
     """Access changes only at items where a role is held, so the subtree is counted in regions below those."""
     people = {who for inherited, own in (before, after) for who in (*inherited, *own) if who.is_active}
+    # An enterprise admin may do everything with or without a role.
+    admins = set(User.objects.filter(is_superuser=True).values_list("email", flat=True))
+    people = {who for who in people if who.email not in admins}
     marks = {item.pk} | {item_id for _, own in (before, after) for some in own.values() for item_id in some}
     sizes, lineages = _survey(marks)
     effects = []

@@ -81,16 +81,17 @@ def visible_where(user: User, schema: Schema, attribute: Attribute) -> Q:
 def visible_near(
     user: User, schema: Schema, item_id: int, attributes: Collection[Attribute]
 ) -> list[Attribute]:
-    """The attributes for whose tabs the user holds a role on this item, above it or below it.
+    """The attributes for whose tabs the user holds a role that counts on this item or below it.
 
     The others get no column there: not even their name is shown.
     """
     gates = {attribute.pk: schema.gates.get(attribute.pk, [Gate()]) for attribute in attributes}
     role_ids = {role_id for some in gates.values() for gate in some for role_id in gate.role_ids}
-    held: set[int] = set()
+    held: set[tuple[int, bool]] = set()
     if role_ids and user.pk:
         above = Ancestry.objects.filter(descendant=item_id, ancestor=OuterRef("item_id"))
         below = Ancestry.objects.filter(descendant=OuterRef("item_id"), ancestor=item_id)
         near = Assignment.objects.filter(Exists(above) | Exists(below), user=user, role__in=role_ids)
-        held = set(near.values_list("role_id", flat=True).distinct())
-    return [a for a in attributes if any(not gate.role_ids or gate.role_ids & held for gate in gates[a.pk])]
+        held = set(near.annotate(within=Exists(below)).values_list("role_id", "within").distinct())
+    roles = HeldRoles(frozenset(pk for pk, within in held if within), frozenset(pk for pk, _ in held))
+    return [attribute for attribute in attributes if has_role_for(schema, attribute, roles)]

@@ -20,7 +20,7 @@ from workitems.schema import Schema, grouped
 
 @dataclass(frozen=True, slots=True)
 class Copied:
-    """`roles_left_out` counts the assignments of restricted roles that the copier could not give."""
+    """`roles_left_out` counts restricted roles beyond the copier, and roles of deactivated users."""
 
     item: WorkItem
     count: int
@@ -86,8 +86,8 @@ def _copy_roles(ceiling: Ceiling, schema: Schema, source: WorkItem, copies: dict
     held = holdings(Assignment.objects.filter(item_id__in=tree.subtree_ids(source.pk)))
     holders = defaultdict(list)
     for item_id, role_id, participant in held:
-        if role_id in allowed:
+        if role_id in allowed and participant.is_active:
             holders[item_id].append((role_id, participant))
     for item_id, some in holders.items():
         copies[item_id].holders = some
-    return sum(holding.role_id not in allowed for holding in held)
+    return len(held) - sum(len(some) for some in holders.values())

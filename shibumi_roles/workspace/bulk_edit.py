@@ -1,12 +1,12 @@
 """A grid that edits a list's rows and adds new ones, all or nothing."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
 
 from participants.views.replies import Request, actor_of, again, done, form_view, number
@@ -16,11 +16,11 @@ from shibumi_roles.workspace.cells import Cells
 from shibumi_roles.workspace.controls import HOLDERS_IN_A_FIELD, Control, Entry
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
-from workitems.errors import Conflict, LimitExceeded
+from workitems.errors import LimitExceeded
 from workitems.models import SectionKind, WorkItem
 from workitems.rights import CREATE
 from workitems.schema import Field
-from workitems.text import counted
+from workitems.text import counted, quoted
 
 MOST_ROWS = 1_000
 BLANK_ROWS = 3
@@ -50,18 +50,24 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
     fields = [column.source for column in listing.columns]
     blank = forms.Blank.of(request.user, visit.schema, layout.template, item_id, fields)
     if request.method == "POST":
-        items, new_keys = _posted_rows(
-            request, WorkItem.objects.filter(parent=item_id, template=layout.template)
-        )
+        keys = _posted_keys(request)
+        listed = WorkItem.objects.filter(parent=item_id, template=layout.template)
+        items = {str(item.pk): item for item in listed.filter(id__among=[number(key) for key in keys])}
     else:
-        items, new_keys = list(listing.page), [f"new{n}" for n in range(BLANK_ROWS)]
-    cells = Cells(request.user, visit.schema, items, fields, HOLDERS_IN_A_FIELD)
-    rows = []
-    for item in items:
-        entry = forms.entry_for(item, fields, cells, f"{item.pk}-")
-        entry.controls.insert(0, Control.of_name(item, f"{item.pk}-"))
-        rows.append(GridRow.of(str(item.pk), entry, fields))
-    rows += [GridRow.of(new_key, blank.entry(f"{new_key}-"), fields) for new_key in new_keys]
+        items = {str(item.pk): item for item in listing.page}
+        keys = [*items, *(f"new{n}" for n in range(BLANK_ROWS))]
+    cells = Cells(request.user, visit.schema, items.values(), fields, HOLDERS_IN_A_FIELD)
+
+    def row_for(key: str) -> GridRow:
+        if NEW_ROW.fullmatch(key):
+            return GridRow.of(key, blank.entry(f"{key}-"), fields)
+        if key not in items:
+            return _gone(key, request.POST, fields)
+        entry = forms.entry_for(items[key], fields, cells, f"{key}-")
+        entry.controls.insert(0, Control.of_name(items[key], f"{key}-"))
+        return GridRow.of(key, entry, fields)
+
+    rows = [row_for(key) for key in keys]
     context: dict[str, Any] = {
         "title": "Bulk Edit",
         "subject": f"{layout.title} of {visit.item.name}",
@@ -75,14 +81,13 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
     }
     if request.method != "POST":
         return render(request, "workspace/bulk_edit.html", context)
-    for row in rows:
-        row.entry.read(request.POST, request.user, visit.item.app_id)
+    _read(request, rows, visit.item.app_id)
     entries = [row.entry for row in rows if row.entry.changed]
     drafts = [entry.as_draft(layout.template.pk, item_id) for entry in entries if entry.item is None]
     edits = [entry.as_edit() for entry in entries if entry.item]
     batch = Batch(visit.item.app_id, drafts, edits, creator_owns=True)
-    if refusal := forms.save(batch, entries, visit.schema, actor_of(request)):
-        context["faulty"] = sum(entry.has_errors for entry in entries)
+    if refusal := forms.save(batch, [row.entry for row in rows], visit.schema, actor_of(request)):
+        context["faulty"] = sum(row.entry.has_errors for row in rows)
         return again(request, "workspace/bulk_edit.html", context, refusal.status)
     did = [
         f"{verb} {counted(len(some), 'item')}"
@@ -92,30 +97,27 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
     return done(request, visit.item, f"{' and '.join(did).capitalize()}." if did else "Nothing changed.")
 
 
-def _posted_rows(request: Request, listed: QuerySet[WorkItem]) -> tuple[list[WorkItem], list[str]]:
-    keys = list(dict.fromkeys(request.POST.getlist("row")))
+def _posted_keys(request: Request) -> list[str]:
+    keys = [key for key in dict.fromkeys(request.POST.getlist("row")) if key]
     if len(keys) > MOST_ROWS:
         raise LimitExceeded(f"Bulk Edit takes {MOST_ROWS:,} rows at a time. For more, use an import.")
-    ids = [number(key) for key in keys if not NEW_ROW.fullmatch(key)]
-    found = {item.pk: item for item in listed.filter(id__among=ids)}
-    for gone in (pk for pk in ids if pk not in found):
-        if _was_edited(request, f"{gone}-"):
-            name = request.POST.get(f"{gone}-name.was", "")
-            raise Conflict(
-                f"“{name}” has been moved or deleted. Take back your changes to its row, and save again."
-            )
-    return [found[pk] for pk in ids if pk in found], list(filter(NEW_ROW.fullmatch, keys))
+    return keys
 
 
-def _was_edited(request: Request, prefix: str) -> bool:
-    names = (
-        name.removesuffix(".was")
-        for name in request.POST
-        if name.startswith(prefix) and name.endswith(".was")
+def _gone(key: str, data: QueryDict, fields: Sequence[Field]) -> GridRow:
+    """A notice in the row's place. It has no key, so the next save goes ahead without it."""
+    name = quoted(data.get(f"{key}-name.was", ""))
+    return GridRow.of(
+        "", Entry([], error=f"{name} has been moved or deleted. Save again without it."), fields
     )
-    spelled = {"Yes": "true", "No": "false"}
-    for name in names:
-        sent = "; ".join(filter(None, request.POST.getlist(name)))
-        if request.POST[f"{name}.was"] not in (sent, spelled.get(sent)):
-            return True
-    return False
+
+
+def _read(request: Request, rows: Sequence[GridRow], app_id: int) -> None:
+    sent = defaultdict(set)
+    for name in request.POST:
+        key, _, field = name.removesuffix(".was").partition("-")
+        sent[key].add(field)
+    for row in (row for row in rows if row.key):
+        row.entry.read(request.POST, request.user, app_id)
+        if sent[row.key] - {control.key for control in row.entry.controls}:
+            row.entry.error = "A cell of this row is no longer open to you. Save again without it."

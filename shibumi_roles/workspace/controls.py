@@ -111,7 +111,7 @@ class Control:
             )
         except Invalid as refusal:
             self.error, self.value = str(refusal), entries.pop()
-        if not self.locked:
+        if not self.locked and set(filter(None, entries)) != {who.written for who in self.chosen}:
             self.chosen = _chips(app_id, entries)
 
     def role_edit(self) -> RoleEdit:

@@ -27,7 +27,7 @@ def facts(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Cell] |
 @form_view
 def edit_field(request: Request, item_id: int, key: str) -> HttpResponse:
     visit = Visit.of(request.user, item_id, EDIT)
-    fields = [
+    fields: list[Field] = [
         *visit.schema.attributes_of(visit.item.template_id),
         *visit.schema.roles_on(visit.item.template_id),
     ]

@@ -59,7 +59,9 @@ class Listing:
         self.error = ""
         self._filter = self._filter_from_state()
         self.is_filtered = bool(self._filter)
-        self.is_outline = layout.kind == SectionKind.TABLE and not self.is_filtered
+        self.is_outline = layout.kind == SectionKind.TABLE and not self.is_filtered and not layout.condition
+        if not self.is_outline:
+            self.state.pop("under", None)
         self.under_id, self.depth = self._branch()
 
     def query(self, **changes: object) -> str:
@@ -131,7 +133,8 @@ class Listing:
         else:
             parents = Prefetch("parent", WorkItem.objects.only("name"))
             items = tree.descendants(self.visit.item.pk).prefetch_related(parents)
-        if self.layout.template:
+        # A table shows every type: its template only supplies the columns.
+        if self.layout.template and self.layout.kind != SectionKind.TABLE:
             items = items.filter(template=self.layout.template)
         return items.filter(self._filter, self._meeting(self.layout.condition))
 
@@ -164,7 +167,7 @@ class Listing:
 
     def _branch(self) -> tuple[int, int]:
         """The item whose children an outline lists, and how far below the page's item it is."""
-        if not self.is_outline or "under" not in self.state:
+        if "under" not in self.state:
             return self.visit.item.pk, 0
         under_id = number(self.state["under"])
         if link := Ancestry.objects.filter(ancestor=self.visit.item, descendant=under_id).first():

@@ -16,6 +16,8 @@ from workitems.schema import grouped
 
 ROOTS = 25
 BRANCHES = 30
+# Each open level nests two templates, and 50 of them would overflow the stack. Deeper ones load on a click.
+OPEN_LEVELS = 20
 
 
 @dataclass(slots=True)
@@ -44,7 +46,7 @@ def forest(user: User, path: Sequence[WorkItem]) -> Forest:
     first = highest(user).order_by("folded_name", "pk").values("pk")[: ROOTS + 1]
     wanted = WorkItem.objects.filter(Q(pk__in=first) | Q(pk__in=[item.pk for item in path[:1]]))
     roots = list(with_branch_marks(wanted).select_related("app").order_by("folded_name", "pk"))
-    branches = _branches(path) if path else {}
+    branches = _branches(path[:OPEN_LEVELS]) if path else {}
 
     def node(item: WorkItem) -> Node:
         made = Node(item.pk, item.name, item.has_children)  # type: ignore[attr-defined]
