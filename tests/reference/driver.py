@@ -1,13 +1,19 @@
 """Does to the product what the model does to itself, under the same names and arguments."""
 
+from django.db.models import Value
+from django.db.models.functions import Concat
+
 from participants import actions, standing
+from participants.actors import operator
 from participants.consistency import check_access
 from participants.models import Assignment, User
+from shibumi_roles.lifecycle import copying, deleting, moving, saving
+from shibumi_roles.lifecycle.batch import Batch, Draft, RoleEdit
 from tests.factories import UserFactory, by, give, make_app, make_item, make_role, mention, revise
-from workitems import rights
+from workitems import rights, tree
 from workitems.access import access_to_each
 from workitems.errors import Refusal
-from workitems.models import BUILT_IN_ROLES, EnabledRole, WorkItem
+from workitems.models import BUILT_IN_ROLES, EnabledRole, Role, Template, WorkItem
 
 NEEDS = {
     "read": rights.READ,
@@ -34,7 +40,9 @@ def build(model):
     for name, item in model.items.items():
         items[name] = make_item(items[item.parent], item.type, name)
     for email, person in model.people.items():
-        UserFactory(email=email, is_guest=person.guest, is_superuser=person.enterprise_admin)
+        user = UserFactory(email=email, is_guest=person.guest, is_superuser=person.enterprise_admin)
+        if person.app_admin:
+            standing.set_app_admin(app, user, actor=operator())
     for item, role, who in sorted(model.assignments):
         give(who, role, items[item])
 
@@ -74,11 +82,34 @@ class Driver:
     def set_guest(self, actor, who, guest):
         standing.set_standing(User.objects.get(email=who).pk, is_guest=guest, actor=actor)
 
+    def create(self, actor, parent, kind, name, holders):
+        template = Template.objects.get(name=kind)
+        roles = [RoleEdit(Role.objects.get(name=role).pk, [mention(who)]) for role, who in holders]
+        draft = Draft(template.pk, self.item_id(parent), name, roles=roles)
+        saving.save(Batch(template.app_id, [draft], creator_owns=True), actor=actor)
+
+    def move(self, actor, item, parent):
+        moving.move(self.item_id(item), self.item_id(parent), actor=actor)
+
+    def copy(self, actor, item, parent, suffix, with_participants):
+        made = copying.copy(
+            self.item_id(item), self.item_id(parent), actor=actor, with_participants=with_participants
+        )
+        # The model knows items by name, so no two may share one.
+        copies = WorkItem.objects.filter(pk__in=tree.subtree_ids(made.item.pk))
+        copies.update(name=Concat("name", Value(suffix)))
+
+    def delete(self, actor, item):
+        deleting.delete(self.item_id(item), actor=actor)
+
+    def parents(self):
+        return dict(WorkItem.objects.values_list("name", "parent__name"))
+
     def item_id(self, name):
-        return WorkItem.with_trashed.get(name=name).pk
+        return name and WorkItem.with_trashed.get(name=name).pk
 
     def assignments(self):
-        rows = Assignment.objects.values_list(
+        rows = Assignment.objects.filter(item__deletion=None).values_list(
             "item__name", "role__name", "user__email", "open_resource__name"
         )
         return {(item, role, email or resource) for item, role, email, resource in rows}

@@ -5,7 +5,13 @@ from collections import Counter
 from django.db import transaction
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from tests.reference.driver import build
 from tests.reference.model import ADMIN, EDIT, VIEW, Item, Model, Person, Refused, Role
@@ -27,6 +33,7 @@ def world():
         roles={
             "Owner": Role(ADMIN, OFF),
             "Sponsor": Role(ADMIN, OFF),
+            "Admin": Role(ADMIN, OFF),
             "Collaborator": Role(EDIT, ON),
             "Viewer": Role(VIEW, OFF),
             "Director": Role(ADMIN, {"Program": False, "Workstream": False}),
@@ -43,7 +50,8 @@ def world():
             "Gemini": Item("Program"),
         },
         people={
-            **{email: Person() for email in (ANA, BEN, CAT, DAN, EVE)},
+            **{email: Person() for email in (ANA, CAT, DAN, EVE)},
+            BEN: Person(app_admin=True),
             GUS: Person(guest=True),
             ROOT: Person(enterprise_admin=True),
         },
@@ -165,6 +173,56 @@ class Roles(RuleBasedStateMachine):
             (who, item): model.abilities(who, item) for who in model.people for item in model.items
         }
         assert self.driver.is_consistent()
+
+
+class RolesAndTree(Roles):
+    """Items come, go and move too. The tree stays small, since every step checks all of it."""
+
+    def able(self, dice, ability, item):
+        users = [who for who, person in self.model.people.items() if person.signed_up]
+        return mostly(dice, [who for who in users if ability in self.model.abilities(who, item)], users)
+
+    def place(self, dice, actor, kind):
+        model, places = self.model, ["", *self.model.items]
+        likely = [
+            at for at in places if model.fits(kind, at or None) and model.may_create_under(actor, at or None)
+        ]
+        return mostly(dice, likely, places) or None
+
+    def fresh(self):
+        return f" {self.tally.total()}"
+
+    @rule(dice=dice)
+    def create(self, dice):
+        actor, kind = self.able(dice, "create", dice.choice(sorted(self.model.items))), dice.choice(TYPES)
+        roles = dice.sample(["Owner", "Owner", *sorted(self.model.roles)], dice.randint(0, 2))
+        holders = [(role, dice.choice(PARTICIPANTS)) for role in roles]
+        self.step("create", actor, self.place(dice, actor, kind), kind, kind + self.fresh(), holders)
+
+    @rule(dice=dice)
+    def move(self, dice):
+        item = dice.choice(sorted(self.model.items))
+        actor = self.able(dice, "move", item)
+        self.step("move", actor, item, self.place(dice, actor, self.model.items[item].type))
+
+    @precondition(lambda self: len(self.model.items) < 9)
+    @rule(dice=dice)
+    def copy(self, dice):
+        item = dice.choice(sorted(self.model.items))
+        actor = self.able(dice, "copy", item)
+        parent = self.place(dice, actor, self.model.items[item].type)
+        self.step("copy", actor, item, parent, self.fresh(), dice.random() < 0.7)
+
+    @rule(dice=dice)
+    def delete(self, dice):
+        items = sorted(self.model.items)
+        if spare := [item for item in items if len(items) - len(self.model.subtree(item)) >= 4]:
+            item = dice.choice(spare)
+            self.step("delete", self.able(dice, "delete", item), item)
+
+    @invariant()
+    def the_trees_agree(self):
+        assert self.driver.parents() == {name: item.parent for name, item in self.model.items.items()}
 
 
 def run(driver, machine=Roles, examples=16, steps=20):

@@ -7,6 +7,13 @@ from dataclasses import dataclass, field
 
 VIEW, EDIT, ADMIN = 1, 2, 3
 NOT_FOUND, FORBIDDEN, INVALID = "NOT_FOUND", "FORBIDDEN", "INVALID"
+# The types that each type stands under. None is the top level.
+PARENTS = {
+    "Program": [None],
+    "Workstream": ["Program"],
+    "Project": ["Workstream", "Project"],
+    "Milestone": ["Project"],
+}
 
 
 class Refused(Exception):
@@ -22,6 +29,7 @@ class Person:
     active: bool = True
     guest: bool = False
     enterprise_admin: bool = False
+    app_admin: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,9 +88,7 @@ class Model:
 
     def within_ceiling(self, actor, item, role):
         needed = "manage admins" if self.roles[role].level == ADMIN else "manage"
-        holds_it = any(held == role for _, held, _ in self.held(actor, self.lineage(item)))
-        trusted = not self.roles[role].restricted or holds_it or self.people[actor].enterprise_admin
-        return trusted and needed in self.abilities(actor, item)
+        return self._trusted_with(actor, item, role) and needed in self.abilities(actor, item)
 
     def add(self, actor, item, who, roles):
         self._enter(actor, item)
@@ -122,20 +128,96 @@ class Model:
 
     def set_guest(self, actor, who, guest):
         self._require_enterprise_admin(actor)
-        if guest and self.people[who].enterprise_admin:
+        if guest and (self.people[who].enterprise_admin or self.people[who].app_admin):
             raise Refused(INVALID)
         self.people[who].guest = guest
+
+    def fits(self, kind, parent):
+        return (parent and self.items[parent].type) in PARENTS[kind]
+
+    def may_create_under(self, actor, parent):
+        person = self.people[actor]
+        if parent is None:
+            return person.active and not person.guest and (person.app_admin or person.enterprise_admin)
+        return "create" in self.abilities(actor, parent)
+
+    def create(self, actor, parent, kind, name, holders):
+        self._require_place(actor, kind, parent)
+        faults = {INVALID for role, who in holders if kind not in self.roles[role].switches}
+        faults |= {INVALID for _, who in holders if self._deactivated(who)}
+        faults |= {FORBIDDEN for role, _ in holders if not self._may_give_on_new(actor, parent, role)}
+        if faults:
+            raise Refused(*faults)
+        self.items[name] = Item(kind, parent)
+        give = {(name, role, who) for role, who in holders}
+        if not any(role == "Owner" for role, _ in holders):
+            give.add((name, "Owner", actor))
+        self._apply(actor, give, set(), set())
+        self._keep_at_top(actor, name)
+
+    def move(self, actor, item, parent):
+        self._enter(actor, item, "move")
+        if parent in self.subtree(item):
+            raise Refused(INVALID)
+        self._require_place(actor, self.items[item].type, parent)
+        if parent != self.items[item].parent:
+            self.items[item] = Item(self.items[item].type, parent)
+            self._keep_at_top(actor, item)
+
+    def copy(self, actor, item, parent, suffix, with_participants):
+        self._enter(actor, item, "copy")
+        self._require_place(actor, self.items[item].type, parent)
+        if with_participants and self.people[actor].guest:
+            raise Refused(FORBIDDEN)
+        originals = self.subtree(item)
+        for one in originals:
+            above = parent if one == item else self.items[one].parent + suffix
+            self.items[one + suffix] = Item(self.items[one].type, above)
+        self.assignments |= {
+            (at + suffix, role, who)
+            for at, role, who in self.assignments
+            if with_participants and at in originals
+            if self._may_give_on_new(actor, parent, role) and not self._deactivated(who)
+        }
+        self.assignments.add((item + suffix, "Owner", actor))
+
+    def delete(self, actor, item):
+        self._enter(actor, item, "delete")
+        for one in self.subtree(item):
+            del self.items[one]
+        self.assignments = {held for held in self.assignments if held[0] in self.items}
+
+    def _require_place(self, actor, kind, parent):
+        if parent:
+            self._enter(actor, parent, "create")
+        elif not self.may_create_under(actor, None):
+            raise Refused(FORBIDDEN)
+        if not self.fits(kind, parent):
+            raise Refused(INVALID)
+
+    def _trusted_with(self, actor, item, role):
+        holds_it = any(held == role for _, held, _ in self.held(actor, self.lineage(item)))
+        return not self.roles[role].restricted or holds_it or self.people[actor].enterprise_admin
+
+    def _may_give_on_new(self, actor, parent, role):
+        return not self.people[actor].guest and self._trusted_with(actor, parent, role)
+
+    def _keep_at_top(self, actor, item):
+        holds_one = any(self.roles[role].level == ADMIN for _, role, _ in self.held(actor, [item]))
+        spared = self.people[actor].enterprise_admin and item in self._led(self.assignments)
+        if self.items[item].parent is None and not holds_one and not spared:
+            self.assignments.add((item, "Admin", actor))
 
     def _require_enterprise_admin(self, actor):
         if not (self.people[actor].active and self.people[actor].enterprise_admin):
             raise Refused(FORBIDDEN)
 
-    def _enter(self, actor, item):
+    def _enter(self, actor, item, ability="manage"):
         if not self.people[actor].active:
             raise Refused(FORBIDDEN)
         if "read" not in self.abilities(actor, item):
             raise Refused(NOT_FOUND)
-        if "manage" not in self.abilities(actor, item):
+        if ability not in self.abilities(actor, item):
             raise Refused(FORBIDDEN)
 
     def _faults(self, actor, touched):

@@ -9,7 +9,7 @@ def sees(plan, user, tab):
         visitor.get("tab", plan.billing, layout.key).status_code,
         visitor.get("section", plan.billing, layout.sections[0].key).status_code,
     }
-    assert (tab in visitor.reads("item", plan.billing)) == (status == 200)
+    assert (tab in visitor.reads("item", plan.billing).split()) == (status == 200)
     return status == 200
 
 
