@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "shibumi_roles",
     "participants",
     "workitems",
+    "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,10 +1,12 @@
 from django.urls import include, path
 
+from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.health import healthz
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("shibumi_roles.accounts.urls")),
+    path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.workspace.urls")),
 ]
