@@ -1,6 +1,7 @@
 """The one way to write: a transaction, the locks, the history record and the mail."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -34,9 +35,11 @@ class OpenChange:
     undoes_id: int | None = None
     sends_mail: bool = True
     id: int | None = None
-    # The business rules that are running, outermost first, and how many items they have made.
+    # The business rules that are running, outermost first; for each item that rules have made, the item
+    # whose trigger led to it; and how many each such trigger has made.
     rules: list[str] = field(default_factory=list)
-    made_by_rules: int = 0
+    rule_origins: dict[int, int] = field(default_factory=dict)
+    made_by_rules: Counter[int] = field(default_factory=Counter)
     gained_roles: set[int] = field(default_factory=set)
     lost_roles: set[int] = field(default_factory=set)
     events: list[tuple[Any, ...]] = field(default_factory=list)

@@ -92,7 +92,7 @@ class Portfolio:
             if state != "Done" and name in WAITING_FOR:
                 roles["Contributor__r"] = [WAITING_FOR[name]]
             values = {"Status": state, "Due": start + length * share}
-            yield self._draft("Milestone", project, f"{project.name}: {name.lower()}", values, roles)
+            yield self._draft("Milestone", project, name, values, roles)
 
         if "risk" in entry:
             values = {

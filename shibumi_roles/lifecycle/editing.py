@@ -116,7 +116,7 @@ class Editing:
 
     def _keep_last_admins(self, roles: Plan) -> None:
         checks = self.checks
-        if checks.user.is_superuser and not checks.sees_all:
+        if checks.user.is_superuser:
             return
         rows = {edit.item_id: edit.row for edit in checks.batch.edits if edit.roles}
         fields = {holding.item_id: checks.role_field(holding.role_id) for holding in reversed(roles.remove)}

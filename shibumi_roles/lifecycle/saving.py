@@ -1,6 +1,6 @@
 """Creates and edits items: plan a batch, then apply it whole or not at all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -15,7 +15,7 @@ from shibumi_roles.lifecycle.drafting import Drafting, NewItem
 from shibumi_roles.lifecycle.editing import Editing, Revision
 from workitems import tree
 from workitems.errors import Problems
-from workitems.models import WorkItem
+from workitems.models import Attribute, WorkItem
 from workitems.schema import Schema
 from workitems.text import fold
 
@@ -38,6 +38,10 @@ class BatchPlan:
         """Every role that is given. On a new item, `item_id` is 0 until the plan is applied."""
         on_new = [Holding(item.id, role_id, who) for item in self.new_items for role_id, who in item.holders]
         return on_new + self.roles.add
+
+
+# Called inside the transaction after items were created or edited. Business rules register here.
+after_items_change: list[Callable[[OpenChange, BatchPlan], None]] = []
 
 
 def plan_batch(user: User, schema: Schema, batch: Batch, *, sees_all: bool = False) -> BatchPlan:
@@ -65,11 +69,27 @@ def save(*batches: Batch, actor: Actor) -> int | None:
 
 
 def apply(change: OpenChange, plan: BatchPlan) -> None:
+    write(change, plan)
+    react(change, plan)
+
+
+def write(change: OpenChange, plan: BatchPlan) -> None:
     _insert(change, plan)
     _revise(change, plan)
-    roles = Plan(plan.added, plan.roles.remove)
-    assigning.write(change, roles)
-    assigning.react(change, roles)
+    assigning.write(change, Plan(plan.added, plan.roles.remove))
+
+
+def react(change: OpenChange, plan: BatchPlan) -> None:
+    for hook in after_items_change:
+        hook(change, plan)
+    assigning.react(change, Plan(plan.added, plan.roles.remove))
+
+
+def changed_values(schema: Schema, revision: Revision) -> Iterator[tuple[Attribute, str, str]]:
+    for attribute in schema.attributes_of(revision.item.template_id):
+        old, new = revision.item.values.get(attribute.key, ""), revision.values.get(attribute.key, "")
+        if old != new:
+            yield attribute, old, new
 
 
 def _insert(change: OpenChange, plan: BatchPlan) -> None:
@@ -106,10 +126,8 @@ def _revise(change: OpenChange, plan: BatchPlan) -> None:
         item = revision.item
         if revision.name != item.name:
             change.record(EventKind.RENAMED, item.pk, old=item.name, new=revision.name)
-        for attribute in plan.schema.attributes_of(item.template_id):
-            old, new = item.values.get(attribute.key, ""), revision.values.get(attribute.key, "")
-            if old != new:
-                change.record(EventKind.VALUE_SET, item.pk, attribute=attribute.pk, old=old, new=new)
+        for attribute, old, new in changed_values(plan.schema, revision):
+            change.record(EventKind.VALUE_SET, item.pk, attribute=attribute.pk, old=old, new=new)
         place = {"app_id": item.app_id, "template_id": item.template_id, "parent_id": item.parent_id}
         rows.append(
             WorkItem(

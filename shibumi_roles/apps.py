@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+
+
+class ShibumiRolesConfig(AppConfig):
+    name = "shibumi_roles"
+
+    def ready(self) -> None:
+        from shibumi_roles.lifecycle import rules
+
+        rules.register()

@@ -1,0 +1,87 @@
+"""What each of a rule's actions asks for, on all the items that triggered it at once."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from django.utils import timezone
+
+from participants import mentions
+from participants.mentions import Form, Mention
+from participants.models import Assignment, User
+from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
+from workitems import limits
+from workitems.models import ActionKind, AttributeType, BusinessRule, RuleAction, WorkItem
+from workitems.schema import Schema
+
+# A parent's id, and its child's template and folded name.
+Child = tuple[int | None, int, str]
+
+
+def children_of(item_ids: Collection[int]) -> set[Child]:
+    rows = WorkItem.objects.filter(parent_id__among=item_ids).values_list("parent_id", "template_id", "name")
+    return {(parent_id, template_id, name.casefold()) for parent_id, template_id, name in rows}
+
+
+def batches(
+    schema: Schema, rule: BusinessRule, items: Sequence[WorkItem], user: User, present: set[Child]
+) -> Iterator[Batch]:
+    """One batch an action. Each is saved before the next is made, so the next can aim at what it created."""
+    itself = {item.pk: item.pk for item in items}
+    names = {item.pk: item.name for item in items}
+    created: dict[int, int] = {}
+    for action in schema.actions_of(rule):
+        # From each triggering item to the item that the action writes to.
+        targets = created if action.on_created else itself
+        if action.kind == ActionKind.CREATE_WORK_ITEM:
+            drafts = {pk: _draft(action, names[pk], target) for pk, target in targets.items()}
+            drafts = {
+                pk: d
+                for pk, d in drafts.items()
+                if (d.parent, d.template_id, d.name.casefold()) not in present
+            }
+            yield Batch(schema.app.pk, list(drafts.values()))
+            created = {pk: draft.id for pk, draft in drafts.items() if draft.id}
+        elif action.kind == ActionKind.SET_VALUE:
+            values = {action.attribute_id or 0: _value(schema, action)}
+            yield Batch(schema.app.pk, edits=[Edit(target, values=values) for target in targets.values()])
+        else:
+            who = _assignees(action, targets.keys(), user)
+            edits = [
+                Edit(target, roles=[RoleEdit(action.role_id, who[pk], exactly=action.replace)])
+                for pk, target in targets.items()
+                if who[pk]
+            ]
+            yield Batch(schema.app.pk, edits=edits)
+
+
+def _draft(action: RuleAction, trigger_name: str, parent_id: int) -> Draft:
+    return Draft(
+        action.template_id or 0, parent_id, action.name.replace("{name}", trigger_name)[: limits.ITEM_NAME]
+    )
+
+
+def _value(schema: Schema, action: RuleAction) -> str:
+    is_date = schema.attributes[action.attribute_id or 0].type == AttributeType.DATE
+    return timezone.localdate().isoformat() if is_date and action.value.lower() == "today" else action.value
+
+
+def _assignees(action: RuleAction, item_ids: Collection[int], user: User) -> dict[int, list[Mention]]:
+    """Deactivated holders are passed over, or one departure would block every later trigger."""
+    fixed = [
+        m if m.form is Form.ADDRESS else mentions.open_resource(m.text) for m in mentions.parse(action.to)
+    ]
+    if action.to_actor and user.pk:
+        fixed.append(Mention(Form.ADDRESS, user.email))
+    found = defaultdict(list)
+    if action.to_holders_of_id:
+        held = Assignment.objects.filter(
+            role=action.to_holders_of_id, item__descendant_links__descendant_id__among=item_ids
+        ).exclude(user__is_active=False)
+        rows = held.order_by("pk").values_list(
+            "item__descendant_links__descendant_id", "user__email", "open_resource__name"
+        )
+        for item_id, email, name in rows:
+            found[item_id].append(
+                Mention(Form.ADDRESS, email) if email else Mention(Form.OPEN_RESOURCE, name)
+            )
+    return {item_id: fixed + found[item_id] for item_id in item_ids}
