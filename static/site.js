@@ -6,3 +6,4 @@ import "./participants/role-picker.js";
 import "./workspace/tree.js";
 import "./workspace/sections.js";
 import "./workspace/grid.js";
+import "./workspace/slides.js";

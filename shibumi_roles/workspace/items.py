@@ -7,10 +7,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from participants import roster
-from participants.views.replies import Request
+from participants.views.replies import Request, number
 from shibumi_roles.workspace import sections
 from shibumi_roles.workspace.visits import Visit
 from workitems.access import breadcrumb
+from workitems.models import TemplateKind
 
 
 @require_safe
@@ -19,7 +20,10 @@ def page(request: Request, item_id: int, tab_key: str = "") -> HttpResponse:
     tab = visit.tab(tab_key) if tab_key else next(iter(visit.tabs), None)
     shown = [sections.show(visit, section, request.GET) for section in tab.sections] if tab else []
     context = heading(visit, tab.key if tab else "") | {"sections": [one for one in shown if one]}
-    return render(request, "workspace/item.html", context)
+    if visit.template.kind != TemplateKind.PRESENTATION:
+        return render(request, "workspace/item.html", context)
+    slide = min(max(1, number(request.GET.get("slide"))), len(context["sections"]))
+    return render(request, "workspace/presentation.html", context | {"slide": slide})
 
 
 @require_safe

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from django.urls import reverse
 
-from shibumi_roles.workspace import creating, editing
+from shibumi_roles.workspace import creating, editing, figures
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
 from workitems.models import SectionKind
@@ -29,6 +29,8 @@ KINDS: dict[SectionKind, tuple[str, Callable[[Visit, SectionLayout, QueryDict], 
     SectionKind.LIST: ("workspace/sections/listing.html", Listing),
     SectionKind.VIEW: ("workspace/sections/listing.html", Listing),
     SectionKind.TABLE: ("workspace/sections/listing.html", Listing),
+    SectionKind.COUNT: ("workspace/sections/count.html", figures.count),
+    SectionKind.CHART: ("workspace/sections/chart.html", figures.chart),
 }
 
 
