@@ -5,11 +5,18 @@ from functools import wraps
 from typing import Any, cast
 
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
+from django.contrib.admin.models import LogEntry
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
-from workitems.errors import Forbidden
+from participants.models import User
+from workitems.access import configurable_apps
+from workitems.errors import Forbidden, Invalid, NotFound
+
+RECENT = 8
 
 
 class Site(admin.AdminSite):
@@ -25,9 +32,40 @@ class Site(admin.AdminSite):
         def for_admins(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
             if not self.has_permission(request):
                 raise Forbidden("Only app admins and enterprise admins can open the configuration.")
-            return cast(HttpResponse, guarded(request, *args, **kwargs))
+            if "\0" in request.path or "%00" in request.get_full_path():
+                raise Invalid("This address holds a character that no name can have.")
+            try:
+                return cast(HttpResponse, guarded(request, *args, **kwargs))
+            except PermissionDenied:
+                raise Forbidden("This part of the configuration is not open to you.") from None
+            except Http404:
+                raise NotFound("This page does not exist, or you have no access to it.") from None
 
         return for_admins
+
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
+        models = [model for package in self.get_app_list(request) for model in package["models"]]
+        context = {
+            "apps": configurable_apps(cast(User, request.user)),
+            "lists": [model for model in models if model["model"] is not User and model["admin_url"]],
+            "recent": self.recent_changes(request),
+        }
+        return super().index(request, context | (extra_context or {}))
+
+    def recent_changes(self, request: HttpRequest) -> list[LogEntry]:
+        """The user's latest change to each thing that they can still open."""
+        entries = LogEntry.objects.filter(user=request.user.pk).select_related("content_type")
+        latest: dict[tuple[Any, str | None], LogEntry] = {}
+        for entry in entries.order_by("-pk")[: RECENT * 5]:
+            model = entry.content_type and entry.content_type.model_class()
+            latest.setdefault((model, entry.object_id), entry)
+        still_open = set()
+        for model, pages in self._registry.items():
+            ids = [object_id for kind, object_id in latest if kind is model]
+            if ids and pages.has_view_or_change_permission(request):
+                rows = pages.get_queryset(request).filter(pk__in=ids)
+                still_open |= {(model, str(pk)) for pk in rows.values_list("pk", flat=True)}
+        return [entry for key, entry in latest.items() if key in still_open][:RECENT]
 
     def get_urls(self) -> list[URLResolver | URLPattern]:
         """Without Django's login and password pages, and its redirect to any object by id."""
