@@ -77,7 +77,7 @@ class UserForm(forms.Form):
 class Users(admin.ModelAdmin[User]):
     list_filter = [people_lists.ByStanding, people_lists.ByApp, people_lists.ByInvitation]
     search_fields = ["name", "email"]
-    search_help_text = "The start of any word in a name or an address."
+    search_help_text = "Name or address"
     ordering = ["folded_name", "pk"]
     actions = ["send_invitations", "deactivate", "reactivate", "make_guests", "make_members"]
     list_per_page = 50

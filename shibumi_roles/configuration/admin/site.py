@@ -5,7 +5,6 @@ from functools import wraps
 from typing import Any, cast
 
 from django.contrib import admin
-from django.contrib.admin.models import LogEntry
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
@@ -15,8 +14,6 @@ from django.views.generic import RedirectView
 from participants.models import User
 from workitems.access import configurable_apps
 from workitems.errors import Forbidden, Invalid, NotFound
-
-RECENT = 8
 
 
 class Site(admin.AdminSite):
@@ -44,40 +41,19 @@ class Site(admin.AdminSite):
         return for_admins
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
-        models = [model for package in self.get_app_list(request) for model in package["models"]]
-        context = {
-            "apps": configurable_apps(cast(User, request.user)),
-            "lists": [model for model in models if model["model"] is not User and model["admin_url"]],
-            "recent": self.recent_changes(request),
-        }
-        return super().index(request, context | (extra_context or {}))
-
-    def recent_changes(self, request: HttpRequest) -> list[LogEntry]:
-        """The user's latest change to each thing that they can still open."""
-        entries = LogEntry.objects.filter(user=request.user.pk).select_related("content_type")
-        latest: dict[tuple[Any, str | None], LogEntry] = {}
-        for entry in entries.order_by("-pk")[: RECENT * 5]:
-            model = entry.content_type and entry.content_type.model_class()
-            latest.setdefault((model, entry.object_id), entry)
-        still_open = set()
-        for model, pages in self._registry.items():
-            ids = [object_id for kind, object_id in latest if kind is model]
-            if ids and pages.has_view_or_change_permission(request):
-                rows = pages.get_queryset(request).filter(pk__in=ids)
-                still_open |= {(model, str(pk)) for pk in rows.values_list("pk", flat=True)}
-        return [entry for key, entry in latest.items() if key in still_open][:RECENT]
+        apps = configurable_apps(cast(User, request.user)).prefetch_related("templates")
+        return super().index(request, {"apps": apps} | (extra_context or {}))
 
     def get_urls(self) -> list[URLResolver | URLPattern]:
-        """Without Django's login and password pages, and its redirect to any object by id."""
+        """Without Django's login and password pages, its autocomplete, and its redirect to any object."""
         return [
             path("", self.admin_view(self.index), name="index"),
-            path("autocomplete/", self.admin_view(self.autocomplete_view), name="autocomplete"),
             path("jsi18n/", self.admin_view(self.i18n_javascript), name="jsi18n"),
             *(
                 path(f"{model._meta.app_label}/{model._meta.model_name}/", include(pages.urls))
                 for model, pages in self._registry.items()
             ),
-            # Django's breadcrumbs link to a page for each Python package, which means nothing to an admin.
+            # Django insists on a page for each Python package, which means nothing to an admin.
             re_path(
                 r"^(?P<app_label>participants|workitems)/$",
                 self.admin_view(RedirectView.as_view(url="../")),
