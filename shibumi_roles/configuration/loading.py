@@ -50,11 +50,18 @@ KEYS = {
 }
 
 
-def load_app(text: str, *, actor: Actor, drop_values: bool = False) -> App:
+def load_app(text: str, *, actor: Actor, drop_values: bool = False, onto: App | None = None) -> App:
+    """With `onto`, a file that describes any other app is refused."""
     top = tables.parse(text)
     top.allow("name", "api_name", "roles", "templates")
     wanted = App(**_naming(top, App))
     app = next((a for a in App.objects.all() if name_key(a.api_name) == name_key(wanted.api_name)), None)
+    if onto and app != onto:
+        raise top.fault(
+            "api_name",
+            f"The file describes {quoted(wanted.api_name)}, and this app is {quoted(onto.api_name)}. "
+            "To load it here, make the two API names the same.",
+        )
     sources: dict[Model, Table] = {}
     try:
         if app is None:

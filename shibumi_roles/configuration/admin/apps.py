@@ -1,0 +1,124 @@
+"""An app's settings, and its definition file."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.admin.helpers import AdminForm
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, reverse
+from django.utils.http import content_disposition_header
+
+from shibumi_roles.configuration import tables
+from shibumi_roles.configuration.admin import asking
+from shibumi_roles.configuration.admin.forms import RowForm
+from shibumi_roles.configuration.admin.navigation import frame, url_of
+from shibumi_roles.configuration.admin.pages import Pages, actor_of, fetch, refused
+from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.configuration.configuring import create_app
+from shibumi_roles.configuration.dumping import dump_app
+from shibumi_roles.configuration.faults import Fault
+from shibumi_roles.configuration.loading import load_app
+from workitems.errors import Forbidden, Invalid, Refusal
+from workitems.locks import lock_apps, writing
+from workitems.models import App, Role, Template
+
+
+@admin.register(App, site=site)
+class AppPages(Pages):
+    form = RowForm
+    fields = ("name", "api_name")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("", self.apps_page, "changelist"),
+            self.route("add/", self.new_app_page, "add"),
+            self.route("<int:pk>/change/", self.change_page, "change"),
+            self.list_route(Role),
+            self.list_route(Template),
+            self.route("<int:pk>/file/", self.file_page, "file"),
+            self.route("<int:pk>/download/", self.download, "download"),
+        ]
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return True
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return actor_of(request).user.is_superuser
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+    def apps_page(self, request: HttpRequest) -> HttpResponse:
+        """The index lists the apps."""
+        return redirect("admin:index")
+
+    def new_app_page(self, request: HttpRequest) -> HttpResponse:
+        if not self.has_add_permission(request):
+            raise Forbidden("Only an enterprise admin can create an app.")
+        form_class = forms.modelform_factory(App, fields=self.fields)
+        form = form_class(request.POST if request.method == "POST" else None, label_suffix="")
+        if form.is_valid():
+            try:
+                app = create_app(form.instance.name, form.instance.api_name, actor=actor_of(request))
+            except Fault as fault:
+                form.add_error(fault.field or None, fault.reason)
+            except Refusal as refusal:
+                form.add_error(None, str(refusal))
+            else:
+                messages.success(request, f"Added {app.name}. Give it templates, or upload an app file.")
+                return redirect(url_of(app, "templates"))
+        fieldsets: Any = self.get_fieldsets(request)
+        context = {
+            "adminform": AdminForm(form, fieldsets, {}),
+            "errors": form.errors,
+            "back": reverse("admin:index"),
+        }
+        return self.show(request, "form", frame(App(), "change") | context)
+
+    def get_fieldsets(self, request: HttpRequest, obj: Model | None = None) -> Any:
+        return [(None, {"fields": self.fields})]
+
+    def download(self, request: HttpRequest, pk: int) -> HttpResponse:
+        _, app = fetch(request, App, pk)
+        disposition = content_disposition_header(True, f"{app.api_name.removesuffix(App.suffix)}.toml")
+        return HttpResponse(
+            dump_app(app),
+            content_type="application/toml; charset=utf-8",
+            headers={"Content-Disposition": disposition},
+        )
+
+    def file_page(self, request: HttpRequest, pk: int) -> HttpResponse:
+        _, app = fetch(request, App, pk)
+        context = frame(app, "file") | {"download_url": url_of(app, "download")}
+        if request.method == "POST":
+            try:
+                # A browser cannot fill in a file field again, so a question carries the text along.
+                context["text"] = text = _uploaded(request)
+                asking.keeping_values(request, lambda drop: _load(request, app, text, drop))
+            except Refusal as refusal:
+                context |= refused(request, refusal)
+            else:
+                same = App.objects.filter(pk=pk, revision=app.revision).exists()
+                messages.success(request, "The app already matches the file." if same else "Loaded the file.")
+                return redirect(url_of(app, "file"))
+        return self.show(request, "file", context)
+
+
+def _uploaded(request: HttpRequest) -> str:
+    if files := request.FILES.getlist("file"):
+        return tables.decode(files[0].read(tables.LARGEST_FILE + 1))
+    if text := request.POST.get("text"):
+        return text
+    raise Invalid("Choose a file to upload.")
+
+
+def _load(request: HttpRequest, app: App, text: str, drop_values: bool) -> None:
+    with writing():
+        lock_apps([app.pk], exclusive=True)
+        old = Role.objects.filter(app=app).in_bulk()
+        load_app(text, actor=actor_of(request), drop_values=drop_values, onto=app)
+        levels = Role.objects.filter(app=app, id__among=old).values_list("pk", "level")
+        asking.ask_about_levels(request, [(old[pk], level) for pk, level in levels])

@@ -1,0 +1,60 @@
+"""Changes that go through only once the admin has read what they will do, and ticked a box."""
+
+from collections.abc import Callable
+from hashlib import sha256
+
+from django.http import HttpRequest
+
+from shibumi_roles.configuration import roles
+from shibumi_roles.configuration.faults import WouldDropValues
+from workitems.errors import Conflict
+from workitems.models import AccessLevel, Role
+from workitems.text import counted
+
+
+class Unconfirmed(Conflict):
+    def __init__(self, consequence: str, consent: str) -> None:
+        super().__init__(consequence)
+        self.consent = consent
+        # A tick stands for this very consequence. If a count changes meanwhile, the question comes again.
+        self.key = fingerprint(consequence)
+
+
+def fingerprint(facts: object) -> str:
+    return sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def ask(request: HttpRequest, consequence: str, consent: str) -> None:
+    question = Unconfirmed(consequence, consent)
+    if question.key not in request.POST.getlist("confirmed"):
+        raise question
+
+
+def ask_before_overwriting(request: HttpRequest, present: str) -> None:
+    if request.POST.get("seen") != present:
+        ask(
+            request,
+            "Someone else changed this after you opened it. Open it in another window to see their change.",
+            "Replace their change with mine",
+        )
+
+
+def ask_about_levels(request: HttpRequest, changes: list[tuple[Role, int]]) -> None:
+    """Each pair is a role as it was, and its new level."""
+    sentences = [
+        f"Changing {role.name} from {role.access_level.label} to {AccessLevel(level).label} level "
+        f"affects {counted(count, 'holder')} at once."
+        for role, level in changes
+        if level != role.level and (count := roles.holders(role).count())
+    ]
+    if sentences:
+        ask(request, " ".join(sentences), "Change their access")
+
+
+def keeping_values(request: HttpRequest, attempt: Callable[[bool], object]) -> None:
+    """Try the change, and once more with leave to drop stored values if the admin has given it."""
+    try:
+        attempt(False)
+    except WouldDropValues as refusal:
+        ask(request, str(refusal), "Drop every stored value that no longer fits. This cannot be undone.")
+        attempt(True)

@@ -1,0 +1,148 @@
+"""Templates, their attributes and their contents."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.urls import URLPattern
+
+from shibumi_roles.configuration.admin.enabling import roles_page
+from shibumi_roles.configuration.admin.forms import RowForm
+from shibumi_roles.configuration.admin.navigation import url_of
+from shibumi_roles.configuration.admin.pages import Line, Pages
+from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.configuration.snapshot import Snapshot
+from workitems.models import Attribute, AttributeType, BusinessRule, Tab, Template, TemplateContent
+from workitems.text import counted
+
+
+def children_of(config: Snapshot, *templates: Template) -> list[Template]:
+    return [c for c in config.templates.values() if any(c.pk in config.children[t.pk] for t in templates)]
+
+
+def parents_of(config: Snapshot, child: Template) -> dict[str, str]:
+    """Marks an option with the templates that it can be created under."""
+    return {"data-templates": " ".join(str(pk) for pk in config.templates if child.pk in config.children[pk])}
+
+
+class TemplateForm(RowForm):
+    class Meta:
+        widgets = {"children": forms.CheckboxSelectMultiple}
+        help_texts = {
+            "children": "The types that can be created under it. A new template appears here once saved.",
+            "top_level": "App admins can then create one that has no parent, such as a program.",
+        }
+
+    def narrow(self) -> None:
+        self.offer("children", self.config.templates.values())
+
+
+@admin.register(Template, site=site)
+class TemplatePages(Pages):
+    form = TemplateForm
+    fieldsets = [(None, {"fields": ["name", "kind", "top_level", "sidebar_create", "children", "api_name"]})]
+    headings = ("Template", "Kind", "At top level", "Allowed children")
+    about = "A template is a type of item, such as a program, a project or a dashboard."
+    when_empty = "No templates yet. Start with the one at the top, and allow it at top level."
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            *super().get_urls(),
+            self.route("<int:pk>/roles/", partial(roles_page, self), "roles"),
+            *map(self.list_route, (Attribute, Tab, TemplateContent, BusinessRule)),
+        ]
+
+    def cells(self, config: Snapshot, row: Template) -> list[str]:
+        children = ", ".join(child.name for child in children_of(config, row))
+        return [row.name, row.get_kind_display(), "Yes" if row.top_level else "No", children or "None"]
+
+
+class Lines(forms.CharField):
+    """A list of texts, typed one a line."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return [line.strip() for line in super().clean(value).splitlines() if line.strip()]
+
+
+class AttributeForm(RowForm):
+    choices = Lines(
+        required=False,
+        label_suffix="",
+        widget=forms.Textarea({"rows": 6}),
+        help_text="One a line, in the order in which they are offered.",
+    )
+
+    def narrow(self) -> None:
+        self.show_when("type", [AttributeType.CHOICE], "choices")
+
+
+@admin.register(Attribute, site=site)
+class AttributePages(Pages):
+    form = AttributeForm
+    fieldsets = [(None, {"fields": ["name", "type", "choices", "api_name"]})]
+    headings = ("Attribute", "Type", "Choices", "API name")
+    about = "What each item of this type records, besides its name and its roles."
+    when_empty = "No attributes yet. Add one, such as a status, a budget or a due date."
+
+    def cells(self, config: Snapshot, row: Attribute) -> list[str]:
+        return [row.name, row.get_type_display(), ", ".join(row.choices), row.api_name]
+
+
+def _outline(
+    config: Snapshot, template: Template, under: TemplateContent | None = None, path: str = ""
+) -> Iterator[tuple[TemplateContent, str]]:
+    """Each content below `under`, with the names that lead to it."""
+    for content in config.of(template, TemplateContent):
+        if content.under_id == (under.pk if under else None):
+            yield content, path + content.name
+            yield from _outline(config, template, content, f"{path}{content.name} › ")
+
+
+class ContentForm(RowForm):
+    class Meta:
+        help_texts = {
+            "child": "Only allowed children are offered. Allow more in the Settings of its parent.",
+            "under": "",
+        }
+
+    def narrow(self) -> None:
+        config, template = self.config, self.home.template
+        paths = dict(_outline(config, template))
+        own = [self.home, *dict(_outline(config, template, self.home))] if self.home.pk else []
+        others = [content for content in paths if content not in own]
+        self.offer(
+            "under",
+            others,
+            empty=f"The new {template.name} itself",
+            label=paths.__getitem__,
+            marks=lambda content: {"data-type": str(content.child_id)},
+        )
+        children = children_of(config, template, *(content.child for content in others))
+        self.offer("child", children, marks=partial(parents_of, config))
+        self.fields["under"].widget.attrs["data-home"] = template.pk
+
+
+@admin.register(TemplateContent, site=site)
+class ContentPages(Pages):
+    form = ContentForm
+    fieldsets = [(None, {"fields": ["name", "under", "child"]})]
+    headings = ("Content", "Type")
+    about = (
+        "Items, dashboards and presentations that come with each new item of this type. They get no Owner."
+    )
+    when_empty = "No contents yet. Allow a child in Settings, then add it here."
+
+    def lines(self, config: Snapshot, owner: Any) -> list[Line]:
+        return [Line(row, [path, row.child.name], url_of(row)) for row, path in _outline(config, owner)]
+
+    def siblings(self, config: Snapshot, row: Any) -> list[Any]:
+        return [other for other in super().siblings(config, row) if other.under_id == row.under_id]
+
+    def deleted_with(self, config: Snapshot, row: Any) -> list[str]:
+        below = len(list(_outline(config, row.template, row)))
+        return [f"{counted(below, 'content')} under it"] if below else []
