@@ -119,14 +119,13 @@ class SectionForm(RowForm):
 
 
 class ColumnForm(InlineForm):
-    shows = forms.ChoiceField(label="Attribute or role")
+    shows = forms.ChoiceField()
 
     def narrow(self) -> None:
         reach = _in_reach(self.config, self.home)
         fields: list[Attribute | Role] = [*attributes_of(self.config, reach), *roles_on(self.config, reach)]
         self.offered = {_key(field): field for field in fields}
         self.fields["shows"] = forms.ChoiceField(
-            label="Attribute or role",
             choices=[("", "Choose…"), *((key, with_template(field)) for key, field in self.offered.items())],
             widget=FittingSelect({key: templates_with(self.config, f) for key, f in self.offered.items()}),
         )

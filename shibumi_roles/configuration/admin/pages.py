@@ -111,7 +111,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
         return False
 
     def has_view_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return obj is None or self.get_queryset(request).filter(pk=obj.pk).exists()
+        return obj is None or obj.pk is None or self.get_queryset(request).filter(pk=obj.pk).exists()
 
     has_change_permission = has_delete_permission = has_view_permission
 
@@ -196,6 +196,8 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
                 return redirect(self.after_saving(request, config, row, adding))
             if adding:
                 row.pk = None
+        elif any("id" in part.errors for formset in formsets for part in formset.forms):
+            form.add_error(None, "Someone else removed a row that this page shows. Open the page again.")
         context |= {
             "adminform": AdminForm(form, cast(Any, self.get_fieldsets(request, row)), {}, model_admin=self),
             "inline_admin_formsets": self.get_inline_formsets(request, formsets, inlines, row),
