@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from workitems.errors import Invalid, LimitExceeded
@@ -12,6 +12,12 @@ from workitems.text import one_line
 MOST_BYTES = 50 * 2**20
 MOST_ROWS = 200_000
 MOST_COLUMNS = 500
+
+
+class Exact(str):
+    """A workbook's number, such as "1.234": its point is a decimal point, whatever the column's mark."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +55,15 @@ class Table:
     header: Row
     columns: list[Column]
     rows: list[Row]
+    sheet: str = ""
+    sheets: list[str] = field(default_factory=list)
+    encoding: str = ""
+    delimiter: str = ""
 
 
-def read(file: BinaryIO) -> Table:
+def read(
+    file: BinaryIO, *, knows: Callable[[str], bool] = lambda _: False, sheet: str = "", encoding: str = ""
+) -> Table:
     content = file.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
         raise LimitExceeded(f"A file takes at most {MOST_BYTES // 2**20} MB.")
