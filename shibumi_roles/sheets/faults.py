@@ -9,12 +9,27 @@ from workitems.text import counted, quoted
 
 
 @dataclass(frozen=True, slots=True)
+class Question:
+    """`option` names the field of `Options` that answers it. An answer is a value and its label."""
+
+    option: str
+    answers: tuple[tuple[str, str], ...]
+
+    def advice(self, column: Column) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        ways = [f'{flag} "#{column.number}={value}" for {label}' for value, label in self.answers]
+        return f"Add {', or '.join(ways)}."
+
+
+@dataclass(frozen=True, slots=True)
 class Fault:
     """One with a whole column stands in the header's row."""
 
     row: Row
     column: Column | None
     cause: str
+    # `cause` asks it without naming the command's flags, which `str` adds.
+    question: Question | None = None
 
     @property
     def value(self) -> str:
@@ -22,6 +37,8 @@ class Fault:
 
     def __str__(self) -> str:
         place = f"Row {self.row.number}, column {self.column}" if self.column else f"Row {self.row.number}"
+        if self.question and self.column:
+            return f"{place}: {self.cause} {self.question.advice(self.column)}"
         shown = quoted(self.value)
         if self.column is None or self.value in ("", self.column.header) or shown in self.cause:
             return f"{place}: {self.cause}"

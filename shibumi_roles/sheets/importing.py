@@ -1,17 +1,20 @@
 """Previews or runs the import of a table, whole or not at all."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import Enum
+from functools import cache
+from typing import BinaryIO
 
 from participants.actors import Actor
 from participants.changes import changing
 from participants.models import Action, User, Via
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.saving import BatchPlan
+from shibumi_roles.sheets import reading
 from shibumi_roles.sheets.batching import Batching
 from shibumi_roles.sheets.faults import Faults
-from shibumi_roles.sheets.mapping import Choice, map_columns
+from shibumi_roles.sheets.mapping import Choice, map_columns, target_named
 from shibumi_roles.sheets.matching import Matches, match
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.shapes import arrange
@@ -19,6 +22,7 @@ from shibumi_roles.sheets.summary import Summary, summarise
 from workitems.errors import Forbidden, Problems
 from workitems.models import App
 from workitems.schema import Schema, schema_of
+from workitems.text import name_key
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +32,11 @@ class Options:
     as_new: bool = False
     skip_invalid: bool = False
     sends_mail: bool = True
+    sheet: str = ""
+    encoding: str = ""
+    # From a header, "#N", or "" for every column, to "dmy" or "mdy", and to "." or ",".
+    date_order: Mapping[str, str] = field(default_factory=dict)
+    decimal_mark: Mapping[str, str] = field(default_factory=dict)
 
 
 class Step(Enum):
@@ -43,6 +52,17 @@ Progress = Callable[[Step], None]
 
 def _quietly(step: Step) -> None:
     pass
+
+
+def read(file: BinaryIO, app: App, options: Options) -> Table:
+    """The headers that the app or the user's mapping knows tell the worksheet and the header's row."""
+    schema, mapped = schema_of(app), {name_key(choice.column) for choice in options.choices}
+
+    @cache
+    def knows(header: str) -> bool:
+        return name_key(header) in mapped or target_named(schema, header) is not None
+
+    return reading.read(file, knows=knows, sheet=options.sheet, encoding=options.encoding)
 
 
 def preview(
