@@ -75,7 +75,7 @@ class UserForm(forms.Form):
 
 @admin.register(User, site=site)
 class Users(admin.ModelAdmin[User]):
-    list_filter = [people_lists.ByStanding, people_lists.ByApp, people_lists.ByInvitation]
+    list_filter = people_lists.FILTERS
     search_fields = ["name", "email"]
     search_help_text = "Name or address"
     ordering = ["folded_name", "pk"]
@@ -97,7 +97,7 @@ class Users(admin.ModelAdmin[User]):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Django would filter by any column that the address names, the password's hash included."""
-        return lookup in {one.parameter_name for one in self.list_filter}
+        return lookup in {one.parameter_name for one in people_lists.FILTERS}
 
     def get_urls(self) -> list[URLPattern]:
         def guarded(view: Callable[..., HttpResponse]) -> Any:
@@ -252,5 +252,5 @@ def _after(request: HttpRequest, orphans: list[WorkItem]) -> HttpResponse | None
     if orphans:
         context = site.each_context(request) | {"title": "Items without an admin", "items": orphans}
         return render(request, "admin/participants/user/orphans.html", context)
-    still_admin = User.objects.filter(pk=request.user.pk, is_active=True, is_superuser=True).exists()
+    still_admin = User.objects.filter(pk=_actor(request).user.pk, is_active=True, is_superuser=True).exists()
     return None if still_admin else redirect("home")

@@ -80,3 +80,6 @@ class ByInvitation(Filter):
         return {"open": ("Not signed up", Q(accepted_at=None))} | {
             state.value: (state.label, kept) for state, kept in states.items()
         }
+
+
+FILTERS = (ByStanding, ByApp, ByInvitation)
