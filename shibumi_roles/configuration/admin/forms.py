@@ -50,7 +50,8 @@ class RowForm(forms.ModelForm):  # type: ignore[type-arg]
     """`home` is the row that the page is about: the form's own, or the owner of an inline's."""
 
     def __init__(self, *args: Any, config: Snapshot, home: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        kwargs["label_suffix"] = ""
+        super().__init__(*args, **kwargs)
         self.config, self.home = config, home
         # Nothing is on offer until `narrow` says so, lest a forgotten field list other apps' rows.
         for field in self.fields.values():

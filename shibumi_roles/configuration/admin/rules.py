@@ -34,6 +34,7 @@ class RuleForm(RowForm):
 class ActionForm(InlineForm):
     class Meta:
         widgets = {"to": forms.Textarea({"rows": 2})}
+        labels = {"kind": "Kind"}
 
     def narrow(self) -> None:
         config, home = self.config, self.home.template
