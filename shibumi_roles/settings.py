@@ -35,9 +35,11 @@ globals().update(environment.smtp())
 
 INVITATION_DOMAINS = environment.domains("SHIBUMI_INVITATION_DOMAINS")
 INVITATIONS_PER_HOUR = environment.whole_number("SHIBUMI_INVITATIONS_PER_HOUR", 500)
+API_REQUESTS_PER_MINUTE = environment.whole_number("SHIBUMI_API_REQUESTS_PER_MINUTE", 1200)
 
 INSTALLED_APPS = [
     "shibumi_roles",
+    "shibumi_roles.api",
     "participants",
     "workitems",
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -49,6 +51,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "django_htmx",
+    "graphene_django_graphiql_static",
     "guardian",
     "lucide",
 ]

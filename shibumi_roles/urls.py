@@ -8,5 +8,6 @@ urlpatterns = [
     path("accounts/", include("shibumi_roles.accounts.urls")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
+    path("", include("shibumi_roles.api.urls")),
     path("", include("shibumi_roles.workspace.urls")),
 ]

@@ -1,0 +1,88 @@
+"""/api/graphql: POST for programs and for GraphiQL, which a signed-in browser gets with GET."""
+
+import json
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required, login_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import CsrfViewMiddleware
+from django.shortcuts import render
+from django.views.decorators.csrf import csrf_exempt
+
+from participants.models import User
+from participants.views.replies import form_view
+from shibumi_roles.api import cost, execution, rate_limit, tokens
+from shibumi_roles.api.models import Token
+from workitems.errors import Forbidden, Invalid, LimitExceeded, Refusal
+
+
+class Unauthenticated(Refusal):
+    code = "UNAUTHENTICATED"
+    status = 401
+
+
+class Malformed(Invalid):
+    status = 400
+
+
+class TooLarge(LimitExceeded):
+    status = 413
+
+
+@csrf_exempt
+@login_not_required
+@form_view
+def graphql(request: HttpRequest) -> HttpResponse:
+    if request.method != "POST":
+        return explorer(request)
+    try:
+        user, token = _caller(request)
+        wait, is_first = rate_limit.seconds_to_wait(f"token-{token.pk}" if token else f"user-{user.pk}")
+        if wait:
+            refusal = LimitExceeded(f"Too many requests. Try again in {wait} seconds.")
+            return JsonResponse(execution.refused(refusal), status=429, headers={"Retry-After": str(wait)})
+        if token and is_first:
+            tokens.note_use(token)
+        query, variables, name = _read(request)
+    except Refusal as refusal:
+        challenge = {"WWW-Authenticate": "Bearer"} if isinstance(refusal, Unauthenticated) else {}
+        return JsonResponse(execution.refused(refusal), status=refusal.status, headers=challenge)
+    return JsonResponse(
+        execution.run(user, query, variables, name, read_only=bool(token and token.read_only))
+    )
+
+
+@login_required
+def explorer(request: HttpRequest) -> HttpResponse:
+    return render(request, "api/explorer.html")
+
+
+def _caller(request: HttpRequest) -> tuple[User, Token | None]:
+    """A request that names a token stands or falls by it, whatever cookies it carries."""
+    if "Authorization" in request.headers:
+        scheme, _, secret = request.headers["Authorization"].partition(" ")
+        if scheme.lower() == "bearer" and (token := tokens.recognise(secret.strip())):
+            return token.user, token
+        raise Unauthenticated("This token is unknown, expired or revoked.")
+    if not isinstance(request.user, User):
+        raise Unauthenticated("Send a personal token as `Authorization: Bearer TOKEN`.")
+    if CsrfViewMiddleware(lambda _: HttpResponse()).process_view(request, explorer, (), {}):
+        raise Forbidden("A signed-in browser must send its CSRF token as `X-CSRFToken`.")
+    return request.user, None
+
+
+def _read(request: HttpRequest) -> tuple[str, dict[str, Any], str | None]:
+    if request.content_type != "application/json":
+        raise Malformed("Send JSON, with `Content-Type: application/json`.")
+    if len(body := request.read(cost.REQUEST_BYTES + 1)) > cost.REQUEST_BYTES:
+        raise TooLarge("A request takes 1 MB at most.")
+    try:
+        sent = json.loads(body)
+    except (ValueError, RecursionError):
+        raise Malformed("The body is not valid JSON.") from None
+    if not isinstance(sent, dict) or not isinstance(sent.get("query"), str):
+        raise Malformed("Send an object whose `query` is text.")
+    variables, name = sent.get("variables") or {}, sent.get("operationName") or None
+    if not isinstance(variables, dict) or not isinstance(name, str | None):
+        raise Malformed("`variables` must be an object, and `operationName` text.")
+    return sent["query"], variables, name

@@ -1,0 +1,86 @@
+"""The schema's types for users, roles and access."""
+
+from enum import Enum
+
+import strawberry
+
+from participants import models
+from workitems import rights
+from workitems.models import Role as StoredRole
+from workitems.schema import Schema
+
+
+@strawberry.enum
+class AccessLevel(Enum):
+    VIEW = 1
+    EDIT = 2
+    ADMIN = 3
+
+
+@strawberry.type
+class User:
+    username: str
+    email_address: str
+    name: str
+    first_name: str | None
+    last_name: str | None
+
+    @classmethod
+    def of(cls, user: models.User) -> "User":
+        first, _, last = user.name.partition(" ")
+        return cls(
+            username=user.email,
+            email_address=user.email,
+            name=str(user),
+            first_name=first or None,
+            last_name=last or None,
+        )
+
+
+@strawberry.type
+class Role:
+    name: str
+    api_name: str
+    level: AccessLevel
+    manages_roles: bool
+
+    @classmethod
+    def of(cls, schema: Schema, template_id: int, role: StoredRole) -> "Role":
+        manages = schema.right_of(template_id, role.pk) >= rights.Right.MANAGE
+        return cls(
+            name=role.name, api_name=role.api_name, level=AccessLevel(role.level), manages_roles=manages
+        )
+
+
+@strawberry.type
+class Participant:
+    username: str
+    name: str
+    is_open_resource: bool
+    roles: list[Role]
+
+
+@strawberry.type
+class Access:
+    level: AccessLevel
+    can_edit: bool
+    can_create: bool
+    can_copy: bool
+    can_move: bool
+    can_delete: bool
+    can_manage_roles: bool
+    can_manage_admin_roles: bool
+
+    @classmethod
+    def of(cls, access: rights.Access) -> "Access":
+        access.require(rights.READ)
+        return cls(
+            level=AccessLevel(access.level),
+            can_edit=access.can_edit,
+            can_create=access.can_create,
+            can_copy=access.can_copy,
+            can_move=access.can_move,
+            can_delete=access.can_delete,
+            can_manage_roles=access.can_manage_roles,
+            can_manage_admin_roles=access.can_manage_admin_roles,
+        )

@@ -1,0 +1,88 @@
+import strawberry
+from django.db.models import F, Value
+
+from shibumi_roles.api import references
+from shibumi_roles.api.cohorts import Cohort
+from shibumi_roles.api.context import Info
+from shibumi_roles.api.cost import DEFAULT_PAGE
+from shibumi_roles.api.items import Connection, WorkItem, connection, size
+from shibumi_roles.api.paging import Pages
+from shibumi_roles.api.people import Role, User
+from workitems.schema import Schema
+from workitems.search import search
+
+
+@strawberry.input
+class WorkItemReference:
+    type: str
+    id: strawberry.ID
+
+
+@strawberry.type
+class Template:
+    name: str
+    api_name: str
+    roles: list[Role]
+
+
+@strawberry.type
+class App:
+    name: str
+    api_name: str
+    schema: strawberry.Private[Schema]
+
+    @strawberry.field
+    def templates(self) -> list[Template]:
+        schema = self.schema
+        return [
+            Template(
+                name=one.name,
+                api_name=one.api_name,
+                roles=[Role.of(schema, pk, r) for r in schema.roles_on(pk)],
+            )
+            for pk, one in schema.templates.items()
+        ]
+
+    @strawberry.field(description="Null if it is hidden or absent.")
+    def work_item(self, info: Info, type: str, id: strawberry.ID) -> WorkItem | None:
+        return self._look_up(info, [WorkItemReference(type=type, id=id)])[0]
+
+    @strawberry.field
+    def work_items(self, info: Info, items: list[WorkItemReference]) -> list[WorkItem | None]:
+        return self._look_up(info, items)
+
+    @strawberry.field(
+        description="Readable items by words of their name or by id; without text, all of them."
+    )
+    def search(
+        self,
+        info: Info,
+        text: str | None = None,
+        type: str | None = None,
+        first: int | None = DEFAULT_PAGE,
+        after: str | None = None,
+    ) -> Connection[WorkItem]:
+        found = search(info.context.user, text or "").filter(app=self.schema.app)
+        if type is not None:
+            found = found.filter(template=self.schema.template_named(type))
+        pages = Pages(found.annotate(owner=Value(0), key=F("pk")), size(first), after, single=True)
+        cohort = Cohort(info.context.user, pages.found, {self.schema.app.pk: self.schema})
+        return connection(pages.of(0), lambda key, _: WorkItem.of(cohort, key))
+
+    def _look_up(self, info: Info, wanted: list[WorkItemReference]) -> list[WorkItem | None]:
+        user = info.context.user
+        found = references.items_at(user, [(self.api_name, one.type, one.id) for one in wanted])
+        cohort = Cohort(user, filter(None, found), {self.schema.app.pk: self.schema})
+        return [WorkItem.of(cohort, item.pk) if item else None for item in found]
+
+
+@strawberry.type
+class Query:
+    @strawberry.field
+    def me(self, info: Info) -> User:
+        return User.of(info.context.user)
+
+    @strawberry.field(description="Null unless the caller holds a role in it or is its admin.")
+    def app(self, info: Info, api_name: str) -> App | None:
+        schema = references.app_named(info.context.user, api_name)
+        return App(name=schema.app.name, api_name=schema.app.api_name, schema=schema) if schema else None

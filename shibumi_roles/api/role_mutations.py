@@ -1,0 +1,91 @@
+import strawberry
+
+from participants import actions, mentions
+from shibumi_roles.api.context import Info
+from shibumi_roles.api.item_mutations import item_id
+from shibumi_roles.api.queries import WorkItemReference
+
+
+@strawberry.type(description="Counts are of assignments.")
+class RoleChange:
+    change_id: strawberry.ID | None = strawberry.field(
+        description="Null for a dry run and where nothing changed."
+    )
+    added: int
+    removed: int
+    skipped: int
+
+    @classmethod
+    def of(cls, outcome: actions.Outcome) -> "RoleChange":
+        plan, change_id = (
+            outcome.plan.shown,
+            strawberry.ID(str(outcome.change_id)) if outcome.change_id else None,
+        )
+        return cls(
+            change_id=change_id, added=len(plan.add), removed=len(plan.remove), skipped=len(plan.skipped)
+        )
+
+
+@strawberry.type
+class RoleMutations:
+    @strawberry.mutation(
+        description="Refused whole if a role to add or take away is above the caller's ceiling."
+    )
+    def set_roles(
+        self,
+        info: Info,
+        app: str,
+        item: WorkItemReference,
+        username: str,
+        roles: list[str],
+        dry_run: bool | None = False,
+    ) -> RoleChange:
+        target, who = item_id(info, app, item), mentions.username(username)
+        return RoleChange.of(
+            actions.set_roles(target, who, roles, actor=info.context.actor, dry_run=bool(dry_run))
+        )
+
+    @strawberry.mutation
+    def remove_all(
+        self, info: Info, app: str, item: WorkItemReference, username: str, dry_run: bool | None = False
+    ) -> RoleChange:
+        target, who = item_id(info, app, item), mentions.username(username)
+        return RoleChange.of(actions.remove_all(target, who, actor=info.context.actor, dry_run=bool(dry_run)))
+
+    @strawberry.mutation
+    def replace_all(
+        self,
+        info: Info,
+        app: str,
+        item: WorkItemReference,
+        username: str,
+        successor: str,
+        dry_run: bool | None = False,
+    ) -> RoleChange:
+        target, who, heir = (
+            item_id(info, app, item),
+            mentions.username(username),
+            mentions.username(successor),
+        )
+        return RoleChange.of(
+            actions.replace_all(target, who, heir, actor=info.context.actor, dry_run=bool(dry_run))
+        )
+
+    @strawberry.mutation
+    def assign_all(
+        self,
+        info: Info,
+        app: str,
+        item: WorkItemReference,
+        open_resource: str,
+        username: str,
+        dry_run: bool | None = False,
+    ) -> RoleChange:
+        target, resource, who = (
+            item_id(info, app, item),
+            mentions.username(open_resource),
+            mentions.username(username),
+        )
+        return RoleChange.of(
+            actions.assign_all(target, resource, who, actor=info.context.actor, dry_run=bool(dry_run))
+        )
