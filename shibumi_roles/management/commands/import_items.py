@@ -12,21 +12,22 @@ from participants.mentions import clean_address
 from participants.models import User, Via
 from shibumi_roles.management import base
 from shibumi_roles.management.arguments import app_named
-from shibumi_roles.sheets import importing, reading
+from shibumi_roles.sheets import importing
 from shibumi_roles.sheets.importing import Options, Progress, Step
 from shibumi_roles.sheets.mapping import Choice
+from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.summary import Summary
-from workitems.errors import NotFound
-from workitems.text import counted, quoted
+from workitems.errors import Invalid, NotFound
+from workitems.text import counted, listed, quoted
 
 MOST_NAMES = 20
 
 
 class Command(base.Command):
-    help = "Create and update items from a CSV file, with one user's rights. All or nothing."
+    help = "Create and update items from a spreadsheet, with one user's rights. All or nothing."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, XLSX, XLS or ODS")
         parser.add_argument("--app", required=True, help="its name or API name")
         parser.add_argument("--as", required=True, dest="email", help="the user whose rights apply")
         parser.add_argument("--under", type=int, metavar="ID", help="the item for rows that give no parent")
@@ -36,6 +37,22 @@ class Command(base.Command):
             default=[],
             metavar="COLUMN=TARGET",
             help="a header or #N, and its field, role, attribute or type; no target ignores the column",
+        )
+        parser.add_argument("--sheet", default="", metavar="NAME", help="the worksheet that holds the data")
+        parser.add_argument("--encoding", default="", metavar="NAME", help="such as windows-1250, for text")
+        parser.add_argument(
+            "--date-order",
+            action="append",
+            default=[],
+            metavar="[COLUMN=]dmy|mdy",
+            help="whether the day or the month comes first, in one column or in all",
+        )
+        parser.add_argument(
+            "--decimal-mark",
+            action="append",
+            default=[],
+            metavar="[COLUMN=].|,",
+            help="the mark before the decimals, in one column or in all",
         )
         parser.add_argument("--as-new", action="store_true", help="read ID as Key")
         parser.add_argument(
@@ -52,10 +69,18 @@ class Command(base.Command):
             as_new=given["as_new"],
             skip_invalid=given["skip_invalid"],
             sends_mail=not given["no_mail"],
+            sheet=given["sheet"],
+            encoding=given["encoding"],
+            date_order=_by_column("--date-order", given["date_order"], ["dmy", "mdy"]),
+            decimal_mark=_by_column("--decimal-mark", given["decimal_mark"], [".", ","]),
         )
         with _progress_bar([step for step in Step if not (dry_run and step is Step.SAVING)]) as progress:
             with file.open("rb") as stream:
-                table = reading.read(stream)
+                table = importing.read(stream, app, options)
+            # Said at once, since a wrong choice here explains the problems that follow.
+            for line in _how_it_was_read(table):
+                with tqdm.external_write_mode():
+                    self.stdout.write(line)
             if dry_run:
                 summary = importing.preview(table, app, options, user=user, progress=progress)
             else:
@@ -72,6 +97,30 @@ def _user(email: str) -> User:
     if user := User.objects.filter(email=clean_address(email)).first():
         return user
     raise NotFound(f"There is no user {quoted(email)}. Add one with create_user.")
+
+
+def _by_column(flag: str, texts: list[str], allowed: list[str]) -> dict[str, str]:
+    answers: dict[str, str] = {}
+    for text in texts:
+        column, _, answer = text.rpartition("=")
+        answer = answer.strip().lower()
+        if answer not in allowed:
+            options = listed([quoted(option) for option in allowed], "or")
+            raise Invalid(f"{flag} takes {options}, alone or after COLUMN=, and not {quoted(text)}.")
+        if answers.setdefault(column.strip(), answer) != answer:
+            raise Invalid(f"{flag} has two different answers for the same column.")
+    return answers
+
+
+def _how_it_was_read(table: Table) -> Iterator[str]:
+    if others := [quoted(name) for name in table.sheets if name != table.sheet]:
+        yield f"Worksheet: {quoted(table.sheet)}. Use --sheet for {listed(others, 'or')}."
+    elif table.sheet:
+        yield f"Worksheet: {quoted(table.sheet)}."
+    if table.encoding_is_guessed:
+        yield f"Encoding: {table.encoding}, a guess. If letters look wrong, use --encoding."
+    if table.header.number > 1:
+        yield f"Headers: row {table.header.number}."
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from participants.models import Message
+from tests.shibumi_roles.sheets.test_workbooks import xlsx
 
 
 @pytest.fixture
@@ -50,3 +51,21 @@ def test_errors_name_their_cause(command, tmp_path):
         command("--map", "Notes")
     with pytest.raises(CommandError, match=r"nobody@example\.com"):
         command(email="nobody@example.com")
+
+
+def test_it_says_how_it_read_the_file_and_takes_other_answers(command, scene, tmp_path):
+    file = tmp_path / "plan.dat"
+    file.write_bytes(xlsx(Cover={"A1": ["Read me"]}, Plan={"A2": ["Title"], "A3": ["Site"]}))
+    assert command("--dry-run", file=file)[:2] == [
+        "Worksheet: “Plan”. Use --sheet for “Cover”.",
+        "Headers: row 2.",
+    ]
+    with pytest.raises(CommandError, match="no worksheet “Costs”"):
+        command("--sheet", "Costs", file=file)
+    file.write_bytes("Title;Whole cost\nČech;1,250\n".encode("cp1250"))
+    guessed = command("--dry-run", "--decimal-mark", ".", "--date-order", "DMY", file=file)
+    assert guessed[0].startswith("Encoding: windows-1252, a guess.")
+    with pytest.raises(CommandError, match="--date-order takes “dmy” or “mdy”"):
+        command("--date-order", "Start=ymd", file=file)
+    assert command("--encoding", "cp1250", "--decimal-mark", "Whole cost=,", file=file)[0] == "Imported."
+    assert scene.sibling.children.get().name == "Čech"
