@@ -1,6 +1,7 @@
 """Turns matched rows into a batch, and the batch's problems back into rows and columns."""
 
 from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
 from participants.held import NO_ROLES
@@ -8,16 +9,24 @@ from participants.mentions import Form, Mention
 from participants.models import Assignment, User
 from participants.visibility import hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
+from shibumi_roles.lifecycle.saving import plan_batch
 from shibumi_roles.sheets import cells
+from shibumi_roles.sheets.column_values import Answers, ColumnValues
+from shibumi_roles.sheets.escaping import clears
 from shibumi_roles.sheets.faults import Fault
-from shibumi_roles.sheets.mapping import ColumnMap, Field
+from shibumi_roles.sheets.mapping import Attributes, ColumnMap, Field
 from shibumi_roles.sheets.matching import Matches, Place
+from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.reading import Column, Table
 from shibumi_roles.sheets.shapes import Node, Outline
+from workitems import limits
 from workitems.access import configurable_apps
-from workitems.errors import Problem, Refusal
-from workitems.models import AccessLevel, Attribute
+from workitems.errors import Forbidden, Problem, Problems, Refusal
+from workitems.models import AccessLevel
 from workitems.schema import Schema
+
+# Stands in for a cell that does not fit, while planning judges who may be told why.
+FITS_NO_TYPE = "?" * (limits.TEXT_VALUE + 1)
 
 
 @dataclass(slots=True)
@@ -33,11 +42,14 @@ class Request:
 
 
 class Batching:
-    def __init__(self, user: User, schema: Schema, table: Table, columns: ColumnMap) -> None:
+    def __init__(
+        self, user: User, schema: Schema, table: Table, columns: ColumnMap, answers: Answers
+    ) -> None:
         self.user, self.schema, self.table, self.columns = user, schema, table, columns
         self._request = Request(Batch(schema.app.pk))
         self._matches = Matches()
-        self._values: dict[int, dict[str, str | Refusal]] = {}
+        self._values = ColumnValues(schema, table, answers)
+        self._withheld: dict[tuple[Hashable, str], Fault] = {}
         refused = self._refused_columns()
         self._request.faults += [Fault(table.header, column, cause) for column, cause in refused.items()]
         self._attributes = [pair for pair in columns.attributes.items() if pair[0] not in refused]
@@ -45,6 +57,8 @@ class Batching:
 
     def build(self, outline: Outline, matches: Matches) -> Request:
         self._matches = matches
+        for column, named in self._attributes:
+            self._request.faults += self._values.settle(column, self._typed_cells(outline, column, named))
         drafts: dict[Place, Draft] = {}
         edits: list[Edit] = []
         top_edits: list[Edit] = []
@@ -63,6 +77,8 @@ class Batching:
                 edit = Edit(place.item.id, name, values, roles, node)
                 (edits if place.item.parent_id else top_edits).append(edit)
         batch = Batch(self.schema.app.pk, list(drafts.values()), self._keeping_admin(top_edits) + edits)
+        if self._withheld:
+            self._judge_withheld(batch)
         return replace(self._request, batch=batch)
 
     def locate(self, problem: Problem) -> Fault:
@@ -102,6 +118,15 @@ class Batching:
     def _texts(self, column: Column) -> set[str]:
         return {row.cell(column) for row in self.table.rows} - {""}
 
+    def _typed_cells(self, outline: Outline, column: Column, named: Attributes) -> Iterator[tuple[str, str]]:
+        """One column can hold a number on one type of item and text on another."""
+        types = {a.template_id: a.type for a in named.each if a.type in NOTATIONS}
+        for node in outline.nodes if types else ():
+            place = self._matches.places.get(node)
+            template_id = place.template_id if place else node.template.pk if node.template else 0
+            if node.described and template_id in types and (cell := node.row.cell(column)):
+                yield types[template_id], cell
+
     def _role_edits(self, column: Column) -> dict[str, RoleEdit | Refusal]:
         role_id = self.columns.roles[column].pk
         return {
@@ -126,19 +151,39 @@ class Batching:
             if not (cell := node.row.cell(column)):
                 continue
             if (attribute := named.on(template_id)) is None:
-                if not cells.clears(cell):
+                if not clears(cell):
                     cause = f"{self.schema.templates[template_id].plural} have no attribute {named}."
                     self._request.faults.append(Fault(node.row, column, cause))
-            elif isinstance(value := self._meanings(attribute, column)[cell], Refusal):
-                self._request.misfits.append(Fault(node.row, column, str(value)))
-            else:
+            elif isinstance(value := self._values.meaning(attribute, column, cell), Refusal):
+                misfit = Fault(node.row, column, str(value))
+                if attribute.pk in self.schema.gates:
+                    self._withheld[node, attribute.api_name] = misfit
+                    values[attribute.pk] = FITS_NO_TYPE
+                else:
+                    self._request.misfits.append(misfit)
+            elif value is not None:
                 values[attribute.pk] = value
         return values
 
-    def _meanings(self, attribute: Attribute, column: Column) -> dict[str, str | Refusal]:
-        if attribute.pk not in self._values:
-            self._values[attribute.pk] = cells.attribute_values(attribute, self._texts(column))
-        return self._values[attribute.pk]
+    def _judge_withheld(self, batch: Batch) -> None:
+        """A complaint about a cell tells its attribute's type or choices, so it waits for proof of sight.
+
+        Planning refuses a hidden attribute before it reads the value, and counts the roles in the file.
+        """
+        try:
+            plan_batch(self.user, self.schema, batch)
+        except Problems as refusal:
+            for problem in refusal.problems:
+                if misfit := self._withheld.get((problem.row, problem.field)):
+                    if isinstance(problem.refusal, Forbidden):
+                        self._request.faults.append(replace(misfit, cause=problem.message))
+                    else:
+                        self._request.misfits.append(misfit)
+        entries: list[Draft | Edit] = [*batch.drafts, *batch.edits]
+        for values in (entry.values for entry in entries):
+            assert isinstance(values, dict)
+            for attribute_id in [pk for pk, value in values.items() if value is FITS_NO_TYPE]:
+                del values[attribute_id]
 
     def _keeping_admin(self, top_edits: list[Edit]) -> list[Edit]:
         """Whoever creates a top-level item is given Admin on it. The same file must not take that back."""

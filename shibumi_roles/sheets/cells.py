@@ -1,29 +1,55 @@
-"""Turns the cells of a column into what they mean. It sees all of them, each text once."""
+"""Turns cells into what they mean."""
 
-from collections.abc import Callable, Collection
-from typing import TypeVar
+from collections.abc import Collection
 
 from participants import mentions
 from participants.mentions import Mention
+from shibumi_roles.sheets.escaping import NONE, clears, unescape
+from shibumi_roles.sheets.notations import NOTATIONS
+from shibumi_roles.sheets.reading import Exact
 from workitems import values
 from workitems.errors import Invalid, Refusal
-from workitems.models import Attribute
+from workitems.models import Attribute, AttributeType
+from workitems.text import one_line, quoted
 
-T = TypeVar("T")
-NONE = "(none)"
+# Beyond the words that a form takes.
+YES_OR_NO = {
+    **dict.fromkeys(
+        ["j", "sì", "tak", "waar", "vero", "verdadero", "verdadeiro", "checked", "☑", "✅"], "true"
+    ),
+    **dict.fromkeys(["nej", "nei", "nie", "nao", "onwaar", "falso", "unchecked", "☐", "✘", "❌"], "false"),
+}
 
 
-def clears(cell: str) -> bool:
-    return cell.casefold() == NONE
-
-
-def attribute_values(attribute: Attribute, cells: Collection[str]) -> dict[str, str | Refusal]:
-    """Each filled cell's canonical text, which is empty for one that clears."""
-    return _each(cells, lambda cell: "" if clears(cell) else values.clean(attribute, cell))
+def attribute_value(attribute: Attribute, cell: str, way: str) -> str:
+    """A filled cell's canonical text, which is empty if it clears. `way` is its column's notation."""
+    if clears(cell):
+        return ""
+    text = unescape(cell)
+    if attribute.type == AttributeType.BOOLEAN:
+        word = one_line(text).casefold().removesuffix("\ufe0f")
+        text = YES_OR_NO.get(word, word if word in values.YES | values.NO else text)
+    elif (notation := NOTATIONS.get(attribute.type)) and not isinstance(cell, Exact):
+        readings = notation.readings(text)
+        if readings and way not in readings:
+            raise Invalid(
+                f"{quoted(cell)} does not fit this column, which is read with {notation.ways[way]}."
+            )
+        text = readings.get(way, text)
+    # A cell of nothing but invisible characters must not clear a value.
+    if value := values.clean(attribute, text):
+        return value
+    raise Invalid(f"This holds only invisible characters. Leave the cell empty, or write {NONE} to clear it.")
 
 
 def role_holders(cells: Collection[str]) -> dict[str, tuple[Mention, ...] | Refusal]:
-    return _each(cells, _holders)
+    meanings: dict[str, tuple[Mention, ...] | Refusal] = {}
+    for cell in cells:
+        try:
+            meanings[cell] = _holders(cell)
+        except Refusal as refusal:
+            meanings[cell] = Invalid(str(refusal))
+    return meanings
 
 
 def _holders(cell: str) -> tuple[Mention, ...]:
@@ -32,13 +58,3 @@ def _holders(cell: str) -> tuple[Mention, ...]:
     if holders := mentions.parse(cell):
         return tuple(holders)
     raise Invalid(f"This names nobody. Leave the cell empty, or write {NONE} to remove every holder.")
-
-
-def _each(cells: Collection[str], convert: Callable[[str], T]) -> dict[str, T | Refusal]:
-    meanings: dict[str, T | Refusal] = {}
-    for cell in cells:
-        try:
-            meanings[cell] = convert(cell)
-        except Refusal as refusal:
-            meanings[cell] = Invalid(str(refusal))
-    return meanings

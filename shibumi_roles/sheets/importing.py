@@ -7,19 +7,20 @@ from functools import cache
 from typing import BinaryIO
 
 from participants.actors import Actor
-from participants.changes import changing
+from participants.changes import OpenChange, changing
 from participants.models import Action, User, Via
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.saving import BatchPlan
 from shibumi_roles.sheets import reading
 from shibumi_roles.sheets.batching import Batching
+from shibumi_roles.sheets.column_values import answers_by_column
 from shibumi_roles.sheets.faults import Faults
 from shibumi_roles.sheets.mapping import Choice, map_columns, target_named
 from shibumi_roles.sheets.matching import Matches, match
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.shapes import arrange
 from shibumi_roles.sheets.summary import Summary, summarise
-from workitems.errors import Forbidden, Problems
+from workitems.errors import Forbidden, NotFound, Problems
 from workitems.models import App
 from workitems.schema import Schema, schema_of
 from workitems.text import name_key
@@ -100,7 +101,21 @@ def run(table: Table, app: App, options: Options, *, actor: Actor, progress: Pro
             progress(Step.SAVING)
             change.item_id, change.sends_mail = options.under_id, options.sends_mail
             saving.apply(change, plan)
+            if plan and sheet.is_contested():
+                del plan
+                _restate(change, sheet)
             return summary
+
+
+def _restate(change: OpenChange, sheet: "_Sheet") -> None:
+    """Where business rules overwrote what the file states, do now what a second import would do."""
+    try:
+        plan = sheet.plan(change.user, sheet.match(change.user))[0]
+    except (Faults, NotFound):
+        # The user may not undo what the rules did, so a second import changes nothing either.
+        return
+    if plan and not plan.new_items:
+        saving.apply(change, plan)
 
 
 class _Sheet:
@@ -109,7 +124,19 @@ class _Sheet:
     def __init__(self, table: Table, schema: Schema, options: Options) -> None:
         self.table, self.schema, self.options = table, schema, options
         self.columns = map_columns(table, schema, options.choices)
+        given = {"date_order": options.date_order, "decimal_mark": options.decimal_mark}
+        self.answers = answers_by_column(table, given)
         self.outline = arrange(table, self.columns, schema, as_new=options.as_new, under_id=options.under_id)
+
+    def is_contested(self) -> bool:
+        """Whether a business rule writes to a role or an attribute that has a column."""
+        schema = self.schema
+        roles = {role.pk for role in self.columns.roles.values()}
+        attributes = {a.pk for named in self.columns.attributes.values() for a in named.each}
+        actions = (
+            a for pk in schema.templates for rule in schema.rules_of(pk) for a in schema.actions_of(rule)
+        )
+        return any(action.role_id in roles or action.attribute_id in attributes for action in actions)
 
     def match(self, user: User) -> Matches:
         if not user.is_active:
@@ -117,7 +144,7 @@ class _Sheet:
         return match(user, self.schema, self.outline, self.columns, self.options.under_id)
 
     def plan(self, user: User, matches: Matches) -> tuple[BatchPlan, Summary]:
-        batching = Batching(user, self.schema, self.table, self.columns)
+        batching = Batching(user, self.schema, self.table, self.columns, self.answers)
         request = batching.build(self.outline, matches)
         faults = [*self.outline.faults, *matches.faults, *request.faults]
         if not self.options.skip_invalid:

@@ -109,7 +109,7 @@ def _chosen(table: Table, schema: Schema, choices: Sequence[Choice]) -> dict[Col
     faults = []
     for choice in choices:
         try:
-            column = _column_named(table, choice.column)
+            column = column_named(table, choice.column)
         except Invalid as refusal:
             faults.append(Fault(table.header, None, str(refusal)))
             continue
@@ -124,7 +124,7 @@ def _chosen(table: Table, schema: Schema, choices: Sequence[Choice]) -> dict[Col
     return chosen
 
 
-def _column_named(table: Table, name: str) -> Column:
+def column_named(table: Table, name: str) -> Column:
     if number := re.fullmatch(r"#([0-9]{1,6})", name):
         found = [column for column in table.columns if column.number == int(number[1])]
     else:

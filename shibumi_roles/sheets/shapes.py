@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from shibumi_roles.sheets.cells import clears
+from shibumi_roles.sheets.escaping import clears, unescape
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.mapping import ColumnMap, Field
 from shibumi_roles.sheets.reading import Column, Row, Table
@@ -100,7 +100,11 @@ class _Arranging:
             levels.append((name_column, None))
         latest: dict[tuple[Node | None, Column, str], Node] = {}
         for row in filter(self._says_something, rows):
-            path = [(column, one_line(row.cell(column)), kind) for column, kind in levels if row.cell(column)]
+            path = [
+                (column, unescape(one_line(row.cell(column))), kind)
+                for column, kind in levels
+                if row.cell(column)
+            ]
             node = None
             for column, name, template in path:
                 key = (node, column, name.casefold())
@@ -171,7 +175,7 @@ class _Arranging:
 
     def _text(self, row: Row, label: Field) -> str:
         cell = row.cell(self.columns.fields.get(label))
-        return cell if not cell or (text := one_line(cell)) == cell else text
+        return cell if not cell or (text := unescape(one_line(cell))) == cell else text
 
     def _break(self, node: Node, label: Field, cause: str) -> None:
         node.broken = True

@@ -1,0 +1,21 @@
+"""A leading apostrophe keeps text from being read as a formula, or as the word that clears a cell."""
+
+import re
+
+NONE = "(none)"
+SIGNS = "=+-@＝＋－＠"
+# The apostrophes that a text has of its own count too, or `'=x` and `=x` would be written alike.
+SPECIAL = re.compile(rf"'*(?:[{re.escape(SIGNS)}]|{re.escape(NONE)}\Z)", re.IGNORECASE)
+
+
+def clears(cell: str) -> bool:
+    return cell.casefold() == NONE
+
+
+def escape(text: str, *, formulas: bool = True) -> str:
+    """Without `formulas`, for a workbook, whose cells are marked as text and can start with any sign."""
+    return f"'{text}" if SPECIAL.match(text) and (formulas or text[0] not in SIGNS) else text
+
+
+def unescape(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and SPECIAL.match(cell) else cell
