@@ -18,6 +18,7 @@ DECLARED = re.compile(r'"?sep=([^\w\r\n" ])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNOREC
 OTHER_FORMAT = re.compile(
     r'\s*(%PDF-|\{\\rtf|<(\?xml|!doctype|html|table|meta)|(\[\s*)?\{\s*")', re.IGNORECASE
 )
+FENCE = re.compile(r"\s*```\w*(?=[\r\n])")
 LINE = re.compile(r"[^\r\n]+(?:\r\n|\r|\n)?|\r\n|\r|\n")
 # Twice a spreadsheet's height. Blank rows and cells are not kept, but they take time and memory to pass.
 MOST_BLANKS = 2**21
@@ -28,7 +29,7 @@ csv.field_size_limit(2**31 - 1)
 
 def read(content: bytes, knows: Knows, encoding: str) -> Table:
     decoded = decode(content, encoding)
-    text = decoded.text
+    text = _unfenced(decoded.text)
     if OTHER_FORMAT.match(text):
         raise Invalid(UNKNOWN)
     if not re.search(rf"[^\s{DELIMITERS}]", text):
@@ -43,6 +44,13 @@ def read(content: bytes, knows: Knows, encoding: str) -> Table:
     return replace(
         table, encoding=decoded.encoding, encoding_is_guessed=decoded.is_guessed, delimiter=delimiter
     )
+
+
+def _unfenced(text: str) -> str:
+    """Text that was copied from a chat or a wiki keeps the lines of backticks around it."""
+    if (fence := FENCE.match(text)) and text.rstrip().endswith("```"):
+        return text[: fence.end()].rpartition("```")[0] + text[fence.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def _fit(start: str, delimiter: str, knows: Knows) -> tuple[int, bool, float, int]:

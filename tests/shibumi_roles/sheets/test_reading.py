@@ -47,6 +47,7 @@ def test_every_way_of_saving_reads_the_same(encoding):
         ("windows-1250", "Rozbudowa głównej łącznicy, część południowa i zażółcona"),
         ("windows-1251", "Строительство нового моста через реку"),
         ("windows-1253", "Κατασκευή της νέας γέφυρας στο ποτάμι"),
+        ("gb18030", "北京市新建大桥工程项目的第一阶段"),
         ("cp932", "新しい橋の建設プロジェクトについて"),
     ],
 )
@@ -87,6 +88,7 @@ def test_cells_are_trimmed_and_otherwise_kept_whole():
         ("Name", "Type"),
         ("A, B", long),
     ]
+    assert cells(read("```csv\nName\nRail\n```\n")) == [("Name",), ("Rail",)]
     assert cells(read("Name\nRoads, north\nRail\n")) == [("Name",), ("Roads, north",), ("Rail",)]
     assert cells(read('Name\tType\n"Big" dig\tProject\n'))[1] == ('"Big" dig', "Project")
 

@@ -159,7 +159,7 @@ def test_huge_files_are_answered_under_a_cap_on_memory_and_time(tmp_path):
         (xlsx(Plan=data | {"SG2": ["x"]}), "at most 500 columns"),
         (ods(ods_row("x", down=1_000_000, across=16_000)), "too large"),
         (b"Name\n" + b"x\n" * 200_001, "at most 200,000 rows"),
-        (b"," * (50 * 2**20), "at most 500 columns"),
+        (b"x," * (25 * 2**20), "at most 500 columns"),
         (b"," * (50 * 2**20 + 1), "at most 50 MB"),
     ]
     paths = [tmp_path / str(number) for number in range(len(answers))]
