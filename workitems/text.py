@@ -8,14 +8,19 @@ UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udf
 UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
 
+def _printable(text: str) -> str:
+    """An accent may be part of its letter or follow it. The two look alike, so they must compare alike."""
+    return unicodedata.normalize("NFC", UNPRINTABLE.sub("", text))
+
+
 def one_line(text: str) -> str:
     """Trim, and turn every run of white space into one plain space."""
-    return " ".join(UNPRINTABLE.sub("", text).split())
+    return " ".join(_printable(text).split())
 
 
 def paragraphs(text: str) -> str:
     """Trim, and keep the line breaks."""
-    text = UNPRINTABLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = _printable(text).replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\xa0", " ").strip()
 
 

@@ -53,3 +53,7 @@ def test_names_and_text_have_limits():
         values.clean_name(" \u200b ")
     with pytest.raises(LimitExceeded):
         values.clean(attribute("text"), "n" * 32_001)
+
+
+def test_a_name_is_the_same_however_its_accents_are_encoded():
+    assert values.clean_name("Cafe\u0301") == values.clean_name("Caf\u00e9") == "Café"
