@@ -44,7 +44,8 @@ def readings(cell: str) -> dict[str, str]:
     sign = SIGNS.get("".join(amount.group("before", "between", "after", "last")).replace(" ", ""))
     if sign is None:
         return {}
-    exponent = amount["exponent"] or ""
+    # 50% is 0.5, as it is in a workbook, so that a sheet means the same in every format.
+    exponent = (amount["exponent"] or "") + "e-2" * text.count("%")
     return {
         mark: f"{sign}{re.sub('[^0-9]', '', parts[1]) or 0}.{parts['fraction'] or 0}{exponent}"
         for mark, pattern in DIGITS.items()
