@@ -39,6 +39,7 @@ API_REQUESTS_PER_MINUTE = environment.whole_number("SHIBUMI_API_REQUESTS_PER_MIN
 
 INSTALLED_APPS = [
     "shibumi_roles",
+    "shibumi_roles.sheets",
     "shibumi_roles.api",
     "participants",
     "workitems",

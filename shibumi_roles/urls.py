@@ -8,6 +8,7 @@ urlpatterns = [
     path("accounts/", include("shibumi_roles.accounts.urls")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
+    path("", include("shibumi_roles.sheets.urls")),
     path("", include("shibumi_roles.api.urls")),
     path("", include("shibumi_roles.workspace.urls")),
 ]

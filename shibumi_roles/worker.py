@@ -1,22 +1,35 @@
 """Does the queued work. Each piece is a row with attempts and a lease, so a killed worker loses none."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Sequence
 
 from django.db import Error, close_old_connections, connections, reset_queries
 
 from participants.mail import delivery
+from shibumi_roles.sheets import jobs as imports
+from shibumi_roles.sheets import uploads
 from workitems.errors import Busy
 
 logger = logging.getLogger(__name__)
 
 # A job does some of its work, and returns whether it found any.
 Job = Callable[[], object]
-JOBS: tuple[Job, ...] = (delivery.send_due,)
+JOBS: tuple[Job, ...] = (
+    delivery.send_due,
+    uploads.purge_old,
+)
+LONG_JOBS: tuple[Job, ...] = (imports.run_due,)
 
 IDLE_SECONDS = 0.5
 RETRY_SECONDS = 5.0
+
+
+def work_on_all(stopping: Callable[[], bool]) -> None:
+    """Long jobs have a thread that nothing waits for. If the process ends, one rolls back and falls due."""
+    threading.Thread(target=work, args=(stopping, LONG_JOBS), name="long jobs", daemon=True).start()
+    work(stopping)
 
 
 def work(stopping: Callable[[], bool], jobs: Sequence[Job] = JOBS) -> None:

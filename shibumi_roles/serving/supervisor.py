@@ -86,7 +86,7 @@ def _greeting(site: str, address: str, port: int, *, worker: bool) -> str:
     else:
         lines.append(f"Mail goes through {settings.EMAIL_HOST}:{settings.EMAIL_PORT}.")
     if not worker:
-        lines.append("Queued work, such as mail, waits for `shibumi-roles worker`.")
+        lines.append("Queued work, such as mail and large imports, waits for `shibumi-roles worker`.")
     if not User.objects.exists():
         lines.append("There is no user yet. Make the first:")
         lines.append("  shibumi-roles create_user you@example.com --superuser")

@@ -29,6 +29,7 @@ KINDS: dict[SectionKind, tuple[str, Callable[[Visit, SectionLayout, QueryDict], 
     SectionKind.LIST: ("workspace/sections/listing.html", Listing),
     SectionKind.VIEW: ("workspace/sections/listing.html", Listing),
     SectionKind.TABLE: ("workspace/sections/listing.html", Listing),
+    SectionKind.IMPORT_EXPORT: ("sheets/section.html", lambda visit, layout, query: visit.item),
     SectionKind.COUNT: ("workspace/sections/count.html", figures.count),
     SectionKind.CHART: ("workspace/sections/chart.html", figures.chart),
 }

@@ -2,7 +2,7 @@ from typing import Any
 
 from shibumi_roles.management import base
 from shibumi_roles.stopping import stop_requests
-from shibumi_roles.worker import work
+from shibumi_roles.worker import work_on_all
 
 
 class Command(base.Command):
@@ -10,4 +10,4 @@ class Command(base.Command):
 
     def handle(self, **options: Any) -> None:
         with stop_requests() as stopping:
-            work(stopping)
+            work_on_all(stopping)

@@ -1,0 +1,182 @@
+"""The pages of one import: map the columns, preview, apply, and see the result."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect, QueryDict, StreamingHttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from participants.views.replies import Request, form_view, go, number
+from shibumi_roles.sheets import jobs, pulse, targets, uploads
+from shibumi_roles.sheets.importing import Step
+from shibumi_roles.sheets.models import WORKING, FileKind, ImportJob, State
+from workitems.errors import Invalid, NotFound
+from workitems.models import WorkItem
+from workitems.text import one_line
+
+STEPS = ("Map columns", "Preview", "Result")
+ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European (Windows-1252)",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European (Windows-1250)",
+    "iso8859_2": "Central European (ISO 8859-2)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "koi8_r": "Cyrillic (KOI8-R)",
+    "cp1253": "Greek (Windows-1253)",
+    "cp1254": "Turkish (Windows-1254)",
+    "cp1255": "Hebrew (Windows-1255)",
+    "cp1256": "Arabic (Windows-1256)",
+    "cp1257": "Baltic (Windows-1257)",
+    "cp1258": "Vietnamese (Windows-1258)",
+    "cp874": "Thai (Windows-874)",
+    "cp932": "Japanese (Shift JIS)",
+    "gb18030": "Simplified Chinese (GB 18030)",
+    "cp950": "Traditional Chinese (Big5)",
+    "cp949": "Korean (Windows-949)",
+}
+
+
+def onward(request: Request, job: ImportJob) -> HttpResponse:
+    """To the step at which the import stands."""
+    url = job.get_absolute_url()
+    return (
+        HttpResponse(status=204, headers={"HX-Redirect": url}) if request.htmx else HttpResponseRedirect(url)
+    )
+
+
+def _show(request: Request, name: str, job: ImportJob, item: WorkItem | None, **context: Any) -> HttpResponse:
+    step = {"columns": 1, "preview": 2, "result": 3}.get(name) or 1 + WORKING.index(State(job.state))
+    context |= {"job": job, "report": job.report, "item": item, "app": job.app, "back": _start_of(job)}
+    return render(request, f"sheets/{name}.html", context | {"steps": STEPS, "step": step})
+
+
+def _start_of(job: ImportJob) -> str:
+    return (
+        reverse("sheets", args=[job.under_id]) if job.under_id else reverse("app_sheets", args=[job.app_id])
+    )
+
+
+def _start(request: Request, job: ImportJob, state: State, **options: Any) -> HttpResponse:
+    """A form that is sent twice, or from an outdated page, starts nothing."""
+    is_outdated = request.POST.get("turn") != str(job.turn)
+    if is_outdated or not jobs.start(job, state, **options):
+        job.refresh_from_db()
+        if job.state in (State.READ, State.CHECKED):
+            messages.info(request, "This import has changed since that page was shown. Check it again.")
+    return onward(request, job)
+
+
+@form_view
+def columns(request: Request, job_id: UUID) -> HttpResponse:
+    job, item = uploads.find(request.user, job_id)
+    if job.state not in (State.READ, State.CHECKED):
+        return onward(request, job)
+    if request.method != "POST":
+        groups, lines = targets.offer(job)
+        return _show(request, "columns", job, item, groups=groups, lines=lines, encodings=ENCODINGS)
+    form = request.POST
+    switches = {name: name in form for name in ("as_new", "skip_invalid", "sends_mail")}
+    # A guest is not asked, and business rules may still give someone a role.
+    switches["sends_mail"] |= request.user.is_guest
+    return _start(request, job, State.CHECKING, choices=_choices(job, form), **switches)
+
+
+def _choices(job: ImportJob, form: QueryDict) -> dict[str, str]:
+    chosen = {
+        f"#{n}": one_line(form.get(f"column-{n}", ""))[:300] for n, *_ in job.contents.get("columns", ())
+    }
+    if typed := one_line(form.get("typed_target", ""))[:300]:
+        if (column := f"#{number(form.get('typed_column'))}") not in chosen:
+            raise Invalid("Choose the column that the typed name is for.")
+        chosen[column] = typed
+    if not any(chosen.values()):
+        raise Invalid("Every column is ignored. Map at least the one that names the items.")
+    return chosen
+
+
+@require_POST
+def reread(request: Request, job_id: UUID) -> HttpResponse:
+    job, _ = uploads.find(request.user, job_id)
+    sheet, encoding = request.POST.get("sheet", ""), request.POST.get("encoding", "")
+    if sheet not in ("", *job.contents.get("sheets", ())) or encoding not in ("", *ENCODINGS):
+        raise Invalid("Choose a worksheet and an encoding from the lists.")
+    # Another worksheet has other columns.
+    anew: dict[str, Any] = {"choices": {}, "date_order": {}, "decimal_mark": {}}
+    kept = sheet == job.contents.get("sheet", "")
+    return _start(request, job, State.READING, sheet=sheet, encoding=encoding, **({} if kept else anew))
+
+
+@form_view
+def preview(request: Request, job_id: UUID) -> HttpResponse:
+    job, item = uploads.find(request.user, job_id)
+    if job.state != State.CHECKED:
+        return onward(request, job)
+    if request.method != "POST":
+        return _show(request, "preview", job, item, answered=_answered(job))
+    answers = {option: dict(job.options.get(option, {})) for option in ("date_order", "decimal_mark")}
+    for question in job.report["questions"]:
+        answer = request.POST.get(f"{question['option']}-{question['number']}")
+        if answer in dict(question["answers"]):
+            answers[question["option"]][f"#{question['number']}"] = answer
+    if "forget" in request.POST:
+        answers = {option: {} for option in answers}
+    skipping = {"skip_invalid": True} if "skip_invalid" in request.POST else {}
+    return _start(request, job, State.CHECKING, **answers, **skipping)
+
+
+def _answered(job: ImportJob) -> list[str]:
+    words = {"dmy": "day first", "mdy": "month first", ".": "decimal point", ",": "decimal comma"}
+    headers = {f"#{n}": header or f"Column {n}" for n, header, _ in job.contents["columns"]}
+    given = [*job.options.get("date_order", {}).items(), *job.options.get("decimal_mark", {}).items()]
+    return [f"{headers.get(column, column)}: {words.get(answer, answer)}" for column, answer in given]
+
+
+@require_POST
+def apply(request: Request, job_id: UUID) -> HttpResponse:
+    job, _ = uploads.find(request.user, job_id)
+    if job.state != State.CHECKED or "summary" not in job.report:
+        return onward(request, job)
+    return _start(request, job, State.APPLYING)
+
+
+@require_safe
+def progress(request: Request, job_id: UUID) -> HttpResponse:
+    try:
+        job, item = uploads.find(request.user, job_id)
+    except NotFound as refusal:
+        if not request.htmx:
+            raise
+        # The page would otherwise go on asking.
+        return HttpResponse(str(refusal), "text/plain", status=404, headers={"HX-Refresh": "true"})
+    if not job.is_working:
+        return onward(request, job)
+    doing, every = pulse.step_of(job), list(Step)
+    last = {State.READING: Step.READING, State.CHECKING: Step.CHECKING}.get(State(job.state), Step.SAVING)
+    bar = {"doing": doing, "reached": every.index(doing) + 1 if doing else 0, "of": every.index(last) + 2}
+    return _show(request, "progress_bar" if request.htmx else "progress", job, item, **bar)
+
+
+@require_safe
+def result(request: Request, job_id: UUID) -> HttpResponse:
+    job, item = uploads.find(request.user, job_id)
+    return _show(request, "result", job, item) if job.state == State.DONE else onward(request, job)
+
+
+@require_safe
+def problems(request: Request, job_id: UUID) -> HttpResponseBase:
+    job, _ = uploads.find(request.user, job_id)
+    headers = {"Content-Disposition": 'attachment; filename="problems.csv"'}
+    return StreamingHttpResponse(job.chunks(FileKind.PROBLEMS), "text/csv; charset=utf-8", headers=headers)
+
+
+@require_POST
+def discard(request: Request, job_id: UUID) -> HttpResponse:
+    job, _ = uploads.find(request.user, job_id)
+    uploads.discard(job)
+    return go(request, _start_of(job), f"Discarded {job.file_name}.")

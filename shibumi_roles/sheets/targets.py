@@ -1,0 +1,86 @@
+"""What the page offers to map a column to, and what it proposes."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from participants.held import HeldRoles
+from participants.models import Assignment, User
+from participants.visibility import has_role_for, visible_near
+from shibumi_roles.sheets.faults import Faults
+from shibumi_roles.sheets.mapping import Attributes, Choice, Field, Target, map_columns, target_named
+from shibumi_roles.sheets.models import ImportJob
+from shibumi_roles.sheets.reading import Column, Row, Table
+from workitems.models import Attribute, Role
+from workitems.schema import Schema, schema_of
+
+# A heading, with the values and labels under it.
+Group = tuple[str, list[tuple[str, str]]]
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    column: Column
+    samples: list[str]
+    target: str
+
+
+def offer(job: ImportJob) -> tuple[list[Group], list[Line]]:
+    schema, user = schema_of(job.app), job.user
+    attributes = {a.pk: a for a in _visible_attributes(user, schema, job.under_id)}
+    by_value = {_value(schema, attribute): attribute.name for attribute in attributes.values()}
+    samples = {Column(number, header): some for number, header, some in job.contents.get("columns", ())}
+    proposed: dict[Column, str] = {}
+    for column, target in _matched(schema, list(samples)).items():
+        if isinstance(target, Attributes):
+            if seen := [attribute for attribute in target.each if attribute.pk in attributes]:
+                value = _value(schema, seen[0])
+                # A header may single out one of the attributes that share a name.
+                proposed[column] = value if target_named(schema, value) == target else column.header
+                by_value.setdefault(proposed[column], column.header)
+        elif isinstance(target, Field):
+            proposed[column] = target.value
+        elif not (isinstance(target, Role) and user.is_guest):
+            proposed[column] = target.api_name
+    groups: list[Group] = [
+        ("Fields", [(field.value, field.value) for field in Field]),
+        ("Levels of the tree", [(one.api_name, one.name) for one in schema.templates.values()]),
+        ("Attributes", list(by_value.items())),
+        ("Roles", [] if user.is_guest else [(one.api_name, one.name) for one in schema.roles.values()]),
+    ]
+    chosen = job.options.get("choices", {})
+    lines = [
+        Line(column, some, chosen.get(f"#{column.number}", proposed.get(column, "")))
+        for column, some in samples.items()
+    ]
+    return [group for group in groups if group[1]], lines
+
+
+def _visible_attributes(user: User, schema: Schema, under_id: int | None) -> list[Attribute]:
+    attributes = [attribute for pk in schema.templates for attribute in schema.attributes_of(pk)]
+    if under_id:
+        return visible_near(user, schema, under_id, attributes)
+    mine = Assignment.objects.filter(user=user, item__deletion__isnull=True)
+    # Whoever creates a top-level item is given Admin on it.
+    roles = frozenset([schema.admin.pk, *mine.values_list("role", flat=True).distinct()])
+    return [attribute for attribute in attributes if has_role_for(schema, attribute, HeldRoles(roles, roles))]
+
+
+def _value(schema: Schema, attribute: Attribute) -> str:
+    target = target_named(schema, attribute.name)
+    is_meant = isinstance(target, Attributes) and attribute in target.each
+    return attribute.name if is_meant else attribute.api_name
+
+
+def _matched(schema: Schema, columns: list[Column]) -> dict[Column, Target]:
+    """What the headers name, without repeats and without columns that an import would leave aside."""
+    matched: dict[Column, Target] = {}
+    for column in columns:
+        if (target := target_named(schema, column.header)) and (
+            target not in matched.values() or target in schema.templates.values()
+        ):
+            matched[column] = target
+    others = [Choice(f"#{column.number}", "") for column in columns if column not in matched]
+    with suppress(Faults):
+        for column in map_columns(Table(Row(1, ()), columns, []), schema, others).ignored:
+            matched.pop(column, None)
+    return matched
