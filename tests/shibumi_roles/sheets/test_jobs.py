@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
 
+import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connections
@@ -245,3 +246,22 @@ def test_a_large_upload_waits_for_the_worker_and_is_purged_after_a_day(scene):
     ImportJob.objects.update(changed_at=timezone.now() - timedelta(hours=25))
     assert uploads.purge_old()
     assert not Piece.objects.exists()
+
+
+def test_another_worksheet_or_encoding_can_be_chosen(scene):
+    book, file, owner = openpyxl.Workbook(), io.BytesIO(), Visitor(scene.owner)
+    for sheet, name in ((book.active, "Alpha"), (book.create_sheet("Later"), "Beta")):
+        sheet.append(["Name"])
+        sheet.append([name])
+    book.save(file)
+    for content, choice, sample in (
+        (file.getvalue(), {"sheet": "Later"}, "Beta"),
+        ("Name\nЯ\n".encode("koi8_r"), {"encoding": "koi8_r"}, "Я"),
+    ):
+        owner.post("upload", scene.workstream, file=SimpleUploadedFile("plan", content))
+        job = ImportJob.objects.get()
+        assert sample not in owner.reads("import_columns", job)
+        assert owner.post("import_reread", job, turn=job.turn, sheet="Absent").status_code == 422
+        owner.post("import_reread", job, turn=job.turn, **choice)
+        assert sample in owner.reads("import_columns", job)
+        owner.post("import_discard", job)
