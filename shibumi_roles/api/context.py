@@ -11,6 +11,8 @@ from participants.models import User, Via
 class Context:
     user: User
     values: int = 0
+    # Taken before the latest mutation field.
+    savepoint: str | None = None
 
     @property
     def actor(self) -> Actor:

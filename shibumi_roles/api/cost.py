@@ -49,7 +49,7 @@ def check(document: DocumentNode, variables: Mapping[str, Any]) -> None:
     """It runs before validation, whose time grows with the square of the fields."""
     definitions = document.definitions
     fragments = {one.name.value: one for one in definitions if isinstance(one, FragmentDefinitionNode)}
-    walk = _Walk(fragments, variables)
+    walk = _Walk(fragments, {})
     for operation in (one for one in definitions if isinstance(one, OperationDefinitionNode)):
         declared = operation.variable_definitions or ()
         defaults = {
@@ -60,7 +60,7 @@ def check(document: DocumentNode, variables: Mapping[str, Any]) -> None:
         walk.variables = {**defaults, **variables}
         if walk.values(operation.selection_set, DEPTH, DEFAULT_PAGE, ()) > POSSIBLE_VALUES:
             raise LimitExceeded(
-                f"This query could return more than {POSSIBLE_VALUES:,} values. Give its lists a smaller `first`."
+                f"This query could return more than {POSSIBLE_VALUES:,} values. Ask for smaller pages."
             )
     if unused := fragments.keys() - walk.spread:
         raise Invalid(f"The fragment {min(unused)} is never used.")
@@ -71,7 +71,7 @@ def check(document: DocumentNode, variables: Mapping[str, Any]) -> None:
 @dataclass
 class _Walk:
     fragments: Mapping[str, FragmentDefinitionNode]
-    variables: Mapping[str, Any]
+    variables: dict[str, Any]
     fields: int = 0
 
     def __post_init__(self) -> None:
@@ -103,7 +103,7 @@ class _Walk:
         if depth_left == 0:
             raise LimitExceeded(f"A query can be {DEPTH} fields deep at most.")
         given = {a.name.value: a.value for a in field.arguments or () if a.name.value in ("first", "items")}
-        arguments = {key: value_from_ast_untyped(value, dict(self.variables)) for key, value in given.items()}
+        arguments = {key: value_from_ast_untyped(value, self.variables) for key, value in given.items()}
         first, items = arguments.get("first"), arguments.get("items")
         first = int(first) if isinstance(first, int | float) and abs(first) < 1e18 else DEFAULT_PAGE
         if first > PAGE:

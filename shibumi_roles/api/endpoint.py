@@ -13,6 +13,7 @@ from participants.models import User
 from participants.views.replies import form_view
 from shibumi_roles.api import cost, execution, rate_limit, tokens
 from shibumi_roles.api.models import Token
+from shibumi_roles.content_security import POLICY
 from workitems.errors import Forbidden, Invalid, LimitExceeded, Refusal
 
 
@@ -54,7 +55,10 @@ def graphql(request: HttpRequest) -> HttpResponse:
 
 @login_required
 def explorer(request: HttpRequest) -> HttpResponse:
-    return render(request, "api/explorer.html")
+    response = render(request, "api/explorer.html")
+    # GraphiQL's style sheet carries its fonts and icons inside it.
+    response["Content-Security-Policy"] = f"{POLICY}; font-src data:; img-src 'self' data:"
+    return response
 
 
 def _caller(request: HttpRequest) -> tuple[User, Token | None]:

@@ -1,11 +1,14 @@
 """Runs one GraphQL request within its limits, and gives every error a code and no internals."""
 
 import logging
+from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
 import strawberry
+from django.db import transaction
 from graphql import GraphQLError, OperationType, get_operation_ast, parse
+from strawberry.extensions import SchemaExtension
 from strawberry.tools import merge_types
 
 from participants.models import User
@@ -14,11 +17,12 @@ from shibumi_roles.api.context import Context
 from shibumi_roles.api.item_mutations import ItemMutations
 from shibumi_roles.api.queries import Query
 from shibumi_roles.api.role_mutations import RoleMutations
-from workitems.errors import Forbidden, Invalid, LimitExceeded, Refusal
+from workitems.errors import Forbidden, Invalid, LimitExceeded, Problems, Refusal
 from workitems.locks import writing
 
 logger = logging.getLogger(__name__)
 MOST_ERRORS = 100
+TOO_NESTED = "The request is nested too deeply."
 
 
 class Schema(strawberry.Schema):
@@ -27,8 +31,19 @@ class Schema(strawberry.Schema):
             logger.error("A GraphQL field failed", exc_info=error.original_error)
 
 
+class Savepoints(SchemaExtension):
+    """A mutation field can still fail after its resolver has written, while its answer is being read."""
+
+    def resolve(self, _next: Callable[..., Any], root: Any, info: Any, *args: Any, **kwargs: Any) -> Any:
+        if info.parent_type is info.schema.mutation_type:
+            info.context.savepoint = transaction.savepoint()
+        return _next(root, info, *args, **kwargs)
+
+
 schema = Schema(
-    Query, merge_types("Mutation", (ItemMutations, RoleMutations)), extensions=[cost.CountedValues]
+    Query,
+    merge_types("Mutation", (ItemMutations, RoleMutations)),
+    extensions=[cost.CountedValues, Savepoints],
 )
 
 
@@ -47,11 +62,20 @@ def run(
             raise Forbidden("This token is read-only.")
         # If the answer outgrows its bound, the mutations that came before must not stay.
         with writing() if mutates else nullcontext():
-            result = schema.execute_sync(query, variables, Context(user), operation_name=name)
+            context = Context(user)
+            result = schema.execute_sync(query, variables, context, operation_name=name)
+            # No mutation field can be null, so the one that fails is the last to run and leaves no data.
+            if result.data is None and context.savepoint:
+                transaction.savepoint_rollback(context.savepoint)
+        if any(isinstance(error.original_error, RecursionError) for error in result.errors or ()):
+            raise RecursionError
     except GraphQLError as error:
+        # The parser reports too deep a recursion as a syntax error.
+        if error.message.startswith("Syntax Error: Document is nested too deeply"):
+            return refused(LimitExceeded(TOO_NESTED))
         return {"errors": [_formatted(error)]}
     except RecursionError:
-        return refused(LimitExceeded("The request is nested too deeply."))
+        return refused(LimitExceeded(TOO_NESTED))
     except cost.OverBudget as excess:
         return refused(LimitExceeded(str(excess)))
     except Refusal as refusal:
@@ -65,7 +89,8 @@ def refused(refusal: Refusal) -> dict[str, Any]:
 
 
 def _is_our_fault(error: GraphQLError) -> bool:
-    return error.path is not None and not isinstance(error.original_error, Refusal | GraphQLError)
+    blames_the_request = error.path is None and bool(error.nodes)
+    return not blames_the_request and not isinstance(error.original_error, Refusal | GraphQLError | None)
 
 
 def _formatted(error: GraphQLError) -> dict[str, Any]:
@@ -75,5 +100,11 @@ def _formatted(error: GraphQLError) -> dict[str, Any]:
             "path": error.path,
             "extensions": {"code": "INTERNAL"},
         }
-    code = error.original_error.code if isinstance(error.original_error, Refusal) else Invalid.code
-    return {**error.formatted, "extensions": {"code": code}}
+    cause = error.original_error
+    extensions: dict[str, Any] = {"code": cause.code if isinstance(cause, Refusal) else Invalid.code}
+    if isinstance(cause, Problems):
+        extensions["problems"] = [
+            {"entry": one.row or 0, "code": one.refusal.code, "message": one.message}
+            for one in cause.problems[:MOST_ERRORS]
+        ]
+    return {**error.formatted, "extensions": extensions}

@@ -6,6 +6,7 @@ from participants.models import User
 from shibumi_roles.api import inputs, references
 from shibumi_roles.api.cohorts import Cohort
 from shibumi_roles.api.context import Info
+from shibumi_roles.api.fields import described
 from shibumi_roles.api.inputs import (
     AttributeValueUpdate,
     DeleteWorkItemFields,
@@ -18,6 +19,7 @@ from shibumi_roles.lifecycle import copying, deleting, moving, saving
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit
 from workitems import models
 from workitems.access import readable_among
+from workitems.errors import Problem, Problems, Refusal
 from workitems.schema import schema_of
 
 
@@ -28,7 +30,7 @@ class WorkItemDeleteResponse:
 
 @strawberry.type
 class ItemMutations:
-    @strawberry.mutation(description="The item gets no Owner unless `participants` names one.")
+    @described("The item gets no Owner unless `participants` names one.")
     def create_work_item(
         self,
         info: Info,
@@ -74,7 +76,7 @@ class ItemMutations:
     ) -> list[WorkItemDeleteResponse]:
         return _delete(info, items)
 
-    @strawberry.mutation(description="Without `parent`, to the top level.")
+    @described("Without `parent`, to the top level.")
     def move_work_item(
         self, info: Info, app: str, item: WorkItemReference, parent: WorkItemReference | None = None
     ) -> WorkItem:
@@ -82,9 +84,7 @@ class ItemMutations:
         moving.move(moved_id, _parent_id(info, app, parent), actor=info.context.actor)
         return _as_now(info.context.user, [moved_id])[0]
 
-    @strawberry.mutation(
-        description="Without `parent`, to the top level. The caller becomes the copy's Owner."
-    )
+    @described("Without `parent`, to the top level. The caller becomes the copy's Owner.")
     def copy_work_item(
         self,
         info: Info,
@@ -111,10 +111,14 @@ def _parent_id(info: Info, app: str, parent: WorkItemReference | None) -> int | 
 def _update(info: Info, entries: list[UpdateWorkItemFields]) -> list[WorkItem]:
     items = references.require_items(info.context.user, [(one.app, one.type, one.id) for one in entries])
     edits = defaultdict(list)
-    for entry, item in zip(entries, items, strict=True):
+    for index, (entry, item) in enumerate(zip(entries, items, strict=True)):
         schema = schema_of(item.app)
-        name, values = inputs.name_and_values(schema, item.template_id, entry.attributes)
-        edits[item.app_id].append(Edit(item.pk, name, values, inputs.role_edits(schema, entry.participants)))
+        try:
+            name, values = inputs.name_and_values(schema, item.template_id, entry.attributes)
+            roles = inputs.role_edits(schema, entry.participants)
+        except Refusal as refusal:
+            raise Problems([Problem(index, "", refusal)]) from None
+        edits[item.app_id].append(Edit(item.pk, name, values, roles, row=index))
     saving.save(*(Batch(app_id, edits=some) for app_id, some in edits.items()), actor=info.context.actor)
     return _as_now(info.context.user, [item.pk for item in items])
 

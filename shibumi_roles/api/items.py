@@ -9,6 +9,7 @@ from django.conf import settings
 from participants.roster import participant_of
 from shibumi_roles.api.cohorts import Cohort
 from shibumi_roles.api.cost import DEFAULT_PAGE
+from shibumi_roles.api.fields import described
 from shibumi_roles.api.paging import Slice, cursor_of
 from shibumi_roles.api.people import Access, AccessLevel, Participant, Role, User
 from workitems import models
@@ -72,7 +73,9 @@ class WorkItem:
     @property
     def cohort(self) -> Cohort:
         if self.read_with is None:
-            raise NotFound("The change was saved, and took away your own access to this item.")
+            raise NotFound(
+                "This change ends your access to the item. Ask only for its id, type, name or url."
+            )
         return self.read_with
 
     @strawberry.field
@@ -91,7 +94,7 @@ class WorkItem:
     def url(self) -> str:
         return settings.SITE_URL + self.item.get_absolute_url()
 
-    @strawberry.field(description="Null if it is empty, unknown or hidden from the caller.")
+    @described("Null if it is empty, unknown or hidden from the caller.")
     def attribute(self, api_name: str) -> str | None:
         if api_name.lower() == "name":
             return self.item.name
@@ -101,11 +104,11 @@ class WorkItem:
             (self.cohort.sights[self.item.app_id].value(self.item, attribute) or None) if attribute else None
         )
 
-    @strawberry.field(description="Null above the highest item that the caller can read.")
+    @described("Null above the highest item that the caller can read.")
     def parent(self) -> Optional["WorkItem"]:
         return WorkItem.if_among(self.cohort.parents, self.item.parent_id)
 
-    @strawberry.field(description="From the highest that the caller can read down to the parent.")
+    @described("From the highest that the caller can read down to the parent.")
     def ancestors(self) -> list["WorkItem"]:
         cohort, lines = self.cohort.ancestors
         return [WorkItem.of(cohort, above) for above in lines[self.item.pk]]
@@ -123,11 +126,11 @@ class WorkItem:
         cohort, pages = self.cohort.descendants(template, size(first), after)
         return connection(pages.of(self.item.pk), lambda key, _: WorkItem.of(cohort, key))
 
-    @strawberry.field(description="The caller's.")
+    @described("The caller's.")
     def access(self) -> Access:
         return Access.of(self.cohort.access[self.item.pk])
 
-    @strawberry.field(description="Those who hold a role on the item itself. Null for a guest.")
+    @described("Those who hold a role on the item itself. Null for a guest.")
     def participants(
         self, first: int | None = DEFAULT_PAGE, after: str | None = None
     ) -> Connection[Participant] | None:
@@ -149,7 +152,7 @@ class WorkItem:
 
         return connection(self.cohort.participants(size(first), after).of(self.item.pk), participant)
 
-    @strawberry.field(description="Users with no role on the item who inherit access. Null for a guest.")
+    @described("Users with no role on the item who inherit access. Null for a guest.")
     def visible_to(
         self, first: int | None = DEFAULT_PAGE, after: str | None = None
     ) -> Connection[Inherited] | None:

@@ -5,6 +5,7 @@ from shibumi_roles.api import references
 from shibumi_roles.api.cohorts import Cohort
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
+from shibumi_roles.api.fields import described
 from shibumi_roles.api.items import Connection, WorkItem, connection, size
 from shibumi_roles.api.paging import Pages
 from shibumi_roles.api.people import Role, User
@@ -43,7 +44,7 @@ class App:
             for pk, one in schema.templates.items()
         ]
 
-    @strawberry.field(description="Null if it is hidden or absent.")
+    @described("Null if it is hidden or absent.")
     def work_item(self, info: Info, type: str, id: strawberry.ID) -> WorkItem | None:
         return self._look_up(info, [WorkItemReference(type=type, id=id)])[0]
 
@@ -51,9 +52,7 @@ class App:
     def work_items(self, info: Info, items: list[WorkItemReference]) -> list[WorkItem | None]:
         return self._look_up(info, items)
 
-    @strawberry.field(
-        description="Readable items by words of their name or by id; without text, all of them."
-    )
+    @described("Readable items by words of their name or by id; without text, all of them.")
     def search(
         self,
         info: Info,
@@ -82,7 +81,7 @@ class Query:
     def me(self, info: Info) -> User:
         return User.of(info.context.user)
 
-    @strawberry.field(description="Null unless the caller holds a role in it or is its admin.")
+    @described("Null unless the caller holds a role in it or is its admin.")
     def app(self, info: Info, api_name: str) -> App | None:
         schema = references.app_named(info.context.user, api_name)
         return App(name=schema.app.name, api_name=schema.app.api_name, schema=schema) if schema else None

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from participants.models import User
 from participants.views.replies import number
 from workitems.access import configurable_apps, granted, readable_among
-from workitems.errors import NotFound
+from workitems.errors import NotFound, Problem, Problems
 from workitems.models import App, WorkItem
 from workitems.schema import Schema, find, schema_of
 from workitems.text import one_line
@@ -47,6 +47,6 @@ def items_at(user: User, references: Iterable[Reference]) -> list[WorkItem | Non
 
 def require_items(user: User, references: Iterable[Reference]) -> list[WorkItem]:
     found = items_at(user, references)
-    if None in found:
-        raise NotFound
+    if missing := [Problem(index, "id", NotFound()) for index, item in enumerate(found) if item is None]:
+        raise Problems(missing)
     return [item for item in found if item]

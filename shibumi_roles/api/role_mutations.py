@@ -2,6 +2,7 @@ import strawberry
 
 from participants import actions, mentions
 from shibumi_roles.api.context import Info
+from shibumi_roles.api.fields import described
 from shibumi_roles.api.item_mutations import item_id
 from shibumi_roles.api.queries import WorkItemReference
 
@@ -28,9 +29,7 @@ class RoleChange:
 
 @strawberry.type
 class RoleMutations:
-    @strawberry.mutation(
-        description="Refused whole if a role to add or take away is above the caller's ceiling."
-    )
+    @described("Refused whole if a role to add or take away is above the caller's ceiling.")
     def set_roles(
         self,
         info: Info,

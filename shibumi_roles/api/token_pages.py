@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 
 from participants.views.replies import Request, form_view, go, number
 from shibumi_roles.api import tokens
+from shibumi_roles.api.models import Token
 
 
 class TokenForm(forms.Form):
@@ -28,7 +29,7 @@ def token_list(request: Request) -> HttpResponse:
         name, days, read_only = (form.cleaned_data[key] for key in ("name", "days", "read_only"))
         secret = tokens.create(request.user, name, days=number(days) or None, read_only=read_only)
         form = TokenForm()
-    mine = list(request.user.tokens.order_by("-pk"))
+    mine = list(Token.objects.filter(user=request.user).order_by("-pk"))
     context = {"form": form, "secret": secret, "tokens": list(zip(mine, tokens.last_used(mine), strict=True))}
     return render(request, "api/tokens.html", context)
 

@@ -28,18 +28,20 @@ def create(user: User, name: str, *, days: int | None = None, read_only: bool = 
         raise Forbidden(f"{user.email} is deactivated or has not signed up, so cannot have a token.")
     secret = PREFIX + secrets.token_hex(24)
     with writing():
-        if user.tokens.count() >= MOST_A_USER:
+        if Token.objects.filter(user=user).count() >= MOST_A_USER:
             raise LimitExceeded(f"A user can have {MOST_A_USER} tokens. Revoke one first.")
         expires_at = timezone.now() + timedelta(days=days) if days else None
-        user.tokens.create(name=name, digest=_digest(secret), read_only=read_only, expires_at=expires_at)
+        Token.objects.create(
+            user=user, name=name, digest=_digest(secret), read_only=read_only, expires_at=expires_at
+        )
     return secret
 
 
 def revoke(user: User, token_id: int) -> Token:
     with writing():
-        if (token := user.tokens.filter(pk=token_id).first()) is None:
+        if (token := Token.objects.filter(user=user, pk=token_id).first()) is None:
             raise NotFound("You have no such token.")
-        user.tokens.filter(pk=token_id).delete()
+        Token.objects.filter(user=user, pk=token_id).delete()
     return token
 
 

@@ -9,4 +9,4 @@ async function fetcher(request) {
 const defaultQuery = "# You act as yourself here, and mutations are real.\n{\n  me {\n    name\n    emailAddress\n  }\n}\n";
 // Kept for this tab alone, since queries hold names and the next person at this browser must not find them.
 const options = { fetcher, defaultQuery, storage: sessionStorage, isHeadersEditorEnabled: false };
-ReactDOM.createRoot(host).render(React.createElement(GraphiQL, options));
+ReactDOM.render(React.createElement(GraphiQL, options), host);

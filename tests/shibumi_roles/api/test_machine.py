@@ -1,0 +1,145 @@
+import json
+
+from django.db import transaction
+
+from participants.models import User
+from shibumi_roles.api.models import Token
+from tests.reference.driver import Driver
+from tests.reference.machine import ROOT, RolesAndTree, run
+from tests.shibumi_roles.api.calling import APP, Caller, at
+from workitems.errors import Refusal
+from workitems.models import WorkItem
+
+ABILITIES = {
+    "edit": "canEdit",
+    "create": "canCreate",
+    "copy": "canCopy",
+    "move": "canMove",
+    "delete": "canDelete",
+    "manage": "canManageRoles",
+    "manage admins": "canManageAdminRoles",
+}
+
+
+class ApiDriver(Driver):
+    """What the API has no field for (ticking boxes, a user's standing) goes to the actions."""
+
+    last_actor = ROOT
+
+    def __init__(self):
+        self.callers = {}
+
+    def caller(self, email):
+        """Each run of the machine rolls its tokens back."""
+        if not Token.objects.filter(user__email=email).exists():
+            user = User.objects.get(email=email)
+            user.is_active = True  # As they were when they made it.
+            self.callers[email] = Caller(user)
+        return self.callers[email]
+
+    def mutate(self, actor, field, arguments, answer="added"):
+        self.last_actor = actor.user.email
+        reply = self.caller(actor.user.email).ask(
+            f"mutation {{ it: {field}({APP}, {arguments}) {{ {answer} }} }}"
+        )
+        if "errors" not in reply:
+            return reply["data"]["it"][answer]
+        refusal = Refusal()
+        refusal.code = reply["errors"][0]["extensions"]["code"]
+        assert (refusal.code == "UNAUTHENTICATED") != actor.user.is_active
+        # The API turns away a deactivated user, and a stranger to the app, before any action does.
+        if not actor.user.is_active or "This app does not exist" in reply["errors"][0]["message"]:
+            raise TurnedAway
+        raise refusal
+
+    def attempt(self, action, actor, *arguments):
+        try:
+            return super().attempt(action, actor, *arguments)
+        except TurnedAway:
+            with transaction.atomic():
+                code = Driver().attempt(action, actor, *arguments)
+            assert code is not None
+            return code
+
+    def named(self, name):
+        return f"{{{at(WorkItem.objects.get(name=name))}}}" if name else "null"
+
+    def set_roles(self, actor, item, who, roles):
+        self.mutate(
+            actor, "setRoles", f'item: {self.named(item)}, username: "{who}", roles: {json.dumps(roles)}'
+        )
+
+    def remove_all(self, actor, item, who):
+        self.mutate(actor, "removeAll", f'item: {self.named(item)}, username: "{who}"')
+
+    def replace_all(self, actor, item, who, successor):
+        self.mutate(
+            actor, "replaceAll", f'item: {self.named(item)}, username: "{who}", successor: "{successor}"'
+        )
+
+    def assign_all(self, actor, item, resource, user):
+        self.mutate(
+            actor, "assignAll", f'item: {self.named(item)}, openResource: "{resource}", username: "{user}"'
+        )
+
+    def create(self, actor, parent, kind, name, holders):
+        # The model's creator becomes Owner, which here takes naming them, and a guest names nobody.
+        if not any(role == "Owner" for role, _ in holders):
+            if actor.user.is_guest:
+                return super().create(actor, parent, kind, name, holders)
+            holders = [*holders, ("Owner", actor.user.email)]
+        staff = " ".join(f'{{username: "{who}", role: "{role}"}}' for role, who in holders)
+        fields = f'attributes: [{{attribute: "name", value: "{name}"}}], participants: [{staff}]'
+        return self.mutate(
+            actor, "createWorkItem", f'type: "{kind}", parent: {self.named(parent)}, {fields}', "id"
+        )
+
+    def move(self, actor, item, parent):
+        self.mutate(actor, "moveWorkItem", f"item: {self.named(item)}, parent: {self.named(parent)}", "id")
+
+    def copy(self, actor, item, parent, suffix, with_participants):
+        before = list(WorkItem.objects.values_list("pk", flat=True))
+        places = f"item: {self.named(item)}, parent: {self.named(parent)}"
+        self.mutate(
+            actor, "copyWorkItem", f"{places}, withParticipants: {json.dumps(with_participants)}", "id"
+        )
+        for copy in WorkItem.objects.exclude(pk__in=before):
+            WorkItem.objects.filter(pk=copy.pk).update(name=copy.name + suffix)
+
+    def delete(self, actor, item):
+        self.mutate(actor, "deleteWorkItem", self.named(item)[1:-1], "deleteCount")
+
+    def everything(self, email, fields):
+        app = self.caller(email).app(f"search {{ nodes {{ name {fields} }} }}")
+        return app["search"]["nodes"] if app else []
+
+    def assignments(self):
+        return {
+            (item["name"], role["name"], who["username"])
+            for item in self.everything(ROOT, "participants { nodes { username roles { name } } }")
+            for who in item["participants"]["nodes"]
+            for role in who["roles"]
+        }
+
+    def abilities(self):
+        """The latest caller's are read through the API."""
+        known, email = super().abilities(), self.last_actor
+        if User.objects.filter(email=email, is_active=True).exists():
+            known |= {key: set() for key in known if key[0] == email}
+            for item in self.everything(email, f"access {{ {' '.join(ABILITIES.values())} }}"):
+                known[email, item["name"]] = {
+                    "read",
+                    *(a for a, flag in ABILITIES.items() if item["access"][flag]),
+                }
+        return known
+
+
+class TurnedAway(Exception):
+    pass
+
+
+def test_random_requests_end_as_they_do_in_the_reference_model(db):
+    tally = run(ApiDriver(), RolesAndTree, examples=4)
+
+    assert sum(count for (_, refusal), count in tally.items() if refusal is None) > tally.total() * 0.3
+    assert {refusal for _, refusal in tally} >= {None, "FORBIDDEN", "INVALID"}
