@@ -1,0 +1,155 @@
+"""Who had access to an item at a past moment: the present, rewound through the events since.
+
+The earliest later event about a thing says what it was. The present is always read first, so a change
+that commits in between is rewound like any other.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from enum import Enum
+
+from django.db.models import F, QuerySet
+
+from participants.history.scopes import SEE_HISTORY, id_in_data
+from participants.models import Assignment, Event, EventKind, Invitation, User
+from participants.people import Directory, Participant
+from workitems.access import fetch, readable_among
+from workitems.models import AccessLevel, Ancestry, Role, WorkItem
+from workitems.text import fold
+
+Ids = tuple[int | None, int | None]
+ROW = ("item_id", "role_id", "user_id", "open_resource_id")
+
+
+class Presence(Enum):
+    PRESENT = "present"
+    NOT_YET_CREATED = "not_yet_created"
+    IN_TRASH = "in_trash"
+
+
+@dataclass(frozen=True, slots=True)
+class PastReason:
+    """A role at the level that it had then. Where its item is hidden now, only the level is told."""
+
+    level: AccessLevel
+    role: Role | None = None
+    item: WorkItem | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Holder:
+    """`who` has the standing of that moment. The strongest reason comes first, then the nearest."""
+
+    who: Participant
+    reasons: list[PastReason]
+
+    @property
+    def level(self) -> AccessLevel | None:
+        """None for an open resource and for someone who was deactivated: their roles opened nothing."""
+        return self.reasons[0].level if self.who.is_active and not self.who.is_open_resource else None
+
+
+@dataclass(frozen=True, slots=True)
+class PastAccess:
+    """`direct` held a role on the item itself. `inherited` is what Visible To would have listed."""
+
+    item: WorkItem
+    presence: Presence
+    direct: list[Holder] = field(default_factory=list)
+    inherited: list[Holder] = field(default_factory=list)
+
+
+def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
+    """For someone who can read the item now and is no guest."""
+    item, _ = fetch(user, item_id, SEE_HISTORY)
+    later = Event.objects.filter(change__at__gt=at).order_by("-change_id", "-pk")
+    if later.filter(item=item, kind=EventKind.CREATED).exists():
+        return PastAccess(item, Presence.NOT_YET_CREATED)
+    lineage = _lineage(item.pk, later)
+    if _any_in_trash(lineage, at):
+        return PastAccess(item, Presence.IN_TRASH)
+    held, roles = _held(lineage, later), _roles(item.app_id, later)
+    readable = readable_among(user, lineage)
+    past = PastAccess(item, Presence.PRESENT)
+    for ids, who in _standing(held.keys(), later).items():
+        reasons = _reasons([(pk, roles[role_id]) for pk, role_id in held[ids]], lineage, readable)
+        if any(pk == item.pk for pk, _ in held[ids]):
+            past.direct.append(Holder(who, reasons))
+        elif who.is_active and not who.is_open_resource:
+            past.inherited.append(Holder(who, reasons))
+    for holders in (past.direct, past.inherited):
+        holders.sort(key=lambda holder: (-(holder.level or 0), fold(holder.who.name), holder.who.key))
+    return past
+
+
+def _lineage(item_id: int, later: QuerySet[Event]) -> list[int]:
+    """The item and its ancestors of that time, upward. Each branch that it has left costs two queries."""
+    parents: dict[int, int | None] = {}
+    lineage: list[int] = []
+    step: int | None = item_id
+    while step and step not in lineage:
+        if step not in parents:
+            links = Ancestry.with_trashed.filter(descendant=step)
+            found = {step: None} | dict(links.values_list("ancestor_id", "ancestor__parent_id"))
+            for event in later.filter(item_id__among=found, kind__in=[EventKind.MOVED, EventKind.PURGED]):
+                found[event.item_id or 0] = event.data["old" if event.kind == EventKind.MOVED else "parent"]
+            parents = found | parents
+        lineage.append(step)
+        step = parents[step]
+    return lineage
+
+
+def _any_in_trash(item_ids: Collection[int], at: datetime) -> bool:
+    events = Event.objects.filter(
+        item_id__among=item_ids, kind__in=[EventKind.DELETED, EventKind.RESTORED], change__at__lte=at
+    )
+    own = events.alias(child=id_in_data("child")).filter(child=F("item_id")).order_by("change_id", "pk")
+    return EventKind.DELETED in dict(own.values_list("item_id", "kind")).values()
+
+
+def _held(item_ids: Collection[int], later: QuerySet[Event]) -> dict[Ids, list[tuple[int, int]]]:
+    """Each participant's items and roles."""
+    rows = set(Assignment.objects.filter(item_id__among=item_ids).values_list(*ROW))
+    events = later.filter(item_id__among=item_ids, kind__in=[EventKind.ASSIGNED, EventKind.UNASSIGNED])
+    for row in events.values_list("kind", *ROW).iterator():
+        (rows.discard if row[0] == EventKind.ASSIGNED else rows.add)(row[1:])
+    held = defaultdict(list)
+    for item_id, role_id, user_id, resource_id in rows:
+        held[user_id, resource_id].append((item_id, role_id))
+    return dict(held)
+
+
+def _roles(app_id: int, later: QuerySet[Event]) -> dict[int, Role]:
+    roles = {role.pk: role for role in Role.objects.filter(app=app_id)}
+    for role_id, data in later.filter(item=None, kind=EventKind.ROLE_DEFINED).values_list("role_id", "data"):
+        if data["old"]:
+            role = roles.setdefault(role_id, Role(pk=role_id, name=data["name"]))
+            role.level, role.restricted = data["old"]["level"], data["old"]["restricted"]
+    return roles
+
+
+def _standing(pairs: Collection[Ids], later: QuerySet[Event]) -> dict[Ids, Participant]:
+    directory = Directory(pairs)
+    people = {ids: directory[ids] for ids in pairs}
+    user_ids = [user_id for user_id, _ in pairs if user_id]
+    events = later.filter(item=None, kind=EventKind.STANDING, user_id__among=user_ids)
+    for user_id, data in events.values_list("user_id", "data"):
+        who = people[user_id, None]
+        if data["field"] in ("is_active", "is_guest"):
+            people[user_id, None] = replace(who, **{data["field"]: data["old"]})
+        elif data["field"] == "signed_up":
+            people[user_id, None] = replace(who, invitation=Invitation.INVITED)
+    return people
+
+
+def _reasons(
+    held: list[tuple[int, Role]], lineage: list[int], readable: dict[int, WorkItem]
+) -> list[PastReason]:
+    held = sorted(held, key=lambda one: (lineage.index(one[0]), one[1].position, one[1].pk))
+    reasons = [PastReason(role.access_level, role, readable[pk]) for pk, role in held if pk in readable]
+    # However many hidden roles there were, they show as one: their number is hidden too.
+    if hidden := [role.access_level for pk, role in held if pk not in readable]:
+        reasons.append(PastReason(max(hidden)))
+    return sorted(reasons, key=lambda reason: -reason.level)
