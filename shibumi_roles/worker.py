@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from django.db import Error, close_old_connections, connections, reset_queries
 
 from participants.mail import delivery
+from shibumi_roles.lifecycle import purging
 from shibumi_roles.sheets import jobs as imports
 from shibumi_roles.sheets import uploads
 from workitems.errors import Busy
@@ -19,6 +20,7 @@ Job = Callable[[], object]
 JOBS: tuple[Job, ...] = (
     delivery.send_due,
     uploads.purge_old,
+    purging.purge_due,
 )
 LONG_JOBS: tuple[Job, ...] = (imports.run_due,)
 

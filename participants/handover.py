@@ -1,0 +1,174 @@
+"""Hands everything that one person holds, in every app, to a successor, and deactivates them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.db.models import OuterRef
+
+from participants import assigning, last_admin, outbox, people, standing
+from participants.actions import PlanChanged
+from participants.actors import Actor
+from participants.changes import OpenChange, changing
+from participants.effects import Effect
+from participants.mentions import Mention
+from participants.models import Action, Assignment, EventKind, MessageKind, User
+from participants.people import Participant
+from participants.plans import Holding, Plan, fingerprint_of, holdings_of
+from participants.previews import mailed_by
+from workitems.access import reaches, readable
+from workitems.errors import Invalid, NotFound
+from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
+from workitems.rights import STORED, Right
+from workitems.schema import schema_of
+
+
+@dataclass(frozen=True, slots=True)
+class Estate:
+    """Everything that a person holds: roles by app, trashed ones included, and apps as their admin."""
+
+    holder: User
+    roles: dict[App, list[Holding]]
+    trashed_ids: frozenset[int]
+    admin_of: list[App]
+
+    def __bool__(self) -> bool:
+        return bool(self.roles or self.admin_of)
+
+
+@dataclass(frozen=True, slots=True)
+class Handover:
+    """An open resource is another participant in each app; `successor` is the first of them."""
+
+    estate: Estate
+    successor: Participant
+    plan: Plan
+    effects: list[Effect]
+    orphans: list[WorkItem]
+    mailed: list[Participant]
+
+    @property
+    def apps_handed_on(self) -> list[App]:
+        """Neither an open resource nor a guest can be an app admin, so with them the right just ends."""
+        return [] if self.successor.is_open_resource or self.successor.is_guest else self.estate.admin_of
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the preview would."""
+        return fingerprint_of(
+            (
+                (self.estate.holder.pk, self.estate.holder.is_active, self.successor.key),
+                (self.plan.fingerprint, len(self.plan.remove)),
+                [[app.pk for app in apps] for apps in (self.estate.admin_of, self.apps_handed_on)],
+                [(effect.who.key, effect.rises_on, effect.falls_on) for effect in self.effects],
+                [item.pk for item in self.orphans],
+                [who.key for who in self.mailed],
+            )
+        )
+
+
+def estate_of(user: User, email: str) -> Estate:
+    standing.require_enterprise_admin(user)
+    if (holder := User.objects.filter(email=email).first()) is None:
+        raise NotFound(f"No one has the address {email}.")
+    if holder.pk == user.pk:
+        raise Invalid("You cannot hand over your own roles. Ask another enterprise admin.")
+    who, by_app, trashed_ids = Participant.of_user(holder), defaultdict(list), set()
+    rows = Assignment.objects.filter(user=holder).order_by("item_id", "role_id")
+    for item_id, role_id, app_id, deletion_id in rows.values_list(
+        "item_id", "role_id", "item__app_id", "item__deletion_id"
+    ):
+        by_app[app_id].append(Holding(item_id, role_id, who))
+        if deletion_id:
+            trashed_ids.add(item_id)
+    roles = {app: by_app[app.pk] for app in App.objects.filter(id__among=by_app.keys()).order_by("name")}
+    admin_of = list(App.objects.filter(admin_grants__user=holder).order_by("name"))
+    return Estate(holder, roles, frozenset(trashed_ids), admin_of)
+
+
+def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
+    if not estate:
+        raise Invalid(f"{estate.holder} holds nothing to hand over.")
+    in_app = {app: people.resolve(app.pk, [successor])[0] for app in estate.roles or estate.admin_of}
+    arriving = next(iter(in_app.values()))
+    if arriving.email == estate.holder.email:
+        raise Invalid("Pick a successor other than the one who is leaving.")
+    people.require_assignable(arriving)
+    people.require_within_invitation_limit(user, [arriving])
+    plan = Plan(trashed_ids=estate.trashed_ids)
+    for app, held in estate.roles.items():
+        kept = set(holdings_of(in_app[app], Assignment.objects.filter(item__app=app)))
+        handed = (Holding(item_id, role_id, in_app[app]) for item_id, role_id, _ in held)
+        plan.add.extend(holding for holding in handed if holding not in kept)
+        plan.remove.extend(held)
+    orphans = last_admin.orphaned_by(plan, map(schema_of, estate.roles))
+    # A newcomer who takes over nothing but an app still needs a way in.
+    invited = [arriving] if estate.admin_of and arriving.invitation and not arriving.is_guest else []
+    return Handover(
+        estate,
+        arriving,
+        plan,
+        _effects(estate.holder, arriving),
+        sorted(orphans, key=lambda item: (item.folded_name, item.pk)),
+        mailed_by(plan, user) or invited,
+    )
+
+
+def hand_over(email: str, successor: Mention, *, actor: Actor, expect: str | None = None) -> Handover:
+    # Every app, so that nobody gives the leaver a role elsewhere meanwhile.
+    app_ids = list(App.objects.values_list("pk", flat=True))
+    standing.require_enterprise_admin(actor.user)
+    with changing(actor, Action.HANDOVER, app_ids=app_ids, exclusive=True) as change:
+        list(User.objects.select_for_update(no_key=True).filter(email__in=[email, successor.text]))
+        estate = estate_of(change.user, email)
+        planned = plan_handover(change.user, estate, successor)
+        in_new_app = any(app.pk not in change.schemas for app in (*estate.roles, *estate.admin_of))
+        if in_new_app or expect not in (None, planned.fingerprint):
+            raise PlanChanged
+        _apply(change, planned)
+    return planned
+
+
+def _apply(change: OpenChange, planned: Handover) -> None:
+    holder, successor = planned.estate.holder, planned.successor
+    # First, so that no business rule gives them a role again.
+    standing.write_standing(change, holder, is_active=False)
+    assigning.write(change, planned.plan)
+    if not planned.plan.shown.add:
+        change.gained_roles.clear()
+    if planned.apps_handed_on:
+        heir = User.objects.get(pk=people.stored_ids([successor], change.user.pk)[successor])
+        for grant in AppGrant.objects.filter(user=holder).exclude(content_object__admin_grants__user=heir):
+            AppGrant.objects.filter(pk=grant.pk).update(user=heir)
+            change.record(EventKind.APP_ADMIN, user_id=heir.pk, app=grant.content_object_id, new=True)
+        if planned.mailed and not change.gained_roles:
+            outbox.queue(heir, MessageKind.INVITATION)
+    AppGrant.objects.filter(user=holder).delete()
+    for app in planned.estate.admin_of:
+        change.record(EventKind.APP_ADMIN, user_id=holder.pk, app=app.pk, new=False)
+    assigning.react(change, planned.plan)
+
+
+def _effects(holder: User, successor: Participant) -> list[Effect]:
+    """No one item is the place of a handover, so only the counts say anything."""
+    counts = [
+        (successor, _rises(holder, successor) if successor.email else 0, 0),
+        (Participant.of_user(holder), 0, readable(holder).count()),
+    ]
+    return [
+        Effect(who, Right.NONE, Right.NONE, rises, falls) for who, rises, falls in counts if rises or falls
+    ]
+
+
+def _rises(holder: User, successor: Participant) -> int:
+    """The number of items on which the holder's roles give more than the successor has."""
+    known = User.objects.filter(pk=successor.id or 0).first()
+    gains = []
+    for codename, right in STORED.items():
+        held = Grant.objects.filter(user=holder, permission__codename=codename)
+        links = Ancestry.objects.filter(ancestor_id__in=held.values("content_object_id"))
+        if known:
+            # A guest assigns nothing, so the right to manage roles adds nothing for them.
+            enough = Right.EDIT if known.is_guest and right == Right.MANAGE else right
+            links = links.exclude(reaches(known, OuterRef("descendant_id"), enough))
+        gains.append(links.values("descendant_id"))
+    return gains[0].union(*gains[1:]).count()

@@ -1,0 +1,151 @@
+"""The Handover page, and its people picker's suggestions."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from participants import handover, mentions, people, standing, suggestions
+from participants.actions import PlanChanged
+from participants.handover import Estate, Handover
+from participants.mentions import Form, Mention
+from participants.models import User
+from participants.people import Participant
+from participants.previews import Excerpt
+from participants.views.picker import Option
+from participants.views.replies import Request, actor_of, again, form_view, go
+from workitems.errors import Invalid, Refusal
+from workitems.models import App
+from workitems.schema import schema_of
+from workitems.text import counted, fold, listed, one_line, quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    """What a person holds in one app. Roles in the trash are counted apart, and their items not named."""
+
+    app: App
+    is_admin: bool
+    roles: list[tuple[str, int]]
+    excerpt: Excerpt
+    trashed: int
+
+
+@form_view
+def page(request: Request) -> HttpResponse:
+    standing.require_enterprise_admin(request.user)
+    sent, posted = request.POST or request.GET, request.method == "POST"
+    context: dict[str, Any] = {}
+    try:
+        leaving = _one(sent.getlist("who"), strict=posted)
+        if leaving is None:
+            return render(request, "participants/handover.html", context)
+        estate = handover.estate_of(request.user, leaving.text)
+        context |= _held(estate)
+        if successor := _one(sent.getlist("successor"), strict=posted):
+            # Enter may be quicker than the preview, and nothing is done unseen.
+            if posted and (expect := sent.get("expect")):
+                try:
+                    done = handover.hand_over(leaving.text, successor, actor=actor_of(request), expect=expect)
+                    return go(request, reverse("handover"), _sentence(done))
+                except PlanChanged as refusal:
+                    estate = handover.estate_of(request.user, leaving.text)
+                    context |= _held(estate) | {"stale": refusal}
+            context |= _previewed(handover.plan_handover(request.user, estate, successor))
+    except Refusal as refusal:
+        if posted:
+            raise
+        context["objection"] = refusal
+    if "stale" in context:
+        return again(request, "participants/handover.html", context, 409)
+    return render(request, "participants/handover.html", context)
+
+
+@require_safe
+def suggest(request: Request) -> HttpResponse:
+    """With `leaving`, users whether active or not; without it, anyone who could take over."""
+    standing.require_enterprise_admin(request.user)
+    text, options, hint = one_line(request.GET.get("q", "")), [], ""
+    if len(text) >= suggestions.SHORTEST:
+        users = suggestions.users_matching(text)
+        others = _deactivated(text) if "leaving" in request.GET else _open_resources(request.user, text)
+        matches = [*users[: suggestions.MOST - min(3, len(others))], *others][: suggestions.MOST]
+        options = [Option([match]) for match in matches]
+        try:
+            offers = [] if "leaving" in request.GET else _offers(text, matches)
+            options = offers + options if "@" in text else options + offers
+        except Refusal as refusal:
+            hint = "" if options else str(refusal)
+    return render(request, "participants/suggestions.html", {"options": options, "hint": hint})
+
+
+def _one(entries: list[str], *, strict: bool) -> Mention | None:
+    """Whom a picker names. Until the form is sent, half a name is no mistake."""
+    whole = [entry for entry in entries if strict or "@" in entry or entry.startswith("[")]
+    found = list(dict.fromkeys(mention for entry in whole for mention in mentions.parse(entry)))
+    if len(found) > 1 or (strict and (not found or found[0].form is Form.BARE_NAME)):
+        raise Invalid("Pick one from the suggestions, or enter an email address.")
+    return found[0] if found else None
+
+
+def _held(estate: Estate) -> dict[str, Any]:
+    shares = []
+    for app in sorted({*estate.roles, *estate.admin_of}, key=lambda app: app.name):
+        held = estate.roles.get(app, [])
+        live = [holding for holding in held if holding.item_id not in estate.trashed_ids]
+        counts = Counter(holding.role_id for holding in live)
+        roles = [(role.name, counts[pk]) for pk, role in schema_of(app).roles.items() if counts[pk]]
+        shares.append(Share(app, app in estate.admin_of, roles, Excerpt.of(live), len(held) - len(live)))
+    return {"leaving": [Participant.of_user(estate.holder)], "holder": estate.holder, "shares": shares}
+
+
+def _previewed(planned: Handover) -> dict[str, Any]:
+    shown = planned.plan.shown
+    return {
+        "preview": planned,
+        "chosen": [planned.successor],
+        "moving": Excerpt.of(shown.remove),
+        "kept": len(shown.remove) - len(shown.add),
+        "trashed": len(planned.plan.remove) - len(shown.remove),
+        "apps": listed([app.name for app in planned.estate.admin_of]) if planned.estate.admin_of else "",
+    }
+
+
+def _sentence(done: Handover) -> str:
+    handed = counted(len(done.plan.remove), "role")
+    if done.apps_handed_on:
+        handed += f" and {counted(len(done.apps_handed_on), 'app')}"
+    return f"Handed {handed} to {done.successor}. {done.estate.holder} is deactivated."
+
+
+def _deactivated(text: str) -> list[Participant]:
+    named = Q(folded_name__contains=fold(text)) | Q(email__contains=text.lower())
+    found = User.objects.filter(named, is_active=False).order_by("folded_name")
+    return [Participant.of_user(user) for user in found[: suggestions.MOST]]
+
+
+def _open_resources(user: User, text: str) -> list[Participant]:
+    """Each name once, in however many apps it is used."""
+    by_name = {
+        resource.name.casefold(): resource
+        for app_id in App.objects.values_list("pk", flat=True)
+        for resource in suggestions.open_resources_matching(user, app_id, text.strip("[]"))
+    }
+    return list(by_name.values())
+
+
+def _offers(text: str, matches: list[Participant]) -> list[Option]:
+    written = mentions.parse_one(text) if "@" in text or text[0] == "[" else mentions.open_resource(text)
+    # The app is not known yet, and only an open resource has one.
+    [new] = people.resolve(0, [written])
+    if any(match.written.casefold() == new.written.casefold() for match in matches):
+        return []
+    if new.is_open_resource:
+        return [Option([new], f"Add open resource {quoted(new.name)}", "user-round-plus")]
+    people.require_assignable(new)
+    return [Option([new]) if new.id else Option([new], f"Invite {new.email}", "mail-plus")]
