@@ -1,6 +1,7 @@
 from django.urls import path
 
-from participants.views import dialogs, picker, window
+from participants.review.page import review
+from participants.views import as_of, dialogs, handover, picker, why, window
 
 WINDOW = "items/<int:item_id>/participants/"
 
@@ -11,6 +12,11 @@ urlpatterns = [
     path(WINDOW + "manage/", dialogs.manage, name="manage_roles"),
     path(WINDOW + "remove/", dialogs.remove_all, name="remove_all"),
     path(WINDOW + "hand-on/", dialogs.hand_on, name="hand_on"),
+    path(WINDOW + "as-of/", as_of.as_of, name="as_of"),
+    path(WINDOW + "why/", why.why, name="why"),
     path(WINDOW + "suggestions/", picker.on_item, name="suggestions"),
+    path("handover/", handover.page, name="handover"),
+    path("handover/suggestions/", handover.suggest, name="handover_suggestions"),
+    path("items/<int:item_id>/review/", review, name="review"),
     path("apps/<int:app_id>/suggestions/", picker.at_top_level, name="top_level_suggestions"),
 ]

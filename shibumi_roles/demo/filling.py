@@ -9,7 +9,7 @@ from participants import actions, mentions, standing
 from participants.actors import operator
 from participants.models import Message, User
 from shibumi_roles.configuration.loading import load_app
-from shibumi_roles.demo import cast
+from shibumi_roles.demo import cast, story
 from shibumi_roles.demo.cast import acting, mention
 from shibumi_roles.demo.portfolio import Portfolio
 from workitems.locks import writing
@@ -26,8 +26,11 @@ def fill_once() -> bool:
         standing.set_app_admin(app, users[cast.APP_ADMIN], actor=acting(cast.ENTERPRISE_ADMIN))
         portfolio = Portfolio(schema_of(app), timezone.localdate())
         portfolio.create()
+        founded = story.last_change_id()
         _staff(portfolio.ids)
+        story.play(portfolio.schema, portfolio.ids)
         standing.set_standing(users["martin"].pk, is_active=False, actor=acting(cast.ENTERPRISE_ADMIN))
+        story.spread_over_the_past(founded)
         # Mail about everything so far would bury the few messages that are worth reading.
         Message.objects.all().delete()
         _staff_with_mail(portfolio.ids)

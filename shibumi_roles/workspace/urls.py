@@ -5,21 +5,30 @@ from shibumi_roles.workspace import (
     bulk_edit,
     creating,
     editing,
+    history,
     home,
     items,
     navigation,
     searching,
+    trash,
+    undo,
 )
 
 ITEM = "items/<int:item_id>/"
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("changes/<int:change_id>/undo/", undo.undo, name="undo"),
     path("search/", searching.results, name="search"),
+    path("trash/", trash.page, name="trash"),
+    path("trash/<int:item_id>/restore/", trash.restore, name="restore"),
     path("create/", creating.choose, name="create"),
     path("create/form/", creating.create, name="create_item"),
     path(ITEM, items.page, name="item"),
     path(ITEM + "tabs/<slug:tab_key>/", items.page, name="tab"),
+    path(ITEM + "history/", history.of_item, name="history"),
+    path("history/", history.of_installation, name="all_history"),
+    path("apps/<int:app_id>/history/", history.of_app, name="app_history"),
     path(ITEM + "head/", items.head, name="item_head"),
     path(ITEM + "branch/", navigation.branch, name="branch"),
     path(ITEM + "sections/<slug:key>/", items.section, name="section"),

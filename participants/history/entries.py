@@ -1,0 +1,119 @@
+"""A page of history: one entry for each action, in a fixed number of queries however large the actions."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from django.db.models import Count, F, Q, QuerySet, Window
+from django.db.models.functions import RowNumber
+from django.utils import timezone
+
+from participants.history import offers, sentences
+from participants.history.names import Names
+from participants.history.scopes import Scope
+from participants.models import Action, Change, Event
+from participants.roster import named
+from workitems.schema import grouped
+from workitems.text import fold, one_line
+
+ENTRIES_A_PAGE = 25
+LINES_AN_ENTRY = 5
+# These are worth naming even where they changed one thing.
+NAMED_ACTIONS = {Action.REPLACE_ALL, Action.ASSIGN_ALL, Action.HANDOVER, Action.UNDO, Action.COPY}
+
+
+@dataclass(frozen=True, slots=True)
+class Filters:
+    """`person` and `actor` are parts of a name or an address. Both dates are included."""
+
+    person: str = ""
+    actor: str = ""
+    since: date | None = None
+    until: date | None = None
+
+    def apply(self, events: QuerySet[Event]) -> QuerySet[Event]:
+        events = events.filter(named(self.person))
+        if actor := fold(one_line(self.actor)):
+            events = events.filter(
+                Q(change__actor__folded_name__contains=actor) | Q(change__actor__email__contains=actor)
+            )
+        zone = timezone.get_current_timezone()
+        if self.since:
+            events = events.filter(change__at__gte=datetime.combine(self.since, time.min, zone))
+        if self.until:
+            events = events.filter(change__at__lte=datetime.combine(self.until, time.max, zone))
+        return events
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    text: str
+    rule: str
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """`totals` is empty where the lines say everything. `rules` are those that ran beyond the lines."""
+
+    change: Change
+    headline: str
+    lines: list[Line]
+    totals: str
+    rules: list[str]
+    undone_by: Change | None
+    can_undo: bool
+
+    @property
+    def day(self) -> date:
+        return timezone.localdate(self.change.at)
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """`older` is the `before` of the next page, if there is one."""
+
+    entries: list[Entry]
+    older: int | None = None
+
+
+def page(scope: Scope, filters: Filters, before: int | None = None) -> Page:
+    events = filters.apply(scope.events)
+    # A sum has no index. Given one, a planner may walk everyone's events in order to find a subtree's.
+    number = F("change_id") + 0 if scope.is_subtree else F("change_id")
+    numbered = events.annotate(number=number).filter(Q(number__lt=before) if before else Q())
+    ids = list(numbered.order_by("-number").values_list("number", flat=True).distinct()[: ENTRIES_A_PAGE + 1])
+    if not (shown := ids[:ENTRIES_A_PAGE]):
+        return Page([])
+    return Page(_entries(scope, events.filter(change__in=shown), shown), shown[-1] if ids != shown else None)
+
+
+def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entry]:
+    changes = Change.objects.filter(pk__in=ids).select_related("actor", "undone_by__actor").order_by("-pk")
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    rules: dict[int, set[str]] = defaultdict(set)
+    for change_id, kind, rule, count in events.values_list("change_id", "kind", "rule").annotate(Count("pk")):
+        counts[change_id][kind] += count
+        rules[change_id].add(rule)
+    ranked = events.annotate(rank=Window(RowNumber(), partition_by="change_id", order_by="pk"))
+    first_ids = list(ranked.filter(rank__lte=LINES_AN_ENTRY).values_list("pk", flat=True))
+    first = list(Event.objects.filter(id__among=first_ids).order_by("pk"))
+    names, undoable = Names(scope, changes, first), offers.undoable(scope, changes)
+    by_change = grouped(first, lambda event: event.change_id)
+
+    def entry(change: Change) -> Entry:
+        lines = [Line(sentences.sentence(event, names), event.rule) for event in by_change[change.pk]]
+        total = counts[change.pk].total()
+        is_one_sentence = (
+            total == len(lines) == 1 and not lines[0].rule and change.action not in NAMED_ACTIONS
+        )
+        return Entry(
+            change=change,
+            headline=lines[0].text if is_one_sentence else sentences.headline(change, names),
+            lines=[] if is_one_sentence else lines,
+            totals=sentences.totals(counts[change.pk]) if total > len(lines) else "",
+            rules=sorted(rules[change.pk] - {"", *(line.rule for line in lines)}),
+            undone_by=getattr(change, "undone_by", None),
+            can_undo=change.pk in undoable,
+        )
+
+    return [entry(change) for change in changes if change.pk in by_change]

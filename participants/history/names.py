@@ -1,0 +1,49 @@
+"""The names that a page of history may use, read in a fixed number of queries."""
+
+from collections.abc import Collection
+
+from participants.history.scopes import Scope
+from participants.models import Change, Event, EventKind
+from participants.people import Directory
+from workitems.access import access_to_each
+from workitems.models import WorkItem
+
+ITEM_KEYS = {
+    EventKind.CREATED: ["parent"],
+    EventKind.MOVED: ["old", "new"],
+    EventKind.LEFT: ["child"],
+    EventKind.DELETED: ["child"],
+    EventKind.RESTORED: ["child"],
+}
+
+
+class Names:
+    """An item that is in none of `readable`, `restorable` and `purged` is never named."""
+
+    def __init__(self, scope: Scope, changes: Collection[Change], events: Collection[Event]) -> None:
+        self.here = scope.item
+        self.people = Directory((event.user_id, event.open_resource_id) for event in events)
+        self.apps = {schema.app.pk: schema.app.name for schema in scope.schemas}
+        self.templates = {pk: one for schema in scope.schemas for pk, one in schema.templates.items()}
+        self.attributes = {pk: one for schema in scope.schemas for pk, one in schema.attributes.items()}
+        self.roles = {pk: role.name for schema in scope.schemas for pk, role in schema.roles.items()}
+        if deleted := {event.role_id for event in events if event.role_id} - self.roles.keys():
+            defined = Event.objects.filter(item=None, kind=EventKind.ROLE_DEFINED, role_id__among=deleted)
+            self.roles |= {event.role_id or 0: event.data["name"] for event in defined.order_by("pk")}
+
+        item_ids = _item_ids(changes, events) if scope.names_items else set()
+        access = access_to_each(scope.user, item_ids, trashed=True)
+        stored = WorkItem.with_trashed.filter(id__among=item_ids).only("name", "deletion_id")
+        self.readable = {item.pk: item for item in stored if not item.deletion_id and access[item.pk].level}
+        tops = stored.filter(deleted_as__isnull=False)
+        self.restorable = {item.pk: item for item in tops if access[item.pk].can_delete}
+        self.purged: dict[int | None, str] = {}
+        if scope.user.is_superuser and (gone := item_ids - {item.pk for item in stored}):
+            purges = Event.objects.filter(item_id__among=gone, kind=EventKind.PURGED)
+            self.purged = {event.item_id: event.data["name"] for event in purges}
+
+
+def _item_ids(changes: Collection[Change], events: Collection[Event]) -> set[int]:
+    mentioned = [event.data[key] for event in events for key in ITEM_KEYS.get(EventKind(event.kind), ())]
+    own = [event.item_id for event in events] + [change.item_id for change in changes]
+    return {item_id for item_id in (*mentioned, *own) if item_id}

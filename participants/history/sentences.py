@@ -1,0 +1,205 @@
+"""Events in plain words. Each sentence follows its actor's name, and is HTML with users' text escaped."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.text import Truncator
+
+from participants.history.names import Names
+from participants.models import Action, Change, Event, EventKind
+from workitems import values
+from workitems.errors import Refusal
+from workitems.models import AccessLevel, Attribute
+from workitems.text import counted, listed, quoted
+
+NOTHING = SafeString("")
+LONGEST_NAME = 80
+
+# What the actor did, and the word that leads on to the item where they began.
+HEADLINES = {
+    Action.ADD: ("added participants", "to"),
+    Action.MANAGE: ("changed roles", "on"),
+    Action.REMOVE_ALL: ("used Remove All", "on"),
+    Action.REPLACE_ALL: ("used Replace All", "on"),
+    Action.ASSIGN_ALL: ("used Assign All", "on"),
+    Action.HANDOVER: ("handed over someone’s roles", ""),
+    Action.UNDO: ("undid an earlier change", "to"),
+    Action.CREATE: ("added work", ""),
+    Action.EDIT: ("made changes", "to"),
+    Action.IMPORT: ("imported a file", ""),
+    Action.COPY: ("made a copy", ""),
+    Action.MOVE: ("made a move", ""),
+    Action.DELETE: ("deleted items", ""),
+    Action.RESTORE: ("restored from the trash", ""),
+    Action.PURGE: ("cleared out the trash", ""),
+    Action.CONFIGURE: ("changed the configuration", ""),
+    Action.STANDING: ("changed an account", ""),
+}
+TOTALS = {
+    EventKind.CREATED: ("item", "created"),
+    EventKind.ASSIGNED: ("role", "given"),
+    EventKind.UNASSIGNED: ("role", "taken away"),
+    EventKind.VALUE_SET: ("value", "set"),
+    EventKind.RENAMED: ("item", "renamed"),
+    EventKind.MOVED: ("item", "moved"),
+    EventKind.LEFT: ("item", "moved out"),
+    EventKind.DELETED: ("item", "deleted"),
+    EventKind.RESTORED: ("item", "restored"),
+    EventKind.PURGED: ("item", "purged"),
+    EventKind.CONFIGURED: ("part", "configured"),
+    EventKind.ROLE_DEFINED: ("role", "defined"),
+    EventKind.ROLE_ENABLED: ("role setting", "changed"),
+    EventKind.STANDING: ("account setting", "changed"),
+    EventKind.APP_ADMIN: ("app admin", "changed"),
+}
+STANDINGS = {
+    ("is_active", True): "reactivated {}",
+    ("is_active", False): "deactivated {}",
+    ("is_guest", True): "made {} a guest",
+    ("is_guest", False): "made {} a full user, no longer a guest",
+    ("is_superuser", True): "made {} an enterprise admin",
+    ("is_superuser", False): "removed {} as an enterprise admin",
+    ("signed_up", True): "set up the account of {}",
+}
+
+
+def headline(change: Change, names: Names) -> SafeString:
+    did, word = HEADLINES[Action(change.action)]
+    return format_html("{}{}", did, _place(word, change.item_id, names) if word else "")
+
+
+def totals(counts: Mapping[str, int]) -> str:
+    return listed(
+        [f"{counted(counts[kind], noun)} {verb}" for kind, (noun, verb) in TOTALS.items() if kind in counts]
+    )
+
+
+def sentence(event: Event, names: Names) -> SafeString:
+    if event.item_id is None:
+        return _about_account(event, names) if event.user_id else _about_configuration(event, names)
+    data, item = event.data, _item(event.item_id, names) or "an item"
+    match event.kind:
+        case EventKind.ASSIGNED | EventKind.UNASSIGNED:
+            gave = event.kind == EventKind.ASSIGNED
+            return format_html(
+                "gave {who} the role {role}{on}" if gave else "took the role {role}{on} from {who}",
+                who=_who(event, names),
+                role=_bold(names.roles.get(event.role_id or 0, "that was since deleted")),
+                on=_place("on", event.item_id, names),
+            )
+        case EventKind.CREATED:
+            return format_html("created {}{}", item, _place("under", data["parent"], names))
+        case EventKind.RENAMED:
+            return format_html("renamed {} from {} to {}", item, quoted(data["old"]), quoted(data["new"]))
+        case EventKind.VALUE_SET:
+            return _value_set(event, names)
+        case EventKind.MOVED:
+            old = _place("from", data["old"], names) if data["old"] else " from the top level"
+            new = _place("to", data["new"], names) if data["new"] else " to the top level"
+            return format_html("moved {}{}{}", item, old, new)
+        case EventKind.LEFT:
+            return format_html("moved {} out of {}", _item(data["child"], names) or "an item", item)
+        case EventKind.PURGED:
+            return format_html("purged {} for good", item)
+    return _trash(event, names)
+
+
+def _trash(event: Event, names: Names) -> SafeString:
+    child, below = event.data["child"], event.data["count"] - 1
+    place = _place("under", event.item_id, names) if child != event.item_id else ""
+    if event.kind == EventKind.RESTORED:
+        return format_html("restored {}{}", _item(child, names) or "an item", place)
+    if child not in names.restorable:
+        return format_html("deleted {}{}", _item(child, names) or "an item", place)
+    others = f", with {counted(below, 'item')} below it" if below else ""
+    return format_html("deleted {}{}{}", _bold(names.restorable[child].name), place, others)
+
+
+def _value_set(event: Event, names: Names) -> SafeString:
+    attribute = names.attributes[event.data["attribute"]]
+    old, new = (_value(attribute, event.data[key]) for key in ("old", "new"))
+    words = "changed {name}{on} from {old} to {new}" if old else "set {name}{on} to {new}"
+    return format_html(
+        words if new else "cleared {name}{on}, which was {old}",
+        name=_bold(attribute.name),
+        on=_place("on", event.item_id, names),
+        old=old,
+        new=new,
+    )
+
+
+def _value(attribute: Attribute, value: str) -> str:
+    try:
+        # The attribute may have had another type then.
+        shown = values.display(attribute, value) if values.clean(attribute, value) == value else value
+    except Refusal:
+        shown = value
+    return shown and quoted(shown)
+
+
+def _about_account(event: Event, names: Names) -> SafeString:
+    who, data = _who(event, names), event.data
+    if event.kind == EventKind.APP_ADMIN:
+        words = "made {} an admin of {}" if data["new"] else "removed {} as an admin of {}"
+        return format_html(words, who, _bold(names.apps.get(data["app"], "an app")))
+    if known := STANDINGS.get((data["field"], data["new"])):
+        return format_html(known, who)
+    what = "address" if data["field"] == "email" else data["field"]
+    if not data["old"]:
+        return format_html("gave {} the {} {}", who, what, quoted(data["new"]))
+    old, new = quoted(data["old"]), quoted(data["new"])
+    return format_html("changed the {} of {} from {} to {}", what, who, old, new)
+
+
+def _about_configuration(event: Event, names: Names) -> SafeString:
+    data = event.data
+    if event.kind == EventKind.CONFIGURED:
+        app = names.apps.get(data["app"]) if len(names.apps) > 1 else None
+        where = format_html(" in {}", _bold(app)) if app else ""
+        return format_html("{}{}{}", data["what"][:1].lower(), data["what"][1:], where)
+    role, old, new = _bold(data["name"]), data["old"], data["new"]
+    if event.kind == EventKind.ROLE_DEFINED:
+        if old and new:
+            return format_html("changed the role {} from {} to {}", role, _meaning(old), _meaning(new))
+        words = "defined the role {} as {}" if new else "withdrew the role {}, which was {}"
+        return format_html(words, role, _meaning(new or old))
+    template = names.templates.get(data["template"])
+    if old is None or new is None:
+        words = "enabled the role {} on {}" if old is None else "disabled the role {} on {}"
+    else:
+        words = "let {} manage roles on {}" if new else "stopped {} from managing roles on {}"
+    return format_html(words, role, template.plural if template else "a template that was since deleted")
+
+
+def _meaning(role: Mapping[str, Any]) -> str:
+    return f"{AccessLevel(role['level']).label} level{' (restricted)' if role['restricted'] else ''}"
+
+
+def _who(event: Event, names: Names) -> SafeString:
+    who = names.people[event.user_id, event.open_resource_id]
+    if who.is_open_resource:
+        return format_html('<b class="open-resource" title="Open resource">{}</b>', who.name)
+    return format_html('<b title="{}">{}</b>', who.email, who.name)
+
+
+def _item(item_id: int | None, names: Names) -> SafeString:
+    """Empty where the item is hidden."""
+    if names.here and item_id == names.here.pk:
+        return SafeString("this item")
+    if item := names.readable.get(item_id or 0):
+        name = Truncator(item.name).chars(LONGEST_NAME)
+        return format_html('<a href="{}">{}</a>', item.get_absolute_url(), name)
+    return _bold(names.purged[item_id]) if item_id in names.purged else NOTHING
+
+
+def _place(word: str, item_id: int | None, names: Names) -> SafeString:
+    """Empty where the item is hidden, and where "on this item" goes without saying."""
+    if word == "on" and names.here and item_id == names.here.pk:
+        return NOTHING
+    return format_html(" {} {}", word, item) if (item := _item(item_id, names)) else NOTHING
+
+
+def _bold(text: str) -> SafeString:
+    return format_html("<b>{}</b>", Truncator(text).chars(LONGEST_NAME))
