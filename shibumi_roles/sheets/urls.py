@@ -1,6 +1,6 @@
 from django.urls import path
 
-from shibumi_roles.sheets import steps, views
+from shibumi_roles.sheets import review, steps, views
 
 ITEM = "sheets/items/<int:item_id>/"
 APP = "sheets/apps/<int:app_id>/"
@@ -10,6 +10,7 @@ urlpatterns = [
     path(ITEM, views.page, name="sheets"),
     path(ITEM + "upload/", views.upload, name="upload"),
     path(ITEM + "export/", views.export, name="export"),
+    path(ITEM + "review/", review.export, name="review_export"),
     path(APP, views.page, name="app_sheets"),
     path(APP + "upload/", views.upload, name="app_upload"),
     path(APP + "export/", views.export, name="app_export"),

@@ -1,0 +1,129 @@
+"""Reads a subtree and every role that reaches it, in a fixed number of queries."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from participants.models import Assignment, User
+from participants.people import Directory, Participant
+from workitems import tree
+from workitems.access import breadcrumb, fetch
+from workitems.errors import LimitExceeded, NotFound
+from workitems.models import Role, WorkItem
+from workitems.rights import MANAGE_ROLES, Right
+from workitems.schema import Schema, schema_of
+from workitems.text import fold
+
+MOST_ITEMS = 250_000
+
+
+@dataclass(slots=True, eq=False)
+class Place:
+    """An item in the outline. Its subtree is the `size` places from `at` on."""
+
+    id: int
+    name: str
+    parent: "Place | None" = field(default=None, repr=False)
+    depth: int = 0
+    at: int = 0
+    size: int = 1
+
+    def contains(self, other: "Place") -> bool:
+        return self.at <= other.at < self.at + self.size
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A role and where it is held. Of those on items hidden from the reviewer, only the right is kept."""
+
+    right: Right
+    role: Role | None = None
+    place: Place | None = None
+
+    def __str__(self) -> str:
+        return f"{self.role.name} on {self.place.name}" if self.role and self.place else "from a higher level"
+
+    @property
+    def level(self) -> int:
+        return self.right.level or 0
+
+    @property
+    def label(self) -> str:
+        return str((self.right.level or Right.NONE).label)
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    """`held` has the roles within the subtree in outline order, and `above` the others from the top down."""
+
+    item: WorkItem
+    path: list[WorkItem]
+    schema: Schema
+    places: list[Place]
+    held: dict[Participant, dict[Place, list[Source]]]
+    above: dict[Participant, list[Source]]
+
+    @property
+    def users(self) -> list[Participant]:
+        """By name. Open resources open nothing, so they are not among them."""
+        users = (who for who in self.held.keys() | self.above.keys() if not who.is_open_resource)
+        return sorted(users, key=lambda who: (fold(who.name), who.key))
+
+
+def survey(reviewer: User, item_id: int) -> Survey:
+    item, _ = fetch(reviewer, item_id, MANAGE_ROLES)
+    schema, path, places = schema_of(item.app), breadcrumb(reviewer, item), _outline(item)
+    columns = ("item", "item__template", "role", "user", "open_resource")
+    within = list(Assignment.objects.filter(item_id__in=tree.subtree_ids(item.pk)).values_list(*columns))
+    lineage = tree.lineage_ids(item.pk).filter(depth__gt=0)
+    higher = list(Assignment.objects.filter(item_id__in=lineage, user__is_active=True).values_list(*columns))
+    directory = Directory(row[3:] for row in (*within, *higher))
+
+    # A role on an item or of a kind that arrived between two of these queries waits for the next review.
+    by_id = {place.id: place for place in places}
+    within = [row for row in within if row[0] in by_id and row[2] in schema.roles]
+    held: dict[Participant, dict[Place, list[Source]]] = defaultdict(dict)
+    for place_id, template_id, role_id, user_id, resource_id in sorted(
+        within, key=lambda row: (by_id[row[0]].at, schema.roles[row[2]].position, row[2])
+    ):
+        source = Source(schema.right_of(template_id, role_id), schema.roles[role_id], by_id[place_id])
+        held[directory[user_id, resource_id]].setdefault(by_id[place_id], []).append(source)
+
+    readable = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
+    above: dict[Participant, list[Source]] = defaultdict(list)
+    hidden: dict[Participant, Right] = {}
+    for place_id, template_id, role_id, user_id, _ in sorted(higher, key=lambda row: row[2]):
+        who, right = directory[user_id, None], schema.right_of(template_id, role_id)
+        if place_id not in readable:
+            hidden[who] = max(right, hidden.get(who, Right.NONE))
+        elif right:
+            above[who].append(Source(right, schema.roles[role_id], readable[place_id]))
+    for who, right in hidden.items():
+        above[who].append(Source(right))
+    for sources in above.values():
+        sources.sort(key=lambda source: source.place.at if source.place else -len(path) - 1)
+    return Survey(item, path, schema, places, dict(held), dict(above))
+
+
+def _outline(item: WorkItem) -> list[Place]:
+    subtree = WorkItem.objects.filter(pk__in=tree.subtree_ids(item.pk))
+    rows = list(subtree.values_list("pk", "parent_id", "name")[: MOST_ITEMS + 1])
+    if len(rows) > MOST_ITEMS:
+        raise LimitExceeded(f"A review takes {MOST_ITEMS:,} items at most. Review one branch at a time.")
+    children = defaultdict(list)
+    for pk, parent_id, name in sorted(rows, reverse=True):
+        children[None if pk == item.pk else parent_id].append(Place(pk, name))
+    places: list[Place] = []
+    waiting = children[None]
+    if not waiting:
+        raise NotFound
+    while waiting:
+        place = waiting.pop()
+        place.at = len(places)
+        places.append(place)
+        for child in children.get(place.id, ()):
+            child.parent, child.depth = place, place.depth + 1
+            waiting.append(child)
+    for place in reversed(places):
+        if place.parent:
+            place.parent.size += place.size
+    return places
