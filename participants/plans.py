@@ -45,7 +45,11 @@ class Plan:
             sorted((h.item_id, h.role_id, h.participant.key) for h in part)
             for part in (shown.add, shown.remove, shown.skipped)
         ]
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+        return fingerprint_of(parts)
+
+
+def fingerprint_of(facts: object) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 
 def holdings(assignments: QuerySet[Assignment]) -> list[Holding]:

@@ -1,10 +1,20 @@
 from participants.models.assignments import Assignment, OpenResource
-from participants.models.history import Action, Change, Event, EventKind, Via
+from participants.models.history import (
+    UNDOABLE_ACTIONS,
+    UNDOABLE_KINDS,
+    Action,
+    Change,
+    Event,
+    EventKind,
+    Via,
+)
 from participants.models.mail import InvitationLink, Message, MessageKind, MessageState
 from participants.models.users import INVITATION_LIFE, Invitation, SearchWord, User
 
 __all__ = [
     "INVITATION_LIFE",
+    "UNDOABLE_ACTIONS",
+    "UNDOABLE_KINDS",
     "Action",
     "Assignment",
     "Change",

@@ -56,6 +56,21 @@ class EventKind(models.TextChoices):
     APP_ADMIN = "app_admin"  # app, new
 
 
+# A change can be undone if it is one of these actions and, business rules aside, has only these events.
+UNDOABLE_ACTIONS = {
+    Action.ADD,
+    Action.MANAGE,
+    Action.REMOVE_ALL,
+    Action.REPLACE_ALL,
+    Action.ASSIGN_ALL,
+    Action.EDIT,
+    Action.IMPORT,
+    Action.MOVE,
+    Action.UNDO,
+}
+UNDOABLE_KINDS = {EventKind.ASSIGNED, EventKind.UNASSIGNED, EventKind.MOVED, EventKind.LEFT}
+
+
 class Record(models.Model):
     class Meta:
         abstract = True

@@ -1,6 +1,6 @@
 """The dialogs behind the window's floating menu."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -11,56 +11,57 @@ from participants.ceiling import Ceiling
 from participants.mentions import Mention
 from participants.people import Participant
 from participants.planning import Scope
-from participants.plans import Holding, Plan, holdings_of
+from participants.plans import Plan, holdings_of
+from participants.previews import Excerpt, Preview
 from participants.views import sentences
 from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, again, form_view
 from participants.views.window import changed
 from workitems.access import breadcrumb
 from workitems.errors import Invalid, Refusal
-from workitems.models import WorkItem
 from workitems.text import quoted
-
-LINES = 6
-
-
-@dataclass(frozen=True, slots=True)
-class Excerpt:
-    """The first few of some holdings, as item and role names."""
-
-    lines: list[tuple[str, str]]
-    total: int
-
-    @classmethod
-    def of(cls, scope: Scope, holdings: list[Holding]) -> "Excerpt":
-        first = holdings[:LINES]
-        names = dict(WorkItem.objects.filter(pk__in=[h.item_id for h in first]).values_list("pk", "name"))
-        return cls(
-            [(names.get(h.item_id, ""), scope.schema.roles[h.role_id].name) for h in first], len(holdings)
-        )
-
-    @property
-    def more(self) -> int:
-        return self.total - len(self.lines)
 
 
 @form_view
 def manage(request: Request, item_id: int) -> HttpResponse:
     scope, who = _scope_and_mention(request, item_id)
+    actor, sent, stale = actor_of(request), request.POST or request.GET, None
+    # `was` is what the dialog showed as ticked, so only the user's own clicks are applied.
+    was, now = set(sent.getlist("was")), set(sent.getlist("roles"))
+    ticks = " ".join(sorted(now))
     if request.method == "POST":
-        # `was` is what the dialog showed as ticked, so only the user's own clicks are applied.
-        was, now = set(request.POST.getlist("was")), set(request.POST.getlist("roles"))
-        outcome = actions.manage(item_id, who, tick=now - was, untick=was - now, actor=actor_of(request))
-        return changed(request, scope.item, sentences.managed(outcome.plan, scope.schema))
+        # Save may be quicker than the preview of the last click, which then binds nothing.
+        expect = sent.get("expect") if sent.get("previewed") == ticks else None
+        try:
+            outcome = actions.manage(
+                item_id, who, tick=now - was, untick=was - now, actor=actor, expect=expect
+            )
+            return changed(
+                request, scope.item, sentences.managed(outcome.plan, scope.schema), outcome.change_id
+            )
+        except actions.PlanChanged as refusal:
+            stale = refusal
     participant = _holder(scope, who)
-    held = {holding.role_id for holding in holdings_of(participant, scope.here)}
+    held = {scope.schema.roles[h.role_id].api_name for h in holdings_of(participant, scope.here)}
+    ticked = (held - (was - now)) | (now - was)
     ceiling = Ceiling(request.user, scope.schema, [item_id])
     roles = [
-        (r, r.pk in held, ceiling.allows(item_id, r)) for r in scope.schema.roles_on(scope.item.template_id)
+        (role, role.api_name in held, role.api_name in ticked, ceiling.allows(item_id, role))
+        for role in scope.schema.roles_on(scope.item.template_id)
     ]
-    return render(
-        request, "participants/manage.html", _context(scope, "Manage Roles", participant, roles=roles)
-    )
+    context = _context(scope, "Manage Roles", participant, roles=roles, stale=stale)
+    if was != now:
+        try:
+            plan = actions.manage(
+                item_id, who, tick=now - was, untick=was - now, actor=actor, dry_run=True
+            ).plan
+            context |= _previewed(scope, plan) | {
+                "ticks": ticks,
+                "sentence": sentences.managed(plan, scope.schema, ahead=True),
+            }
+        except Refusal as refusal:
+            context["objection"] = refusal
+    return _answer(request, "participants/manage.html", context)
 
 
 @form_view
@@ -70,14 +71,16 @@ def remove_all(request: Request, item_id: int) -> HttpResponse:
     if request.method == "POST":
         try:
             outcome = actions.remove_all(item_id, who, actor=actor, expect=request.POST.get("expect"))
-            return changed(request, scope.item, sentences.removed(outcome.plan, scope.schema))
+            return changed(
+                request, scope.item, sentences.removed(outcome.plan, scope.schema), outcome.change_id
+            )
         except actions.PlanChanged as refusal:
             stale = refusal
     participant = _holder(scope, who)
     context = _context(scope, "Remove All", participant, stale=stale)
     try:
         plan = actions.remove_all(item_id, who, actor=actor, dry_run=True).plan
-        context |= {"plan": plan, "roles": sentences.role_names(plan.remove, scope.schema)}
+        context |= _previewed(scope, plan) | {"roles": sentences.role_names(plan.remove, scope.schema)}
         context |= _what_remains(scope, participant, plan)
     except Refusal as refusal:
         context["refusal"] = refusal
@@ -107,7 +110,7 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
         if request.method == "POST":
             outcome = act(item_id, who, successor, actor=actor, expect=expect)
             message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].name)
-            return changed(request, scope.item, message)
+            return changed(request, scope.item, message, outcome.change_id)
     except actions.PlanChanged as refusal:
         context |= {"stale": refusal, "chosen": [context["successor"]]}
     except Refusal as refusal:
@@ -116,10 +119,9 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
         # Half-typed text is no mistake yet; a picked successor who will not do is.
         context["objection"] = refusal if len(request.GET.getlist("successor")) > 1 else None
     shown = plan.shown
-    context |= {
-        "plan": plan,
-        "moving": Excerpt.of(scope, shown.remove),
-        "staying": Excerpt.of(scope, shown.skipped),
+    context |= _previewed(scope, plan) | {
+        "moving": Excerpt.of(shown.remove),
+        "staying": Excerpt.of(shown.skipped),
     }
     context["kept"] = len(shown.remove) - len(shown.add) if "successor" in context else 0
     return _answer(request, "participants/hand_on.html", context)
@@ -161,8 +163,12 @@ def _what_remains(scope: Scope, participant: Participant, plan: Plan) -> dict[st
     return {
         "locked": sentences.role_names(plan.skipped, scope.schema),
         "above": above,
-        "below": Excerpt.of(scope, holdings_of(participant, below)),
+        "below": Excerpt.of(holdings_of(participant, below)),
     }
+
+
+def _previewed(scope: Scope, plan: Plan) -> dict[str, Any]:
+    return {"plan": plan, "preview": Preview.of(scope.user, scope.schema, scope.item, plan)}
 
 
 def _context(scope: Scope, title: str, participant: Participant, **more: Any) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def _suggest(request: Request, app_id: int) -> HttpResponse:
             matches = matches[: suggestions.MOST - min(3, len(resources))] + resources
         options = [Option([match]) for match in matches[: suggestions.MOST]]
         try:
-            offers = _offers(app_id, text, matches, users_only)
+            offers = [] if "known" in request.GET else _offers(app_id, text, matches, users_only)
             # A whole address means that address, not a longer one that starts with it.
             options = offers + options if "@" in text else options + offers
         except Refusal as refusal:

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 from django_htmx.middleware import HtmxDetails
 
@@ -42,21 +43,33 @@ def number(text: object) -> int:
     return int(digits) if valid else 0
 
 
-def done(request: Request, item: WorkItem, message: str, *, back: str = "") -> HttpResponse:
-    """Close the dialog, say what happened and refresh the page. Without HTMX, go `back` or to the item."""
-    if not access_to(request.user, item.pk).level:
+def done(
+    request: Request, item: WorkItem, message: str, *, back: str = "", undo: int | None = None
+) -> HttpResponse:
+    """Close the dialog, say what happened and refresh the page. Without HTMX, go `back` or to the item.
+
+    With `undo`, the id of a change, the status line offers to undo it.
+    """
+    access = access_to(request.user, item.pk)
+    if not access.level:
         return go(request, "/", f"{message} You no longer have access to {item.name}.")
+    undo = undo if access.can_manage_roles else None
     if not request.htmx:
-        return go(request, back or item.get_absolute_url(), message)
-    return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": {"message": message}})})
+        return go(request, back or item.get_absolute_url(), message, undo=undo)
+    said = {"message": message, "undo": _undo_url(undo)}
+    return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": said})})
 
 
-def go(request: Request, url: str, message: str) -> HttpResponse:
+def go(request: Request, url: str, message: str, *, undo: int | None = None) -> HttpResponse:
     """Load another page, and say there what happened."""
-    messages.success(request, message)
-    return (
-        HttpResponse(status=204, headers={"HX-Redirect": url}) if request.htmx else HttpResponseRedirect(url)
-    )
+    messages.success(request, message, extra_tags=_undo_url(undo))
+    if request.htmx:
+        return HttpResponse(status=204, headers={"HX-Redirect": url})
+    return HttpResponseRedirect(url)
+
+
+def _undo_url(change_id: int | None) -> str:
+    return reverse("undo", args=[change_id]) if change_id else ""
 
 
 def again(request: Request, template: str, context: Mapping[str, Any], status: int = 422) -> HttpResponse:

@@ -19,12 +19,16 @@ def added(plan: Plan, schema: Schema) -> str:
     return f"Added {names(plan.add)} as {role_names(plan.add, schema)}.{invited}"
 
 
-def managed(plan: Plan, schema: Schema) -> str:
+def managed(plan: Plan, schema: Schema, *, ahead: bool = False) -> str:
     if not plan:
-        return "Nothing changed."
-    parts = [f"now {role_names(plan.add, schema)}"] if plan.add else []
-    parts += [f"no longer {role_names(plan.remove, schema)}"] if plan.remove else []
-    return f"{names([*plan.add, *plan.remove])} is {', and '.join(parts)}."
+        return "Nothing will change." if ahead else "Nothing changed."
+    gains, loses = ("will become", "will no longer be") if ahead else ("is now", "is no longer")
+    parts = [
+        f"{verb} {role_names(some, schema)}"
+        for verb, some in ((gains, plan.add), (loses, plan.remove))
+        if some
+    ]
+    return f"{names([*plan.add, *plan.remove])} {', and '.join(parts)}."
 
 
 def removed(plan: Plan, schema: Schema) -> str:

@@ -73,7 +73,7 @@ def add(request: Request, item_id: int) -> HttpResponse:
     item, _ = fetch(request.user, item_id, MANAGE_ROLES)
     who = picked(request.user, item.app_id, request.POST.getlist("who"))
     outcome = actions.add(item.pk, who, request.POST.getlist("roles"), actor=actor_of(request))
-    return changed(request, item, sentences.added(outcome.plan, schema_of(item.app)))
+    return changed(request, item, sentences.added(outcome.plan, schema_of(item.app)), outcome.change_id)
 
 
 @require_POST
@@ -84,5 +84,5 @@ def resend(request: Request, item_id: int) -> HttpResponse:
     return changed(request, item, f"An invitation is on its way to {who.text}.")
 
 
-def changed(request: Request, item: WorkItem, message: str) -> HttpResponse:
-    return done(request, item, message, back=reverse("participants", args=[item.pk]))
+def changed(request: Request, item: WorkItem, message: str, undo: int | None = None) -> HttpResponse:
+    return done(request, item, message, back=reverse("participants", args=[item.pk]), undo=undo)

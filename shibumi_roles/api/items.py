@@ -6,12 +6,15 @@ from typing import Any, Generic, Optional, TypeVar
 import strawberry
 from django.conf import settings
 
+from participants.history import Holder, last_change_ids
 from participants.roster import participant_of
+from shibumi_roles.api import past
 from shibumi_roles.api.cohorts import Cohort
+from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
 from shibumi_roles.api.paging import Slice, cursor_of
-from shibumi_roles.api.people import Access, AccessLevel, Participant, Role, User
+from shibumi_roles.api.people import Access, AccessLevel, Participant, User
 from workitems import models
 from workitems.errors import NotFound
 from workitems.schema import Schema, find
@@ -132,39 +135,60 @@ class WorkItem:
 
     @described("Those who hold a role on the item itself. Null for a guest.")
     def participants(
-        self, first: int | None = DEFAULT_PAGE, after: str | None = None
+        self, info: Info, as_of: str | None = None, first: int | None = DEFAULT_PAGE, after: str | None = None
     ) -> Connection[Participant] | None:
         if self.cohort.user.is_guest:
             return None
-        schema, template_id = self.schema, self.item.template_id
+        schema, item = self.schema, self.item
 
-        def participant(_: int, rows: list[Any]) -> Participant:
-            who, held = participant_of(rows[0]), {row.role_id for row in rows}
-            roles = [
-                Role.of(schema, template_id, role) for role in schema.roles_on(template_id) if role.pk in held
-            ]
-            return Participant(
-                username=who.email or who.name,
-                name=who.name,
-                is_open_resource=who.is_open_resource,
-                roles=roles,
-            )
+        def now(_: int, rows: list[Any]) -> Participant:
+            held = {row.role_id for row in rows}
+            roles = [role for role in schema.roles_on(item.template_id) if role.pk in held]
+            return Participant.of(schema, item.template_id, participant_of(rows[0]), roles)
 
-        return connection(self.cohort.participants(size(first), after).of(self.item.pk), participant)
+        def then(_: int, rows: list[Holder]) -> Participant:
+            roles = [reason.role for reason in rows[0].reasons if reason.role and reason.item == item]
+            return Participant.of(schema, item.template_id, rows[0].who, roles)
+
+        if as_of is None:
+            return connection(self.cohort.participants(size(first), after).of(item.pk), now)
+        holders = past.access_at(info.context, self.cohort, item.pk, as_of).direct
+        return connection(past.page_of(holders, size(first), after), then)
 
     @described("Users with no role on the item who inherit access. Null for a guest.")
     def visible_to(
-        self, first: int | None = DEFAULT_PAGE, after: str | None = None
+        self, info: Info, as_of: str | None = None, first: int | None = DEFAULT_PAGE, after: str | None = None
     ) -> Connection[Inherited] | None:
         if self.cohort.user.is_guest:
             return None
+        if as_of is not None:
+            holders = past.access_at(info.context, self.cohort, self.item.pk, as_of).inherited
+            sources = self.cohort.kin(filter(None, (holder.reasons[0].item for holder in holders)))
+            return connection(
+                past.page_of(holders, size(first), after), lambda _, rows: _inherited_then(rows[0], sources)
+            )
         sources, pages = self.cohort.visible_to(size(first), after)
 
         def inherited(_: int, rows: list[Any]) -> Inherited:
             best = max(rows, key=lambda row: (self.schema.roles[row.role_id].level, -row.depth))
-            level = AccessLevel(self.schema.roles[best.role_id].level)
+            user, level = User.of(best.user.email, best.user.name), self.schema.roles[best.role_id].level
             return Inherited(
-                user=User.of(best.user), level=level, source=WorkItem.if_among(sources, best.item_id)
+                user=user, level=AccessLevel(level), source=WorkItem.if_among(sources, best.item_id)
             )
 
         return connection(pages.of(self.item.pk), inherited)
+
+    @described("The newest entry in its history, for `undo`. Null for a guest.")
+    def last_change_id(self) -> strawberry.ID | None:
+        cohort = self.cohort
+        if cohort.user.is_guest:
+            return None
+        newest = cohort.once("last_change", lambda: last_change_ids(cohort.user, list(cohort.items.values())))
+        return strawberry.ID(str(newest[self.item.pk])) if self.item.pk in newest else None
+
+
+def _inherited_then(holder: Holder, sources: Cohort) -> Inherited:
+    who, best = holder.who, holder.reasons[0]
+    user = User.of(who.email, "" if who.name == who.email else who.name)
+    source = WorkItem.of(sources, best.item.pk) if best.item else None
+    return Inherited(user=user, level=AccessLevel(best.level), source=source)

@@ -4,7 +4,7 @@ from enum import Enum
 
 import strawberry
 
-from participants import models
+from participants import people
 from workitems import rights
 from workitems.models import Role as StoredRole
 from workitems.schema import Schema
@@ -26,12 +26,12 @@ class User:
     last_name: str | None
 
     @classmethod
-    def of(cls, user: models.User) -> "User":
-        first, _, last = user.name.partition(" ")
+    def of(cls, email: str, name: str) -> "User":
+        first, _, last = name.partition(" ")
         return cls(
-            username=user.email,
-            email_address=user.email,
-            name=str(user),
+            username=email,
+            email_address=email,
+            name=name or email,
             first_name=first or None,
             last_name=last or None,
         )
@@ -46,7 +46,9 @@ class Role:
 
     @classmethod
     def of(cls, schema: Schema, template_id: int, role: StoredRole) -> "Role":
-        manages = schema.right_of(template_id, role.pk) >= rights.Right.MANAGE
+        # A role from the past has the level of that time.
+        switch = schema.right_of(template_id, role.pk) == rights.Right.MANAGE
+        manages = rights.Right.of_role(role.level, switch) >= rights.Right.MANAGE
         return cls(
             name=role.name, api_name=role.api_name, level=AccessLevel(role.level), manages_roles=manages
         )
@@ -58,6 +60,15 @@ class Participant:
     name: str
     is_open_resource: bool
     roles: list[Role]
+
+    @classmethod
+    def of(
+        cls, schema: Schema, template_id: int, who: people.Participant, held: list[StoredRole]
+    ) -> "Participant":
+        roles = [Role.of(schema, template_id, role) for role in held]
+        return cls(
+            username=who.email or who.name, name=who.name, is_open_resource=who.is_open_resource, roles=roles
+        )
 
 
 @strawberry.type

@@ -79,7 +79,7 @@ class App:
 class Query:
     @strawberry.field
     def me(self, info: Info) -> User:
-        return User.of(info.context.user)
+        return User.of(info.context.user.email, info.context.user.name)
 
     @described("Null unless the caller holds a role in it or is its admin.")
     def app(self, info: Info, api_name: str) -> App | None:

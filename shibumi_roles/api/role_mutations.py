@@ -1,10 +1,12 @@
 import strawberry
 
 from participants import actions, mentions
+from participants.views.replies import number
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.fields import described
 from shibumi_roles.api.item_mutations import item_id
 from shibumi_roles.api.queries import WorkItemReference
+from shibumi_roles.lifecycle import undoing
 
 
 @strawberry.type(description="Counts are of assignments.")
@@ -88,3 +90,7 @@ class RoleMutations:
         return RoleChange.of(
             actions.assign_all(target, resource, who, actor=info.context.actor, dry_run=bool(dry_run))
         )
+
+    @described("Reverses a role change or a move, with the rights that doing so by hand would need now.")
+    def undo(self, info: Info, change_id: strawberry.ID) -> RoleChange:
+        return RoleChange.of(undoing.undo(number(change_id), actor=info.context.actor))

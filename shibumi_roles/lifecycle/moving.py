@@ -1,11 +1,14 @@
 from dataclasses import dataclass
+from functools import cached_property
 
 from participants import assigning
+from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
+from participants.effects import Effect, of_move
 from participants.models import Action, Assignment, EventKind, User
 from participants.people import Participant
-from participants.plans import Holding, Plan, holdings
+from participants.plans import Holding, Plan, fingerprint_of, holdings
 from shibumi_roles.lifecycle.drafting import keeps_top_level
 from shibumi_roles.lifecycle.placing import destination
 from workitems import tree
@@ -16,7 +19,7 @@ from workitems.rights import MOVE
 from workitems.schema import Schema, schema_of
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Move:
     """`roles` is the Admin role that keeps someone from losing an item that they put at top level."""
 
@@ -27,6 +30,20 @@ class Move:
 
     def __bool__(self) -> bool:
         return self.item.parent_id != (self.parent and self.parent.pk)
+
+    @cached_property
+    def count(self) -> int:
+        return tree.subtree_ids(self.item.pk).count()
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        return of_move(self.schema, self.item, self.parent, self.roles)
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the preview would."""
+        seen = [(one.who.key, one.before, one.after, one.rises_on, one.falls_on) for one in self.effects]
+        return fingerprint_of((self.count, seen))
 
 
 def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
@@ -43,11 +60,14 @@ def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
     return Move(schema, item, parent, roles)
 
 
-def move(item_id: int, parent_id: int | None, *, actor: Actor) -> int | None:
+def move(item_id: int, parent_id: int | None, *, actor: Actor, expect: str | None = None) -> int | None:
     """Direct assignments travel with the subtree. Returns the change's id, or None if it stood there."""
     item_ids = [item_id] if parent_id is None else [item_id, parent_id]
     with changing(actor, Action.MOVE, item_ids=item_ids) as change:
-        apply(change, plan_move(change.user, item_id, parent_id))
+        planned = plan_move(change.user, item_id, parent_id)
+        if expect is not None and not change.user.is_guest and expect != planned.fingerprint:
+            raise PlanChanged
+        apply(change, planned)
     return change.id
 
 

@@ -6,8 +6,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from participants import effects
-from participants.views.replies import Request, actor_of, form_view, go
+from participants.actions import PlanChanged
+from participants.views.replies import Request, actor_of, again, form_view, go
 from shibumi_roles.lifecycle import copying, deleting, moving
 from shibumi_roles.workspace import places
 from shibumi_roles.workspace.visits import Visit
@@ -41,21 +41,22 @@ def copy(request: Request, item_id: int) -> HttpResponse:
 @form_view
 def move(request: Request, item_id: int) -> HttpResponse:
     visit = Visit.of(request.user, item_id, MOVE)
-    item = visit.item
+    item, sent, stale = visit.item, request.POST or request.GET, None
     if request.method == "POST":
-        moving.move(item_id, places.chosen(request.POST), actor=actor_of(request))
-        return go(request, item.get_absolute_url(), f"Moved {item.name}.")
-    if not {"under", "step"} & request.GET.keys():
+        try:
+            change_id = moving.move(
+                item_id, places.chosen(sent), actor=actor_of(request), expect=sent.get("expect")
+            )
+            undo = change_id if access_to(request.user, item_id).can_move else None
+            return go(request, item.get_absolute_url(), f"Moved {item.name}.", undo=undo)
+        except PlanChanged as refusal:
+            stale = refusal
+    elif not {"under", "step"} & sent.keys():
         return render(request, "workspace/move.html", _context(request, visit, "Move"))
-    planned = moving.plan_move(request.user, item_id, places.chosen(request.GET))
-    context = {
-        "title": "Move",
-        "item": item,
-        "parent": planned.parent,
-        "count": tree.subtree_ids(item_id).count(),
-    }
-    if not request.user.is_guest:
-        context["effects"] = effects.of_move(visit.schema, item, planned.parent, planned.roles)
+    planned = moving.plan_move(request.user, item_id, places.chosen(sent))
+    context = {"title": "Move", "item": item, "move": planned, "stale": stale}
+    if stale:
+        return again(request, "workspace/move_preview.html", context, stale.status)
     return render(request, "workspace/move_preview.html", context)
 
 

@@ -16,7 +16,7 @@ from shibumi_roles.workspace.cells import Cells
 from shibumi_roles.workspace.controls import HOLDERS_IN_A_FIELD, Control, Entry
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
-from workitems.errors import LimitExceeded
+from workitems.errors import LimitExceeded, Refusal
 from workitems.models import SectionKind, WorkItem
 from workitems.rights import CREATE
 from workitems.schema import Field
@@ -86,9 +86,10 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
     drafts = [entry.as_draft(layout.template.pk, item_id) for entry in entries if entry.item is None]
     edits = [entry.as_edit() for entry in entries if entry.item]
     batch = Batch(visit.item.app_id, drafts, edits, creator_owns=True)
-    if refusal := forms.save(batch, [row.entry for row in rows], visit.schema, actor_of(request)):
+    saved = forms.save(batch, [row.entry for row in rows], visit.schema, actor_of(request))
+    if isinstance(saved, Refusal):
         context["faulty"] = sum(row.entry.has_errors for row in rows)
-        return again(request, "workspace/bulk_edit.html", context, refusal.status)
+        return again(request, "workspace/bulk_edit.html", context, saved.status)
     did = [
         f"{verb} {counted(len(some), 'item')}"
         for verb, some in (("added", drafts), ("changed", edits))

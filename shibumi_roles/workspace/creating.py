@@ -16,7 +16,7 @@ from shibumi_roles.workspace.controls import Entry
 from shibumi_roles.workspace.forms import Blank
 from shibumi_roles.workspace.visits import Visit
 from workitems.access import configurable_apps, granted, require_app_admin
-from workitems.errors import Forbidden, NotFound
+from workitems.errors import Forbidden, NotFound, Refusal
 from workitems.models import App, SectionKind, Template, WorkItem
 from workitems.rights import CREATE
 from workitems.schema import Schema, SectionLayout, schema_of
@@ -132,6 +132,7 @@ def _create(
     entry.read(request.POST, request.user, template.app_id)
     draft = entry.as_draft(template.pk, parent.pk if parent else None)
     batch = Batch(template.app_id, [draft], creator_owns=True)
-    if refusal := forms.save(batch, [entry], schema, actor_of(request)):
-        return again(request, page, context, refusal.status)
+    saved = forms.save(batch, [entry], schema, actor_of(request))
+    if isinstance(saved, Refusal):
+        return again(request, page, context, saved.status)
     return WorkItem.objects.get(pk=draft.id or 0)

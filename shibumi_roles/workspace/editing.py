@@ -12,7 +12,7 @@ from shibumi_roles.workspace import forms
 from shibumi_roles.workspace.cells import Cell, Cells
 from shibumi_roles.workspace.controls import HOLDERS_IN_A_FIELD, Control, Entry
 from shibumi_roles.workspace.visits import Visit
-from workitems.errors import NotFound
+from workitems.errors import NotFound, Refusal
 from workitems.models import Role, SectionKind
 from workitems.rights import EDIT
 from workitems.schema import Field, SectionLayout
@@ -73,11 +73,11 @@ def _edit(
         return render(request, template, context)
     entry.read(request.POST, request.user, item.app_id)
     changed = entry.changed
-    if refusal := forms.save(
-        Batch(item.app_id, edits=[entry.as_edit()]), [entry], visit.schema, actor_of(request)
-    ):
-        return again(request, template, context, refusal.status)
+    saved = forms.save(Batch(item.app_id, edits=[entry.as_edit()]), [entry], visit.schema, actor_of(request))
+    if isinstance(saved, Refusal):
+        return again(request, template, context, saved.status)
     if any(control.kind == "name" for control in changed):
         # The name stands in the sidebar and the window's title too.
         return go(request, item.get_absolute_url(), "Renamed.")
-    return done(request, item, f"Saved {item.name}." if changed else "Nothing changed.")
+    undo = saved if all(control.kind == "role" for control in changed) else None
+    return done(request, item, f"Saved {item.name}." if saved else "Nothing changed.", undo=undo)

@@ -66,12 +66,11 @@ class Blank:
         )
 
 
-def save(batch: Batch, entries: Sequence[Entry], schema: Schema, actor: Actor) -> Refusal | None:
-    """Save all, or nothing and return why. Each problem is noted at its field."""
+def save(batch: Batch, entries: Sequence[Entry], schema: Schema, actor: Actor) -> int | Refusal | None:
+    """Save all and return the change's id, or nothing and return why. Each problem is noted at its field."""
     try:
         if not any(entry.has_errors for entry in entries):
-            saving.save(batch, actor=actor)
-            return None
+            return saving.save(batch, actor=actor)
         saving.plan_batch(actor.user, schema, batch)
     except Problems as found:
         for problem in found.problems:

@@ -21,6 +21,14 @@ export function explain(source, status, text) {
   notice.scrollIntoView({ block: "nearest" });
 }
 
+function undoButton(url) {
+  const button = make("button", { type: "button" }, "Undo");
+  const attributes = { "hx-post": url, "hx-swap": "none", "hx-sync": "this:drop", "data-stay": "" };
+  for (const [name, value] of Object.entries(attributes)) button.setAttribute(name, value);
+  htmx.process(button);
+  return button;
+}
+
 function isOfType(xhr, type) {
   return (xhr.getResponseHeader("Content-Type") ?? "").startsWith(type);
 }
@@ -49,7 +57,7 @@ document.addEventListener("htmx:sendError", ({ detail }) => explain(detail.elt, 
 document.addEventListener("done", ({ target, detail }) => {
   if (target.matches("[data-stay]")) target.querySelector("[autofocus]")?.focus();
   else closeDialog(target.closest("dialog"));
-  say(detail.message);
+  say(detail.message, { extra: detail.undo ? [undoButton(detail.undo)] : [] });
   document.body.dispatchEvent(new Event("refresh"));
 });
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from django.db import transaction
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -236,6 +236,8 @@ def run(driver, machine=Roles, examples=16, steps=20):
             stateful_step_count=steps,
             derandomize=True,
             deadline=None,
+            # Shrinking a failure here takes minutes, and the steps that led to it are few anyway.
+            phases=[Phase.generate],
             suppress_health_check=list(HealthCheck),
         ),
     )

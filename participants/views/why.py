@@ -1,0 +1,56 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from participants import mentions, roster
+from participants.models import Assignment, User
+from participants.people import Participant
+from participants.plans import holdings_of
+from participants.previews import Excerpt
+from participants.views.replies import Request
+from workitems import tree
+from workitems.access import access_to, breadcrumb, fetch, grants_reaching
+from workitems.errors import Forbidden, Invalid
+from workitems.models import WorkItem
+from workitems.rights import SEE_PEOPLE, Access
+from workitems.schema import schema_of
+
+
+@require_safe
+def why(request: Request, item_id: int) -> HttpResponse:
+    """What someone can do here, and why. A manager may ask about anyone, others about those in the window."""
+    item, access = fetch(request.user, item_id, SEE_PEOPLE)
+    context: dict[str, object] = {"title": "Check access", "item": item, "may_ask": access.can_manage_roles}
+    try:
+        # A picker sends its chip and then whatever is typed, and the latest whole address counts.
+        written = [text for text in request.GET.getlist("who") if "@" in text]
+        address = mentions.parse_one(written[-1]).text if written else ""
+    except Invalid:
+        address = ""
+    if address:
+        user = _askable(request.user, item, access, address)
+        context |= {"address": address} | (_explained(request.user, item, access, user) if user else {})
+    return render(request, "participants/check_access.html", context)
+
+
+def _askable(asker: User, item: WorkItem, access: Access, address: str) -> User | None:
+    user = User.objects.filter(email=address).first()
+    if access.can_manage_roles or user == asker:
+        return user
+    rows = grants_reaching(item.pk).filter(user__email=address)
+    # Visible To leaves deactivated users out.
+    if not (rows if user and user.is_active else rows.filter(content_object=item)).exists():
+        raise Forbidden("Only someone who manages roles here can ask about people outside this window.")
+    return user
+
+
+def _explained(asker: User, item: WorkItem, access: Access, user: User) -> dict[str, object]:
+    who = Participant.of_user(user)
+    below = Assignment.objects.filter(item_id__in=tree.subtree_ids(item.pk)).exclude(item=item)
+    return {
+        "who": who,
+        "their": access_to(user, item.pk),
+        "is_superuser": user.is_superuser,
+        "reasons": roster.reasons(schema_of(item.app), [*breadcrumb(asker, item), item], [user.pk])[user.pk],
+        "below": Excerpt.of(holdings_of(who, below) if access.can_manage_roles else []),
+    }
