@@ -32,7 +32,7 @@ def csv_chunks(user: User, app: App, under_id: int | None, *, progress: Progress
     """UTF-8, after the byte-order mark by which Excel knows it."""
     extract = Extract(user, app, under_id, progress)
     return chain(
-        [_csv([list(extract.headers)]).encode("utf-8-sig")], map(str.encode, map(_csv, extract.chunks()))
+        [csv_bytes([list(extract.headers)]).encode("utf-8-sig")], map(str.encode, map(csv_bytes, extract.chunks()))
     )
 
 
@@ -51,7 +51,7 @@ def write_xlsx(
             shutil.copyfileobj(whole, file)
 
 
-def _csv(rows: list[list[Cell]]) -> str:
+def csv_bytes(rows: list[list[Cell]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
@@ -71,7 +71,7 @@ def _fill(workbook: Workbook, extract: Extract) -> None:
     sheet.freeze_panes(1, 0)
     for column, header in enumerate(extract.headers):
         sheet.set_column(column, column, {"ID": 9, "Parent": 9, "Name": 44}.get(header, 20))
-        sheet.write_string(0, column, _worksheet_text(header), bold)
+        sheet.write_string(0, column, worksheet_text(header), bold)
     for number, row in enumerate(chain.from_iterable(extract.chunks()), 1):
         if number >= WORKSHEET_ROWS:
             raise _too_large()
@@ -80,7 +80,7 @@ def _fill(workbook: Workbook, extract: Extract) -> None:
                 sheet.write_datetime(number, column, cell, day)
             elif isinstance(cell, int | Decimal) and Decimal(f"{float(cell):.{EXACT_DIGITS}g}") == cell:
                 sheet.write_number(number, column, float(cell))
-            elif text := _worksheet_text(cell):
+            elif text := worksheet_text(cell):
                 if len(text.encode("utf-16-le")) > 2 * CELL_LENGTH:
                     raise LimitExceeded(
                         f"{extract.headers[column]} of item {row[0]} is longer than the "
@@ -89,7 +89,7 @@ def _fill(workbook: Workbook, extract: Extract) -> None:
                 sheet.write_string(number, column, text, as_text if len(text) < 256 else None)
 
 
-def _worksheet_text(cell: Cell) -> str:
+def worksheet_text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return _csv_cell(cell)
     # XlsxWriter would copy this into the file as markup. An import trims the space.

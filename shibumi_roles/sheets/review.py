@@ -15,7 +15,7 @@ from participants.review import matrix
 from participants.review.flags import flags
 from participants.review.survey import Survey, survey
 from participants.views.replies import Request
-from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, _csv, _worksheet_text
+from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_bytes, worksheet_text
 from shibumi_roles.sheets.extract import Cell
 from workitems.errors import Invalid, LimitExceeded
 
@@ -48,10 +48,10 @@ def export(request: Request, item_id: int) -> HttpResponseBase:
 
 
 def csv_chunks(found: Survey) -> Iterator[bytes]:
-    yield _csv([PAIR_HEADERS]).encode("utf-8-sig")
+    yield csv_bytes([PAIR_HEADERS]).encode("utf-8-sig")
     pairs = _pairs(found)
     while rows := list(islice(pairs, ROWS_A_CHUNK)):
-        yield _csv(rows).encode()
+        yield csv_bytes(rows).encode()
 
 
 def _pairs(found: Survey) -> Iterator[list[Cell]]:
@@ -103,13 +103,13 @@ def _matrix_sheet(workbook: Workbook, found: Survey) -> None:
     sheet.write_string(0, 1, "A level in brackets is inherited.")
     for column, who in enumerate(users, first):
         note = "" if who.is_active else " (deactivated)"
-        sheet.write_string(0, column, _worksheet_text(who.name + note), upright)
+        sheet.write_string(0, column, worksheet_text(who.name + note), upright)
     sheet.write_row(1, 0, ITEM_HEADERS, bold)
     for column, who in enumerate(users, first):
-        sheet.write_string(1, column, _worksheet_text(who.email), indents[0])
+        sheet.write_string(1, column, worksheet_text(who.email), indents[0])
     for number, (place, row) in enumerate(matrix.sweep(found, users), 2):
         sheet.write_number(number, 0, place.id)
-        sheet.write_string(number, 1, _worksheet_text(place.name), indents[min(place.depth, DEEPEST_INDENT)])
+        sheet.write_string(number, 1, worksheet_text(place.name), indents[min(place.depth, DEEPEST_INDENT)])
         for column, source in row.items():
             sheet.write_string(number, first + column, *looks[source.label, source.place is place])
 
@@ -127,4 +127,4 @@ def _list_sheet(
             if isinstance(cell, int):
                 sheet.write_number(number, column, cell)
             elif cell:
-                sheet.write_string(number, column, _worksheet_text(cell), as_text if number else bold)
+                sheet.write_string(number, column, worksheet_text(cell), as_text if number else bold)
