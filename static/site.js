@@ -7,3 +7,4 @@ import "./workspace/tree.js";
 import "./workspace/sections.js";
 import "./workspace/grid.js";
 import "./workspace/slides.js";
+import "./history/filters.js";

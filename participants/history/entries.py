@@ -88,15 +88,15 @@ def page(scope: Scope, filters: Filters, before: int | None = None) -> Page:
 
 
 def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entry]:
-    changes = Change.objects.filter(pk__in=ids).select_related("actor", "undone_by__actor").order_by("-pk")
+    changes = list(
+        Change.objects.filter(pk__in=ids).select_related("actor", "undone_by__actor").order_by("-pk")
+    )
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     rules: dict[int, set[str]] = defaultdict(set)
     for change_id, kind, rule, count in events.values_list("change_id", "kind", "rule").annotate(Count("pk")):
         counts[change_id][kind] += count
         rules[change_id].add(rule)
-    ranked = events.annotate(rank=Window(RowNumber(), partition_by="change_id", order_by="pk"))
-    first_ids = list(ranked.filter(rank__lte=LINES_AN_ENTRY).values_list("pk", flat=True))
-    first = list(Event.objects.filter(id__among=first_ids).order_by("pk"))
+    first = _first_few(events)
     names, undoable = Names(scope, changes, first), offers.undoable(scope, changes)
     by_change = grouped(first, lambda event: event.change_id)
 
@@ -117,3 +117,13 @@ def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entr
         )
 
     return [entry(change) for change in changes if change.pk in by_change]
+
+
+def _first_few(events: QuerySet[Event]) -> list[Event]:
+    """The kinds take turns, so that a Replace All shows who got the roles as well as who lost them."""
+    ranked = events.annotate(
+        rank=Window(RowNumber(), partition_by=[F("change_id"), F("kind")], order_by="pk")
+    )
+    rows = sorted(ranked.filter(rank__lte=LINES_AN_ENTRY).values_list("rank", "pk", "change_id"))
+    ids = [pk for some in grouped(rows, lambda row: row[2]).values() for _, pk, _ in some[:LINES_AN_ENTRY]]
+    return list(Event.objects.filter(id__among=ids).order_by("pk"))

@@ -1,11 +1,12 @@
 """The names that a page of history may use, read in a fixed number of queries."""
 
+from collections import Counter
 from collections.abc import Collection
 
 from participants.history.scopes import Scope
 from participants.models import Change, Event, EventKind
 from participants.people import Directory
-from workitems.access import access_to_each
+from workitems.access import access_to_each, readable_among
 from workitems.models import WorkItem
 
 ITEM_KEYS = {
@@ -33,8 +34,13 @@ class Names:
 
         item_ids = _item_ids(changes, events) if scope.names_items else set()
         access = access_to_each(scope.user, item_ids, trashed=True)
-        stored = WorkItem.with_trashed.filter(id__among=item_ids).only("name", "deletion_id")
+        stored = WorkItem.with_trashed.filter(id__among=item_ids).only("name", "parent_id", "deletion_id")
         self.readable = {item.pk: item for item in stored if not item.deletion_id and access[item.pk].level}
+        # Plans repeat their milestones' names, so where two items share one, the parent tells them apart.
+        uses = Counter(item.name for item in self.readable.values())
+        twins = {pk: item.parent_id or 0 for pk, item in self.readable.items() if uses[item.name] > 1}
+        parents = readable_among(scope.user, set(twins.values()))
+        self.told_apart_by = {pk: parents[above].name for pk, above in twins.items() if above in parents}
         tops = stored.filter(deleted_as__isnull=False)
         self.restorable = {item.pk: item for item in tops if access[item.pk].can_delete}
         self.purged: dict[int | None, str] = {}

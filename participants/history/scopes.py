@@ -95,5 +95,5 @@ def _with_visible_values(user: User, schemas: Iterable[Schema]) -> QuerySet[Even
         for gates, attributes in alike.items():
             these = Q(attribute__in=[attribute.pk for attribute in attributes])
             item = WorkItem.objects.filter(visible_where(user, schema, attributes[0]), pk=OuterRef("item_id"))
-            seen |= these & Exists(item) if gates else these
+            seen |= these & Q(Exists(item)) if gates else these
     return Event.objects.alias(attribute=id_in_data("attribute"), child=id_in_data("child")).filter(seen)

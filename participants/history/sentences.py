@@ -190,7 +190,12 @@ def _item(item_id: int | None, names: Names) -> SafeString:
         return SafeString("this item")
     if item := names.readable.get(item_id or 0):
         name = Truncator(item.name).chars(LONGEST_NAME)
-        return format_html('<a href="{}">{}</a>', item.get_absolute_url(), name)
+        link = format_html('<a href="{}">{}</a>', item.get_absolute_url(), name)
+        if parent := names.told_apart_by.get(item.pk):
+            return format_html(
+                '{} <span class="muted">({})</span>', link, Truncator(parent).chars(LONGEST_NAME)
+            )
+        return link
     return _bold(names.purged[item_id]) if item_id in names.purged else NOTHING
 
 

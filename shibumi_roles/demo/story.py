@@ -38,9 +38,10 @@ def play(schema: Schema, ids: Mapping[str, int]) -> None:
     edit("priya", "Electric delivery vans", "Project", Budget="1480000")
     move(ids["Supplier portal"], ids["Technology and Data"], actor=acting("amara"))
     mistake = actions.remove_all(northstar, mention("ingrid"), actor=acting("amara"))
-    assert mistake.change_id and proposal.id
+    assert mistake.change_id
     undo(mistake.change_id, actor=acting("amara"))
     edit("tomas", "Demand forecasting", "Project", Status="At risk")
+    assert proposal.id
     delete(proposal.id, actor=acting("kwame"))
     edit("amara", "Northstar Transformation", "Program", Status="At risk")
     actions.add(northstar, [mention("chloe")], ["Viewer"], actor=acting("amara"))
