@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: run test install lint lock
+.PHONY: run test bench install lint lock
 
 run: .venv/installed
 	$(BIN)/shibumi-roles demo --port $(PORT)
@@ -11,6 +11,10 @@ run: .venv/installed
 # ARGS go to pytest: make test ARGS="-k invitation"
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# make bench ARGS=--million; with DATABASE_URL, on PostgreSQL
+bench: .venv/installed-bench
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 install: .venv/installed-dev
 
@@ -21,6 +25,10 @@ install: .venv/installed-dev
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) --editable ".[dev]"
 	@touch $@ .venv/installed
+
+.venv/installed-bench: .venv/installed-dev
+	$(INSTALL) --editable ".[dev,bench]"
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
@@ -39,7 +47,7 @@ lint: install
 
 # Keeps the pinned versions that still fit. To move them: make lock ARGS=--upgrade
 lock: | $(BIN)/uv
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
 $(BIN)/uv: | $(BIN)/pip

@@ -7,6 +7,16 @@ from django.db.models import Model
 
 LOCK_WAIT_SECONDS = 15
 POOL_SIZE = 8
+# Every query here is written to follow an index from a few rows. PostgreSQL's defaults assume slow disks, so
+# for a subtree of a few per cent it would read the whole table, and compile or parallelise the query first.
+SESSION = [
+    f"lock_timeout={LOCK_WAIT_SECONDS}s",
+    "enable_seqscan=off",
+    "enable_mergejoin=off",
+    "random_page_cost=1.1",
+    "max_parallel_workers_per_gather=0",
+    "jit=off",
+]
 
 
 def connections(main: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
@@ -31,8 +41,7 @@ def _postgresql(config: dict[str, Any]) -> dict[str, Any]:
         "connect_timeout": 10,
         **given,
         "pool": {"min_size": 1, "max_size": POOL_SIZE, "timeout": 10},
-        # Compiling a query takes longer than running any of ours.
-        "options": f"-c lock_timeout={LOCK_WAIT_SECONDS}s -c jit=off {given.get('options', '')}".strip(),
+        "options": " ".join([*(f"-c {setting}" for setting in SESSION), given.get("options", "")]).strip(),
     }
     return {**config, "CONN_MAX_AGE": 0, "CONN_HEALTH_CHECKS": True, "OPTIONS": options}
 

@@ -4,10 +4,11 @@ Every answer joins guardian's rows to the ancestry table. None is cached.
 """
 
 from collections.abc import Collection
+from functools import cached_property
 from typing import Protocol
 
 from django.db import connection
-from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 
 from workitems import limits
 from workitems.errors import Forbidden, NotFound
@@ -15,13 +16,12 @@ from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
 from workitems.rights import READ, STORED, Access, Need, Right
 from workitems.sql import among
 
+# So many items are checked one by one in a few milliseconds.
+FEW = 3_000
 RIGHTS = """
-    SELECT a.descendant_id, p.codename
-    FROM workitems_ancestry a
-    CROSS JOIN workitems_grant g
-    CROSS JOIN auth_permission p
-    WHERE g.content_object_id = a.ancestor_id AND p.id = g.permission_id
-      AND g.user_id = %s AND a.descendant_id
+    SELECT a.descendant_id, (SELECT codename FROM auth_permission WHERE id = g.permission_id)
+    FROM workitems_ancestry a CROSS JOIN workitems_grant g
+    WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s AND a.descendant_id
 """
 # SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
 RIGHTS_ON_ONE = RIGHTS + " = %s AND NOT a.trashed"
@@ -105,6 +105,19 @@ def readable(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:
     if user.is_active and user.is_superuser:
         return WorkItem.objects.all()
     return WorkItem.objects.filter(ancestor_links__ancestor_id__in=highest(user, right).values("pk"))
+
+
+class Reach:
+    """The items on which the user has a right, for queries whose best plan depends on how many they are."""
+
+    def __init__(self, user: Person, right: Right = Right.VIEW, within: Q | None = None) -> None:
+        self.top_ids = list(highest(user, right).filter(within or Q()).values_list("pk", flat=True))
+        # One link for each item, since none of the highest stands under another.
+        self.links = Ancestry.objects.filter(ancestor_id__among=self.top_ids)
+
+    @cached_property
+    def is_wide(self) -> bool:
+        return self.links.values("descendant_id")[FEW:].exists()
 
 
 def readable_among(user: Person, item_ids: Collection[int]) -> dict[int, WorkItem]:

@@ -1,6 +1,12 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class WorkItemsConfig(AppConfig):
     name = "workitems"
     verbose_name = "Configuration"
+
+    def ready(self) -> None:
+        from workitems import name_index
+
+        post_migrate.connect(name_index.install, sender=self)

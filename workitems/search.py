@@ -1,20 +1,71 @@
-"""Finding items by name or id among those that a user can read."""
+"""Finding items among those that a user can read, in the order of their ids.
 
-from django.db.models import Q, QuerySet
+The work follows the smaller of two things: the items with a rare word, or the items that the user can read.
+"""
 
-from workitems.access import Person, readable
+from functools import cached_property
+
+from django.db.models import OuterRef, Q, QuerySet
+
+from workitems import name_index
+from workitems.access import FEW, Person, Reach, reaches
 from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
+from workitems.rights import Right
 from workitems.text import fold, one_line
 
 MOST_WORDS = 8
+# Someone who can read many is served from ever longer stretches of ids. A page usually fills in the first.
+STRETCHES = (500, 16_000, 250_000, LARGEST_ID)
 
 
-def search(user: Person, text: str) -> QuerySet[WorkItem]:
+class Search:
     """Items whose name has each of the words, in any case and without accents, or whose id is the text."""
-    text = fold(one_line(text))
-    named = Q(*(Q(folded_name__contains=word) for word in text.split()[:MOST_WORDS]))
-    digits = text.removeprefix("#")
-    if digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) <= LARGEST_ID:
-        named |= Q(pk=int(digits))
-    return readable(user).filter(named).order_by("pk")
+
+    def __init__(
+        self,
+        user: Person,
+        text: str = "",
+        *,
+        app_id: int | None = None,
+        where: Q | None = None,
+        right: Right = Right.VIEW,
+    ) -> None:
+        self._user, self._right, self._app = user, right, Q(app=app_id) if app_id else Q()
+        text = fold(one_line(text))
+        self._words, digits = text.split()[:MOST_WORDS], text.removeprefix("#")
+        is_id = digits.isascii() and digits.isdigit() and len(digits) < 20 and int(digits) <= LARGEST_ID
+        self._ids = [int(digits)] if is_id else []
+        named = Q(*(Q(folded_name__contains=word) for word in self._words))
+        self._wanted = (named | Q(pk__in=self._ids) if is_id else named) & (where or Q())
+
+    def first(self, most: int, after: int = 0) -> list[WorkItem]:
+        found: list[WorkItem] = []
+        after = max(0, after)
+        for stretch in STRETCHES if self._candidates is None and self._reach.is_wide else STRETCHES[-1:]:
+            until = min(after + stretch, LARGEST_ID)
+            found += self._between(after, until).order_by("pk")[: most - len(found)]
+            if len(found) == most:
+                break
+            after = until
+        return found
+
+    def count(self) -> int:
+        return self._between(0, LARGEST_ID).count() if self._wanted else self._reach.links.count()
+
+    def _between(self, after: int, until: int) -> QuerySet[WorkItem]:
+        items = WorkItem.objects.filter(self._wanted)
+        if self._candidates is not None:
+            ids = [pk for pk in self._candidates if after < pk <= until]
+            return items.filter(self._app, reaches(self._user, OuterRef("pk"), self._right), id__among=ids)
+        links = self._reach.links.filter(descendant_id__gt=after, descendant_id__lte=until)
+        return items.filter(pk__in=links.values("descendant_id"), pk__gt=after, pk__lte=until)
+
+    @cached_property
+    def _candidates(self) -> list[int] | None:
+        ids = name_index.candidates(self._words, FEW)
+        return None if ids is None else [*ids, *self._ids]
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self._user, self._right, self._app)

@@ -1,5 +1,5 @@
 import strawberry
-from django.db.models import F, Value
+from django.db.models import Q
 
 from shibumi_roles.api import references
 from shibumi_roles.api.cohorts import Cohort
@@ -7,10 +7,10 @@ from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
 from shibumi_roles.api.items import Connection, WorkItem, connection, size
-from shibumi_roles.api.paging import Pages
+from shibumi_roles.api.paging import Slice, key_of
 from shibumi_roles.api.people import Role, User
 from workitems.schema import Schema
-from workitems.search import search
+from workitems.search import Search
 
 
 @strawberry.input
@@ -61,12 +61,13 @@ class App:
         first: int | None = DEFAULT_PAGE,
         after: str | None = None,
     ) -> Connection[WorkItem]:
-        found = search(info.context.user, text or "").filter(app=self.schema.app)
-        if type is not None:
-            found = found.filter(template=self.schema.template_named(type))
-        pages = Pages(found.annotate(owner=Value(0), key=F("pk")), size(first), after, single=True)
-        cohort = Cohort(info.context.user, pages.found, {self.schema.app.pk: self.schema})
-        return connection(pages.of(0), lambda key, _: WorkItem.of(cohort, key))
+        user, app_id, most = info.context.user, self.schema.app.pk, size(first)
+        of_type = None if type is None else Q(template=self.schema.template_named(type))
+        search = Search(user, text or "", app_id=app_id, where=of_type)
+        found = search.first(most + 1, key_of(after))
+        cohort = Cohort(user, found[:most], {app_id: self.schema})
+        page = Slice({item.pk: [item] for item in found[:most]}, len(found) > most, search.count)
+        return connection(page, lambda key, _: WorkItem.of(cohort, key))
 
     def _look_up(self, info: Info, wanted: list[WorkItemReference]) -> list[WorkItem | None]:
         user = info.context.user

@@ -1,11 +1,9 @@
 """Where an item may be put. Copy and Move ask the same questions of their destination."""
 
-from django.db.models import QuerySet
-
 from participants.models import User
 from shibumi_roles.lifecycle.drafting import require_fits, too_deep
 from workitems import limits, tree
-from workitems.access import configurable_apps, fetch, readable, require_app_admin
+from workitems.access import configurable_apps, fetch, require_app_admin
 from workitems.errors import Invalid
 from workitems.models import Template, WorkItem
 from workitems.rights import CREATE
@@ -28,12 +26,6 @@ def destination(
     if level + tree.height(item.pk) - 1 > limits.DEPTH:
         raise too_deep()
     return parent, level
-
-
-def parents_for(user: User, schema: Schema, template: Template) -> QuerySet[WorkItem]:
-    """The items under which the user may put one of this type."""
-    fitting = [template_id for template_id in schema.templates if schema.fits_under(template_id, template)]
-    return readable(user, CREATE.right).filter(template__in=fitting)
 
 
 def may_stand_at_top(user: User, template: Template) -> bool:

@@ -32,7 +32,8 @@ def csv_chunks(user: User, app: App, under_id: int | None, *, progress: Progress
     """UTF-8, after the byte-order mark by which Excel knows it."""
     extract = Extract(user, app, under_id, progress)
     return chain(
-        [csv_bytes([list(extract.headers)]).encode("utf-8-sig")], map(str.encode, map(csv_bytes, extract.chunks()))
+        [csv_text([list(extract.headers)]).encode("utf-8-sig")],
+        map(str.encode, map(csv_text, extract.chunks())),
     )
 
 
@@ -51,7 +52,7 @@ def write_xlsx(
             shutil.copyfileobj(whole, file)
 
 
-def csv_bytes(rows: list[list[Cell]]) -> str:
+def csv_text(rows: list[list[Cell]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()

@@ -15,7 +15,7 @@ from participants.review import matrix
 from participants.review.flags import flags
 from participants.review.survey import Survey, survey
 from participants.views.replies import Request
-from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_bytes, worksheet_text
+from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_text, worksheet_text
 from shibumi_roles.sheets.extract import Cell
 from workitems.errors import Invalid, LimitExceeded
 
@@ -48,10 +48,10 @@ def export(request: Request, item_id: int) -> HttpResponseBase:
 
 
 def csv_chunks(found: Survey) -> Iterator[bytes]:
-    yield csv_bytes([PAIR_HEADERS]).encode("utf-8-sig")
+    yield csv_text([PAIR_HEADERS]).encode("utf-8-sig")
     pairs = _pairs(found)
     while rows := list(islice(pairs, ROWS_A_CHUNK)):
-        yield csv_bytes(rows).encode()
+        yield csv_text(rows).encode()
 
 
 def _pairs(found: Survey) -> Iterator[list[Cell]]:

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
 from django.core.paginator import Paginator
-from django.db.models import Count
+from django.db.models import Count, F, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -9,8 +9,8 @@ from django.views.decorators.http import require_safe
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.views.replies import Request
-from workitems.access import highest
-from workitems.models import AccessLevel, Role, WorkItem
+from workitems.access import Reach, highest, reaches
+from workitems.models import AccessLevel, Ancestry, Role, WorkItem
 from workitems.rights import Right
 from workitems.schema import grouped
 
@@ -43,24 +43,32 @@ def home(request: Request) -> HttpResponse:
 
 
 def _vacancies(user: User) -> list[Vacancy]:
-    open_roles = Assignment.objects.filter(open_resource__isnull=False, item__deletion__isnull=True)
+    reach = Reach(user, Right.MANAGE)
+    if not reach.top_ids:
+        return []
+    # Start from the fewer: the open roles, or the user's items. Adding 0 keeps other indexes out of it.
+    if reach.is_wide:
+        open_roles = Assignment.objects.filter(open_resource__gt=0)
+    else:
+        open_roles = Assignment.objects.filter(item_id__in=reach.links.values("descendant_id"), user=None)
+    roles = Role.objects.all()
     if not user.is_superuser:
-        given = Role.objects.filter(restricted=False) | Role.objects.filter(assignments__user=user)
-        open_roles = open_roles.filter(role__in=given.values("pk"))
-    counts: dict[tuple[int, int], int] = {}
-    for right, roles in (
-        (Right.MANAGE, open_roles.filter(role__level__lt=AccessLevel.ADMIN)),
-        (Right.ADMIN, open_roles.filter(role__level=AccessLevel.ADMIN)),
-    ):
-        within = roles.filter(item__ancestor_links__ancestor_id__in=highest(user, right).values("pk"))
-        rows = within.values_list("open_resource", "item__ancestor_links__ancestor_id").annotate(
-            count=Count("*")
-        )
-        for resource_id, item_id, count in rows.order_by("-count", "open_resource")[:MOST_VACANCIES]:
-            counts[resource_id, item_id] = counts.get((resource_id, item_id), 0) + count
-    most = sorted(counts, key=lambda key: -counts[key])[:MOST_VACANCIES]
-    directory = Directory((None, resource_id) for resource_id, _ in most)
-    items = WorkItem.objects.in_bulk({item_id for _, item_id in most})
+        held = Assignment.objects.filter(user=user).values("role")
+        roles = roles.filter(Q(restricted=False) | Q(pk__in=held))
+    levels = dict(roles.values_list("pk", "level"))
+    lower = Q(role_key__among=[pk for pk, level in levels.items() if level < AccessLevel.ADMIN])
+    within_ceiling = lower | Q(reaches(user, OuterRef("item_id"), Right.ADMIN), role_key__among=levels)
+    links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
+    top = links.filter(descendant=OuterRef("item_id"), above__among=reach.top_ids).values("ancestor_id")
+    fillable = (
+        open_roles.alias(role_key=F("role_id") + 0)
+        .annotate(top=Subquery(top))
+        .filter(within_ceiling, top__isnull=False)
+    )
+    counts = fillable.values_list("open_resource", "top").annotate(count=Count("*"))
+    most = list(counts.order_by("-count", "open_resource", "top")[:MOST_VACANCIES])
+    directory = Directory((None, resource_id) for resource_id, *_ in most)
+    items = WorkItem.objects.in_bulk({item_id for _, item_id, _ in most})
     return [
-        Vacancy(directory[None, resource], items[item], counts[resource, item]) for resource, item in most
+        Vacancy(directory[None, resource_id], items[item_id], count) for resource_id, item_id, count in most
     ]

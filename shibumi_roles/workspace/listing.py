@@ -144,7 +144,10 @@ class Listing:
                 key = heading.column.order() if heading.column else F("folded_name")
                 order = F("rank").asc if heading.direction == "ascending" else F("rank").desc
                 return items.alias(rank=key).order_by(order(nulls_last=True), "pk")
-        return items.order_by("pk")
+        if self.is_outline or self.layout.kind == SectionKind.LIST:
+            return items.order_by("pk")
+        # Sorted, since walking all items in id order until the page is full may pass a million others.
+        return items.order_by(F("pk") + 0)
 
     def _filter_from_state(self) -> Q:
         name = self.state.get("name", "")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -38,35 +38,45 @@ class Forest:
 
 
 def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
-    return items.annotate(has_children=Exists(WorkItem.objects.filter(parent=OuterRef("pk"))))
+    # Not EXISTS, which PostgreSQL may answer by hashing the whole table.
+    child = WorkItem.objects.filter(parent=OuterRef("pk")).order_by("pk").values("pk")[:1]
+    return items.annotate(has_children=Subquery(child))
 
 
 def forest(user: User, path: Sequence[WorkItem]) -> Forest:
-    """The user's highest items, opened along `path`, in two queries at any depth."""
-    first = highest(user).order_by("folded_name", "pk").values("pk")[: ROOTS + 1]
-    wanted = WorkItem.objects.filter(Q(pk__in=first) | Q(pk__in=[item.pk for item in path[:1]]))
-    roots = list(with_branch_marks(wanted).select_related("app").order_by("folded_name", "pk"))
+    """The user's highest items, opened along `path`, in the same few queries at any depth."""
+    tops = with_branch_marks(highest(user)).select_related("app").order_by("folded_name", "pk")
+    roots = list(tops[: ROOTS + 1])
+    has_more = len(roots) > ROOTS
+    roots = roots[:ROOTS]
+    if path and path[0] not in roots:
+        roots += tops.filter(pk=path[0].pk)
     branches = _branches(path[:OPEN_LEVELS]) if path else {}
 
     def node(item: WorkItem) -> Node:
-        made = Node(item.pk, item.name, item.has_children)  # type: ignore[attr-defined]
+        made = Node(item.pk, item.name, bool(item.has_children))  # type: ignore[attr-defined]
         if rows := branches.get(item.pk):
             made.children = [node(row) for at, row in enumerate(rows) if at < BRANCHES or row in path]
             made.after = rows[BRANCHES - 1].pk if len(rows) > BRANCHES else 0
         return made
 
-    found = Forest(has_more=len(roots) > ROOTS)
-    shown = [root for at, root in enumerate(roots) if at < ROOTS or root in path]
-    for root in sorted(shown, key=lambda root: root.app.name):
+    found = Forest(has_more=has_more)
+    for root in sorted(roots, key=lambda root: root.app.name):
         found.apps.setdefault(root.app.name, []).append(node(root))
     return found
 
 
 def _branches(path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
-    wanted = Q(pk__in=[item.pk for item in path[1:]])
-    for item in path:
-        wanted |= Q(pk__in=WorkItem.objects.filter(parent=item).order_by("pk").values("pk")[: BRANCHES + 1])
-    rows = with_branch_marks(WorkItem.with_trashed.filter(wanted)).only("name", "parent_id").order_by("pk")
+    ids = WorkItem.with_trashed.values("pk")
+    children = WorkItem.objects.order_by("pk").values("pk")
+    # SQLite takes no LIMIT directly inside a UNION.
+    firsts = (ids.filter(pk__in=children.filter(parent=item)[: BRANCHES + 1]) for item in path)
+    wanted = ids.filter(pk__in=[item.pk for item in path]).union(*firsts)
+    rows = (
+        with_branch_marks(WorkItem.with_trashed.filter(pk__in=wanted))
+        .only("name", "parent_id")
+        .order_by("pk")
+    )
     return grouped(rows, lambda row: row.parent_id or 0)
 
 
@@ -76,7 +86,7 @@ def branch(request: Request, item_id: int) -> HttpResponse:
     later = WorkItem.objects.filter(parent=item, pk__gt=number(request.GET.get("after")))
     later = later.exclude(pk=number(request.GET.get("shown")))
     rows = list(with_branch_marks(later).only("name").order_by("pk")[: BRANCHES + 1])
-    children = [Node(row.pk, row.name, row.has_children) for row in rows[:BRANCHES]]  # type: ignore[attr-defined]
+    children = [Node(row.pk, row.name, bool(row.has_children)) for row in rows[:BRANCHES]]  # type: ignore[attr-defined]
     parent = Node(item.pk, item.name, True, children, children[-1].id if len(rows) > BRANCHES else 0)
     return render(request, "workspace/branch.html", {"parent": parent})
 

@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.http import QueryDict
 
 from participants.models import User
 from participants.views.replies import number
 from shibumi_roles.lifecycle import placing
 from shibumi_roles.workspace.navigation import trails
-from workitems import limits, tree
-from workitems.access import readable_among
+from workitems import limits
+from workitems.access import reaches, readable_among
 from workitems.errors import Invalid
 from workitems.models import Ancestry, Template, WorkItem
+from workitems.rights import CREATE
 from workitems.schema import Schema, schema_of
-from workitems.text import fold, one_line
+from workitems.search import Search
 
 MOST = 20
 TOP = "top"
@@ -47,21 +48,30 @@ def offer(
     height: int = 1,
 ) -> Places:
     """The nearest fitting item at or above `near` comes first."""
-    parents = placing.parents_for(user, schema, template).filter(folded_name__contains=fold(one_line(text)))
     above = Ancestry.objects.filter(descendant=OuterRef("pk"))
-    parents = parents.exclude(Exists(above.filter(depth=limits.DEPTH - height)))
+    fitting = Q(template__in=[pk for pk in schema.templates if schema.fits_under(pk, template)])
+    fitting &= ~Q(Exists(above.filter(depth=limits.DEPTH - height)))
     if moving:
-        parents = parents.exclude(Exists(above.filter(ancestor=moving))).exclude(pk=moving.parent_id or 0)
-    # Starting from a hidden item would tell what it stands under.
-    lineage = list(tree.lineage_ids(near).order_by("depth")) if readable_among(user, [near]) else []
-    nearest = sorted(parents.filter(pk__in=lineage), key=lambda item: lineage.index(item.pk))[:1]
-    others = list(parents.exclude(pk__in=[item.pk for item in nearest]).order_by("pk")[: MOST + 1])
+        fitting &= ~Q(Exists(above.filter(ancestor=moving))) & ~Q(pk=moving.parent_id or 0)
+    nearest = [] if text else _nearest(user, near, fitting)
+    elsewhere = fitting & ~Q(pk__in=[item.pk for item in nearest])
+    others = Search(user, text, app_id=template.app_id, where=elsewhere, right=CREATE.right).first(MOST + 1)
     shown = nearest + others[:MOST]
     where = trails(user, [item.pk for item in shown])
     found = [Place(str(item.pk), item.name, where[item.pk], item in nearest) for item in shown]
     if placing.may_stand_at_top(user, template) and not (moving and moving.parent_id is None):
         found.insert(len(nearest), Place(TOP, "Top level", schema.app.name, not shown))
     return Places(text, found, len(others) > MOST)
+
+
+def _nearest(user: User, near: int, fitting: Q) -> list[WorkItem]:
+    # Starting from a hidden item would tell what it stands under.
+    if not readable_among(user, [near]):
+        return []
+    lineage = WorkItem.objects.filter(
+        fitting, reaches(user, OuterRef("pk"), CREATE.right), descendant_links__descendant=near
+    )
+    return list(lineage.order_by("descendant_links__depth")[:1])
 
 
 def chosen(data: QueryDict) -> int | None:

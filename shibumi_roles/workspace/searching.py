@@ -1,4 +1,4 @@
-from django.db.models import prefetch_related_objects
+from django.db.models import Q, prefetch_related_objects
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 from participants.views.replies import Request, number
 from shibumi_roles.workspace.navigation import trails
 from workitems.access import readable_among
-from workitems.search import search
+from workitems.search import Search
 from workitems.text import one_line
 
 HITS_A_PAGE = 30
@@ -17,8 +17,7 @@ def results(request: Request) -> HttpResponse:
     """Pages by the last id shown, and gives no total: counting would visit every match."""
     text, after = one_line(request.GET.get("q", "")), number(request.GET.get("after"))
     exact_id = number(text.removeprefix("#"))
-    matches = search(request.user, text).filter(pk__gt=after).exclude(pk=exact_id)
-    found = list(matches[: HITS_A_PAGE + 1]) if text else []
+    found = Search(request.user, text, where=~Q(pk=exact_id)).first(HITS_A_PAGE + 1, after) if text else []
     exact = list(readable_among(request.user, [exact_id]).values()) if exact_id and not after else []
     hits = exact + found[:HITS_A_PAGE]
     prefetch_related_objects(hits, "template")

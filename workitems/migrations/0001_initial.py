@@ -1039,12 +1039,14 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="workitem",
-            index=models.Index(fields=["parent", "deletion", "id"], name="item_children"),
+            index=models.Index(fields=["parent", "id"], name="item_children"),
         ),
         migrations.AddIndex(
             model_name="workitem",
             index=models.Index(
-                fields=["parent", "template", "deletion", "id"], name="item_children_by_template"
+                condition=models.Q(("deletion__isnull", True)),
+                fields=["parent", "template", "id"],
+                name="item_children_by_template",
             ),
         ),
         migrations.AddIndex(

@@ -38,8 +38,12 @@ class WorkItem(models.Model):
             ("manage_admin_roles", "Can manage every role"),
         ]
         indexes = [
-            models.Index(fields=["parent", "deletion", "id"], name="item_children"),
-            models.Index(fields=["parent", "template", "deletion", "id"], name="item_children_by_template"),
+            models.Index(fields=["parent", "id"], name="item_children"),
+            models.Index(
+                fields=["parent", "template", "id"],
+                condition=models.Q(deletion__isnull=True),
+                name="item_children_by_template",
+            ),
             models.Index(
                 fields=["deletion"], condition=models.Q(deletion__isnull=False), name="item_trashed"
             ),

@@ -1,0 +1,57 @@
+"""What a plan means for people, worked out from the plan that the action itself applies."""
+
+from dataclasses import dataclass
+
+from participants import effects
+from participants.effects import Effect
+from participants.models import User
+from participants.people import Participant
+from participants.plans import Holding, Plan
+from workitems.models import Role, WorkItem
+from workitems.schema import Schema
+
+LINES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    effects: list[Effect]
+    mailed: list[Participant]
+
+    @classmethod
+    def of(cls, user: User, schema: Schema, item: WorkItem, plan: Plan) -> "Preview":
+        return cls(effects.of_plan(schema, item, plan), mailed_by(plan, user))
+
+
+def mailed_by(plan: Plan, user: User) -> list[Participant]:
+    arriving = dict.fromkeys(holding.participant for holding in plan.shown.add)
+    return [who for who in arriving if who.email and who.email != user.email]
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    item: str
+    role: str
+    who: str
+
+
+@dataclass(frozen=True, slots=True)
+class Excerpt:
+    """The first few of some holdings, by name."""
+
+    lines: list[Line]
+    total: int
+
+    @classmethod
+    def of(cls, holdings: list[Holding]) -> "Excerpt":
+        first = holdings[:LINES]
+        items = dict(WorkItem.objects.filter(pk__in=[h.item_id for h in first]).values_list("pk", "name"))
+        roles = dict(Role.objects.filter(pk__in=[h.role_id for h in first]).values_list("pk", "name"))
+        return cls(
+            [Line(items.get(item, ""), roles.get(role, ""), who.name) for item, role, who in first],
+            len(holdings),
+        )
+
+    @property
+    def more(self) -> int:
+        return self.total - len(self.lines)

@@ -1,0 +1,87 @@
+"""Import through the command, and export through a web process, with their memory."""
+
+import csv
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+
+from tests.benchmarks import processes
+from tests.benchmarks.report import Timing, timed
+from tests.factories import give, make_item
+from workitems import tree
+from workitems.models import WorkItem
+
+
+def start_import(portfolio, rows):
+    """Projects of 99 milestones, each row with a status and an Owner. Returns the process and the parent."""
+    top = make_item(portfolio.app, "Program", f"Import of {rows}")
+    give(portfolio.broad, "owner", top)
+    path = Path(settings.DATA_DIR, "import.csv")
+    with path.open("w", newline="") as file:
+        sheet = csv.writer(file)
+        sheet.writerow(["Key", "Parent", "Type", "Name", "Status", "Owner"])
+        for n in range(rows):
+            place = (f"k{n - n % 100}", "Milestone") if n % 100 else ("", "Project")
+            sheet.writerow([f"k{n}", *place, f"Imported work {n}", "Green", f"user{n % 1000}@example.com"])
+    arguments = ["--app", "Bench", "--as", portfolio.broad.email, "--under", top.pk]
+    return processes.start("import_items", path, *arguments, stdout=subprocess.DEVNULL), top
+
+
+def measure(report, portfolio):
+    report.heading("Sheets")
+    rows = portfolio.scale.imported
+    # Starting the program is no part of importing, and would flatter the ratio between the sizes.
+    starting, _ = _import(portfolio, 1)
+    (small, _), (large, megabytes) = _import(portfolio, rows // 10), _import(portfolio, rows)
+    small, large = (max(1, time_taken - starting) for time_taken in (small, large))
+    report.line(f"Import of {rows // 10:,} rows", Timing.of([small]))
+    report.line(f"Import of {rows:,} rows", Timing.of([large]))
+    bare = report.line(f"Bare bulk_create of {rows:,} items", Timing.of([_bare_insert(portfolio, rows)]))
+    report.at_most("Import at ten times the size", large / small, 12)
+    report.at_most("Import against a bare bulk_create", large / bare.median, 10)
+    report.at_most(f"Import of {rows:,} rows: peak memory", megabytes, 500, " MB")
+    portfolio.settle()
+    _export(report, portfolio)
+
+
+def _import(portfolio, rows):
+    process, top = start_import(portfolio, rows)
+    start = time.perf_counter()
+    megabytes = processes.peak_megabytes([psutil.Process(process.pid)], lambda: process.poll() is None)
+    taken = (time.perf_counter() - start) * 1000
+    assert (process.returncode, tree.descendants(top.pk).count()) == (0, rows)
+    return taken, megabytes
+
+
+@transaction.atomic
+def _bare_insert(portfolio, rows):
+    common = {
+        "app_id": portfolio.app.pk,
+        "template_id": portfolio.leaf.template_id,
+        "parent_id": portfolio.workstream.pk,
+    }
+    items = (
+        WorkItem(name=f"Imported work {n}", folded_name=f"imported work {n}", **common) for n in range(rows)
+    )
+    taken = timed(lambda: WorkItem.objects.bulk_create(items, batch_size=2_000))
+    transaction.set_rollback(True)
+    return taken
+
+
+def _export(report, portfolio):
+    url, size = reverse("app_export", args=[portfolio.app.pk]) + "?format=csv", WorkItem.objects.count()
+    with processes.serving() as server, ThreadPoolExecutor() as pool:
+        start = time.perf_counter()
+        reply = pool.submit(server.ask, url, processes.signed_in(portfolio.broad))
+        megabytes = processes.peak_megabytes(server.processes(), lambda: not reply.done())
+        report.line(f"Export of {size:,} items over HTTP", Timing.of([(time.perf_counter() - start) * 1000]))
+    status, length = reply.result()
+    assert status == 200
+    assert length > 20 * size
+    report.at_most(f"A web process exporting {size:,} items: peak memory", megabytes, 200, " MB")

@@ -1,0 +1,111 @@
+"""On every step of a random history: the preview is the real effect, and undo restores everything."""
+
+from collections import Counter
+
+from django.db import transaction
+
+from participants import actions
+from participants.consistency import check_access
+from participants.models import Assignment, Change, Message, User
+from participants.previews import Preview
+from shibumi_roles.lifecycle import moving, undoing
+from tests.factories import by, mention, schema
+from tests.reference.driver import Driver
+from tests.reference.machine import ROOT, RolesAndTree, run
+from workitems.errors import Refusal
+from workitems.models import Grant, WorkItem
+
+
+def stored():
+    return (
+        set(Assignment.objects.values_list("item", "role", "user", "open_resource")),
+        set(Grant.objects.values_list("content_object", "user", "permission")),
+        set(WorkItem.with_trashed.values_list("pk", "parent")),
+    )
+
+
+class Watching(Driver):
+    def __init__(self):
+        self.seen = Counter()
+
+    def attempt(self, action, actor, *arguments):
+        """A deactivated user gets no preview."""
+        if User.objects.get(email=actor).is_active:
+            return super().attempt(action, actor, *arguments)
+        return Driver().attempt(action, actor, *arguments)
+
+    def manage(self, actor, item, who, tick, untick):
+        self.roles(actions.manage, actor, item, mention(who), tick=tick, untick=untick)
+
+    def add(self, actor, item, who, roles):
+        self.roles(actions.add, actor, item, [mention(one) for one in who], roles)
+
+    def remove_all(self, actor, item, who):
+        self.roles(actions.remove_all, actor, item, mention(who))
+
+    def replace_all(self, actor, item, who, successor):
+        self.roles(actions.replace_all, actor, item, mention(who), mention(successor))
+
+    def assign_all(self, actor, item, resource, user):
+        self.roles(actions.assign_all, actor, item, mention(resource), mention(user))
+
+    def roles(self, act, actor, name, *arguments, **more):
+        plan = act(self.item_id(name), *arguments, **more, actor=actor, dry_run=True).plan
+        item = WorkItem.objects.get(name=name)
+        preview, before = Preview.of(actor.user, schema(item.app), item, plan), (stored(), self.abilities())
+        outcome = act(item.pk, *arguments, **more, actor=actor)
+        assert outcome.plan == plan
+        was, now = before[0][0], stored()[0]
+        assert (len(now - was), len(was - now)) == (len(plan.add), len(plan.remove))
+        self.compare(preview, before, outcome.change_id)
+
+    def move(self, actor, item, parent):
+        planned = moving.plan_move(actor.user, self.item_id(item), self.item_id(parent))
+        preview, before = Preview(planned.effects, []), (stored(), self.abilities())
+        change_id = moving.move(
+            planned.item.pk, self.item_id(parent), actor=actor, expect=planned.fingerprint
+        )
+        self.compare(preview, before, change_id)
+
+    def compare(self, preview, before, change_id):
+        rises, falls = Counter(), Counter()
+        for (who, item), now in self.abilities().items():
+            was = before[1].get((who, item), set())
+            rises[who] += now > was
+            falls[who] += now < was
+        real = {who: (rises[who], falls[who]) for who in rises if rises[who] or falls[who]}
+        assert {one.who.email: (one.rises_on, one.falls_on) for one in preview.effects} == real
+        mailed = Message.objects.filter(change=change_id or 0).values_list("user__email", flat=True)
+        assert {who.email for who in preview.mailed} == set(mailed)
+        self.seen["effects"] += bool(real)
+        if change_id:
+            self.undo_and_forget(change_id, before[0])
+
+    def undo_and_forget(self, change_id, before):
+        start = transaction.savepoint()
+        try:
+            undoing.undo(change_id, actor=by(User.objects.get(email=ROOT)))
+        except Refusal as refusal:
+            reason = str(refusal)
+        else:
+            reason = ""
+            # An enterprise admin who puts an item back at top level, with no admin left on it, becomes one.
+            root = User.objects.get(email=ROOT).pk
+            assignments, grants, parents = stored()
+            is_move = Change.objects.get(pk=change_id).action == "move"
+            assert {
+                row for row in assignments if not is_move or row[2] != root or row in before[0]
+            } == before[0]
+            assert {row for row in grants if not is_move or row[1] != root or row in before[1]} == before[1]
+            assert parents == before[2]
+            assert not check_access()
+        assert not reason or "deactivated" in reason
+        self.seen["undone"] += not reason
+        transaction.savepoint_rollback(start)
+
+
+def test_previews_are_true_and_undo_restores_every_assignment_and_permission(db):
+    driver = Watching()
+    tally = run(driver, RolesAndTree, examples=8)
+    assert tally["move", None]
+    assert min(driver.seen["effects"], driver.seen["undone"]) >= 15, driver.seen
