@@ -26,7 +26,10 @@ class Migration(migrations.Migration):
             model_name="assignment",
             name="role",
             field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="assignments", to="workitems.role"
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="assignments",
+                to="workitems.role",
             ),
         ),
         migrations.AddField(

@@ -24,7 +24,8 @@ class Assignment(models.Model):
     """One participant in one role on one item. Guardian's rows are derived from these."""
 
     item = models.ForeignKey(WorkItem, models.DO_NOTHING, related_name="assignments", db_index=False)
-    role = models.ForeignKey(Role, models.PROTECT, related_name="assignments")
+    # With an index, a query plan could start from "every Owner" instead of from the items in hand.
+    role = models.ForeignKey(Role, models.PROTECT, related_name="assignments", db_index=False)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="assignments", db_index=False)
     open_resource = models.ForeignKey(
         OpenResource, models.PROTECT, null=True, related_name="assignments", db_index=False

@@ -17,7 +17,8 @@ class LiveItems(models.Manager["WorkItem"]):
 
 class WorkItem(models.Model):
     app = models.ForeignKey(App, models.PROTECT, related_name="items", db_index=False)
-    template = models.ForeignKey(Template, models.PROTECT, related_name="items")
+    # With an index, a query plan could start from "every Milestone" instead of from a subtree.
+    template = models.ForeignKey(Template, models.PROTECT, related_name="items", db_index=False)
     parent = models.ForeignKey("self", models.DO_NOTHING, null=True, related_name="children", db_index=False)
     name = models.CharField(max_length=limits.ITEM_NAME)
     folded_name = BytewiseTextField(editable=False)
