@@ -96,7 +96,7 @@ def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int])
 def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[Any, ...]]:
     """Those with roles below the item and none on it, as ids and a count. Open resources come first."""
     here = Assignment.objects.filter(item=item)
-    below = Assignment.objects.filter(named(text), item_id__in=tree.subtree_ids(item.pk))
+    below = Assignment.objects.filter(named(text), item_id__each_of=tree.subtree_ids(item.pk))
     users = Q(user__in=here.filter(user__isnull=False).values("user"))
     resources = Q(open_resource__in=here.filter(user=None).values("open_resource"))
     counted = below.exclude(users | resources).values_list("user", "open_resource").annotate(roles=Count("*"))

@@ -12,7 +12,6 @@ POOL_SIZE = 8
 SESSION = [
     f"lock_timeout={LOCK_WAIT_SECONDS}s",
     "enable_seqscan=off",
-    "enable_hashjoin=off",
     "enable_mergejoin=off",
     "random_page_cost=1.1",
     "max_parallel_workers_per_gather=0",

@@ -16,7 +16,8 @@ from workitems.text import fold, one_line
 
 MOST_WORDS = 8
 # Someone who can read many is served from ever longer stretches of ids. A page usually fills in the first.
-STRETCHES = (500, 16_000, 250_000, LARGEST_ID)
+STRETCHES = (500, 4_000, 32_000, 256_000, LARGEST_ID)
+LONG_STRETCH = 32_000
 
 
 class Search:
@@ -40,15 +41,24 @@ class Search:
         self._wanted = (named | Q(pk__in=self._ids) if is_id else named) & (where or Q())
 
     def first(self, most: int, after: int = 0) -> list[WorkItem]:
+        return self._walk(most, max(0, after), patience=LARGEST_ID)[0]
+
+    def sample(self, most: int) -> tuple[list[WorkItem], bool]:
+        """Like `first`, but content with fewer where they lie far apart. Says whether there may be more."""
+        found, gave_up = self._walk(most + 1, 0, patience=LONG_STRETCH)
+        return found[:most], gave_up or len(found) > most
+
+    def _walk(self, most: int, after: int, patience: int) -> tuple[list[WorkItem], bool]:
         found: list[WorkItem] = []
-        after = max(0, after)
         for stretch in STRETCHES if self._candidates is None and self._reach.is_wide else STRETCHES[-1:]:
+            if found and stretch > patience:
+                return found, True
             until = min(after + stretch, LARGEST_ID)
             found += self._between(after, until).order_by("pk")[: most - len(found)]
             if len(found) == most:
                 break
             after = until
-        return found
+        return found, False
 
     def count(self) -> int:
         return self._between(0, LARGEST_ID).count() if self._wanted else self._reach.links.count()
@@ -59,7 +69,7 @@ class Search:
             ids = [pk for pk in self._candidates if after < pk <= until]
             return items.filter(self._app, reaches(self._user, OuterRef("pk"), self._right), id__among=ids)
         links = self._reach.links.filter(descendant_id__gt=after, descendant_id__lte=until)
-        return items.filter(pk__in=links.values("descendant_id"), pk__gt=after, pk__lte=until)
+        return items.filter(pk__each_of=links.values("descendant_id"))
 
     @cached_property
     def _candidates(self) -> list[int] | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.lookups import In
 
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
@@ -37,6 +38,20 @@ class Among(models.Lookup):  # type: ignore[type-arg]
             return f"{column} = %s", [*params, *self.rhs]
         test, values = among(self.rhs)
         return f"{column} {test}", [*params, values]
+
+
+@models.Field.register_lookup
+@models.ForeignObject.register_lookup
+class EachOf(In):  # type: ignore[type-arg]
+    """Like `__in` a subquery, but its rows are looked up one by one, as SQLite does anyway.
+
+    PostgreSQL would otherwise read the whole table to join it to a subtree of a few per cent.
+    """
+
+    lookup_name = "each_of"
+
+    def get_rhs_op(self, connection: BaseDatabaseWrapper, rhs: str) -> str:
+        return f"= ANY(ARRAY{rhs})" if connection.vendor == "postgresql" else f"IN {rhs}"
 
 
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

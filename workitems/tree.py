@@ -24,7 +24,7 @@ def lineage_ids(item_id: int) -> QuerySet[Ancestry, int]:
 
 
 def descendants(item_id: int) -> QuerySet[WorkItem]:
-    return WorkItem.objects.filter(pk__in=subtree_ids(item_id)).exclude(pk=item_id)
+    return WorkItem.objects.filter(pk__each_of=subtree_ids(item_id)).exclude(pk=item_id)
 
 
 def levels(item_ids: Collection[int]) -> dict[int, int]:

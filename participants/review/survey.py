@@ -73,7 +73,7 @@ def survey(reviewer: User, item_id: int) -> Survey:
     item, _ = fetch(reviewer, item_id, MANAGE_ROLES)
     schema, path, places = schema_of(item.app), breadcrumb(reviewer, item), _outline(item)
     columns = ("item", "item__template", "role", "user", "open_resource")
-    within = list(Assignment.objects.filter(item_id__in=tree.subtree_ids(item.pk)).values_list(*columns))
+    within = list(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item.pk)).values_list(*columns))
     lineage = tree.lineage_ids(item.pk).filter(depth__gt=0)
     higher = list(Assignment.objects.filter(item_id__in=lineage, user__is_active=True).values_list(*columns))
     directory = Directory(row[3:] for row in (*within, *higher))
@@ -105,7 +105,7 @@ def survey(reviewer: User, item_id: int) -> Survey:
 
 
 def _outline(item: WorkItem) -> list[Place]:
-    subtree = WorkItem.objects.filter(pk__in=tree.subtree_ids(item.pk))
+    subtree = WorkItem.objects.filter(pk__each_of=tree.subtree_ids(item.pk))
     rows = list(subtree.values_list("pk", "parent_id", "name")[: MOST_ITEMS + 1])
     if len(rows) > MOST_ITEMS:
         raise LimitExceeded(f"A review takes {MOST_ITEMS:,} items at most. Review one branch at a time.")

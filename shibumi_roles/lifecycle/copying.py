@@ -61,7 +61,7 @@ def copy(
 def _copies(
     user: User, schema: Schema, source: WorkItem, parent_id: int | None, level: int
 ) -> dict[int, NewItem]:
-    originals = list(WorkItem.objects.filter(pk__in=tree.subtree_ids(source.pk)).order_by("pk"))
+    originals = list(WorkItem.objects.filter(pk__each_of=tree.subtree_ids(source.pk)).order_by("pk"))
     children = grouped(originals, lambda item: item.parent_id or 0)
     sight = Sight(user, schema, [item.pk for item in originals])
     copies: dict[int, NewItem] = {}
@@ -83,7 +83,7 @@ def _copies(
 def _copy_roles(ceiling: Ceiling, schema: Schema, source: WorkItem, copies: dict[int, NewItem]) -> int:
     under_id = copies[source.pk].under_id
     allowed = {pk for pk, role in schema.roles.items() if ceiling.allows_on_new_item(under_id, role)}
-    held = holdings(Assignment.objects.filter(item_id__in=tree.subtree_ids(source.pk)))
+    held = holdings(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(source.pk)))
     holders = defaultdict(list)
     for item_id, role_id, participant in held:
         if role_id in allowed and participant.is_active:

@@ -64,6 +64,6 @@ def _items(visit: Visit, layout: SectionLayout) -> QuerySet[WorkItem] | None:
     if top_id != item.pk and not access_to(user, top_id).level:
         branches = highest(user).filter(ancestor_links__ancestor_id=top_id).values("pk")
         within = Ancestry.objects.filter(ancestor_id__in=branches).values_list("descendant_id", flat=True)
-    items = WorkItem.objects.filter(pk__in=within, template=layout.template)
+    items = WorkItem.objects.filter(pk__each_of=within, template=layout.template)
     items = items.filter(*(visible_where(user, schema, attribute) for attribute in needed))
     return items.filter(condition.as_filter()) if condition else items

@@ -50,7 +50,9 @@ def _vacancies(user: User) -> list[Vacancy]:
     if reach.is_wide:
         open_roles = Assignment.objects.filter(open_resource__gt=0)
     else:
-        open_roles = Assignment.objects.filter(item_id__in=reach.links.values("descendant_id"), user=None)
+        open_roles = Assignment.objects.filter(
+            item_id__each_of=reach.links.values("descendant_id"), user=None
+        )
     roles = Role.objects.all()
     if not user.is_superuser:
         held = Assignment.objects.filter(user=user).values("role")

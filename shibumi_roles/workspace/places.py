@@ -55,13 +55,14 @@ def offer(
         fitting &= ~Q(Exists(above.filter(ancestor=moving))) & ~Q(pk=moving.parent_id or 0)
     nearest = [] if text else _nearest(user, near, fitting)
     elsewhere = fitting & ~Q(pk__in=[item.pk for item in nearest])
-    others = Search(user, text, app_id=template.app_id, where=elsewhere, right=CREATE.right).first(MOST + 1)
-    shown = nearest + others[:MOST]
+    search = Search(user, text, app_id=template.app_id, where=elsewhere, right=CREATE.right)
+    others, has_more = search.sample(MOST)
+    shown = nearest + others
     where = trails(user, [item.pk for item in shown])
     found = [Place(str(item.pk), item.name, where[item.pk], item in nearest) for item in shown]
     if placing.may_stand_at_top(user, template) and not (moving and moving.parent_id is None):
         found.insert(len(nearest), Place(TOP, "Top level", schema.app.name, not shown))
-    return Places(text, found, len(others) > MOST)
+    return Places(text, found, has_more)
 
 
 def _nearest(user: User, near: int, fitting: Q) -> list[WorkItem]:
