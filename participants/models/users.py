@@ -43,6 +43,7 @@ class User(AbstractBaseUser, PermissionsMixin):
     invited_at = models.DateTimeField("last invited", null=True, editable=False)
     invited_by = models.ForeignKey("self", models.SET_NULL, null=True, editable=False, related_name="+")
     undelivered = models.BooleanField(default=False, editable=False)
+    time_zone = models.CharField(max_length=64, default="UTC", db_default="UTC", editable=False)
 
     objects: ClassVar[Users] = Users()
 
