@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.factories import give, make_app, make_item, person
+from tests.identity import provider  # noqa: F401
 from tests.smtp import smtp  # noqa: F401
 
 

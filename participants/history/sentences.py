@@ -62,6 +62,9 @@ STANDINGS = {
     ("is_superuser", True): "made {} an enterprise admin",
     ("is_superuser", False): "removed {} as an enterprise admin",
     ("signed_up", True): "set up the account of {}",
+    ("second_factor", True): "turned on two-step sign-in for {}",
+    ("second_factor", False): "turned off two-step sign-in for {}",
+    ("password_set", True): "set the password of {}",
 }
 
 

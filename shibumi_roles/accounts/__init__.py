@@ -1,1 +1,1 @@
-"""Sign-in, password reset and the acceptance of invitations."""
+"""The ways to sign in, the acceptance of invitations, and a user's own account."""

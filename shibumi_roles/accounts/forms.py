@@ -1,7 +1,15 @@
 from copy import copy
 from typing import Any
 
-from allauth.account.forms import LoginForm, ResetPasswordForm, ResetPasswordKeyForm
+from allauth.account.forms import (
+    ChangePasswordForm,
+    LoginForm,
+    ReauthenticateForm,
+    ResetPasswordForm,
+    ResetPasswordKeyForm,
+)
+from allauth.mfa.base import forms as codes
+from allauth.mfa.totp.forms import ActivateTOTPForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.http import HttpRequest
@@ -9,6 +17,7 @@ from django.http import HttpRequest
 from participants import invitations
 from participants.mentions import LONGEST_NAME
 from participants.models import User
+from shibumi_roles.accounts import time_zones
 from workitems.text import one_line
 
 PASSWORD_HINT = "At least 8 characters. A few unrelated words make a good one."
@@ -44,6 +53,49 @@ class NewPasswordForm(ResetPasswordKeyForm):  # type: ignore[misc]
         super().__init__(*args, **kwargs)
         _labelled(self, password1="New password", password2="Once more")
         self.fields["password1"].help_text = PASSWORD_HINT
+
+
+class PasswordChangeForm(ChangePasswordForm):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, oldpassword="Present password", password1="New password", password2="Once more")
+        self.fields["password1"].help_text = PASSWORD_HINT
+
+
+class PasswordAgainForm(ReauthenticateForm):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, password="Password")
+
+
+class _AsksForCode(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _labelled(self, code="Code")
+        self.fields["code"].widget.attrs["inputmode"] = "numeric"
+
+
+class CodeForm(_AsksForCode, codes.AuthenticateForm):  # type: ignore[misc]
+    pass
+
+
+class CodeAgainForm(_AsksForCode, codes.ReauthenticateForm):  # type: ignore[misc]
+    pass
+
+
+class FirstCodeForm(_AsksForCode, ActivateTOTPForm):  # type: ignore[misc]
+    pass
+
+
+class DetailsForm(forms.Form):
+    email = forms.CharField(
+        disabled=True, help_text="Your roles belong to this address. Only an enterprise admin can change it."
+    )
+    name = forms.CharField(max_length=LONGEST_NAME, widget=forms.TextInput({"autocomplete": "name"}))
+    time_zone = forms.ChoiceField(choices=time_zones.choices, help_text="Times are shown in this zone.")
+
+    def __init__(self, user: User, data: Any = None) -> None:
+        super().__init__(data, initial={"email": user.email, "name": user.name, "time_zone": user.time_zone})
 
 
 class AcceptanceForm(forms.Form):

@@ -1,6 +1,7 @@
 """How django-allauth is set up. The main settings include these."""
 
 from shibumi_roles import environment
+from shibumi_roles.accounts import provider as _provider
 
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
@@ -12,14 +13,31 @@ ACCOUNT_FORMS = {
     "login": "shibumi_roles.accounts.forms.SignInForm",
     "reset_password": "shibumi_roles.accounts.forms.ResetRequestForm",
     "reset_password_from_key": "shibumi_roles.accounts.forms.NewPasswordForm",
+    "change_password": "shibumi_roles.accounts.forms.PasswordChangeForm",
+    "reauthenticate": "shibumi_roles.accounts.forms.PasswordAgainForm",
 }
 ACCOUNT_EMAIL_VERIFICATION = "none"  # Accepting the invitation has proved the address.
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "participants.mail.links.ResetTokens"
+ACCOUNT_REAUTHENTICATION_METHODS = {"password", "mfa"}
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 10 * 60
 PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
 # Behind a proxy, everyone would otherwise share its address, and so one rate limit.
 ALLAUTH_TRUSTED_PROXY_COUNT = environment.whole_number(
     "SHIBUMI_PROXY_COUNT", int(environment.site_url().startswith("https:"))
 )
+
+REQUIRE_MFA = environment.switch("SHIBUMI_REQUIRE_MFA")
+MFA_ADAPTER = "shibumi_roles.accounts.second_factor.Adapter"
+MFA_FORMS = {
+    "authenticate": "shibumi_roles.accounts.forms.CodeForm",
+    "reauthenticate": "shibumi_roles.accounts.forms.CodeAgainForm",
+    "activate_totp": "shibumi_roles.accounts.forms.FirstCodeForm",
+}
+MFA_TOTP_ISSUER = "Shibumi Roles"
+MFA_TOTP_TOLERANCE = 1  # A code typed as it changes, or a phone's clock that is a little out.
+
+SOCIALACCOUNT_ADAPTER = "shibumi_roles.accounts.single_sign_on.Adapter"
+SOCIALACCOUNT_PROVIDERS = _provider.from_environment()

@@ -39,7 +39,7 @@ def _accept(request: HttpRequest, token: str, invited: User) -> HttpResponse:
             form.add_error(None, str(refusal))
         else:
             logout(request)
-            signed_in: HttpResponse = perform_login(request, user, redirect_url=_their_work(user))
+            signed_in: HttpResponse = perform_login(request, user, redirect_url=their_work(user))
             return signed_in
     return render(request, "account/invitation.html", {"form": form})
 
@@ -56,6 +56,6 @@ def _renew(request: HttpRequest, token: str, invited: User) -> HttpResponse:
     return render(request, "account/invitation_expired.html", context)
 
 
-def _their_work(user: User) -> str:
+def their_work(user: User) -> str:
     highest = list(access.highest(user)[:2])
     return highest[0].get_absolute_url() if len(highest) == 1 else reverse("home")

@@ -28,3 +28,4 @@ TEMPLATES[0]["OPTIONS"]["libraries"] = {"demo": "shibumi_roles.demo.tags"}  # ty
 # Browsers share cookies between ports, and a real installation may run on this machine too.
 SESSION_COOKIE_NAME = "demo_sessionid"
 CSRF_COOKIE_NAME = "demo_csrftoken"
+REQUIRE_MFA, SOCIALACCOUNT_PROVIDERS = False, dict[str, object]()

@@ -1,9 +1,5 @@
-import sys
-from getpass import getpass
 from typing import Any
 
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.core.management.base import CommandParser
 
 from participants import standing
@@ -12,7 +8,7 @@ from participants.mentions import clean_address
 from participants.models import User
 from shibumi_roles.management import base
 from shibumi_roles.management.arguments import app_named
-from workitems.errors import Invalid
+from shibumi_roles.management.passwords import check_password, read_password
 from workitems.locks import writing
 
 
@@ -32,9 +28,9 @@ class Command(base.Command):
     def handle(self, *, email: str, name: str, app_admin: list[str], **options: Any) -> None:
         email = clean_address(email)
         apps = [app_named(app) for app in app_admin]
-        password = _read_password(piped=options["password_stdin"])
+        password = read_password(piped=options["password_stdin"])
         if password is not None:
-            _check_password(password, User(email=email, name=name))
+            check_password(password, User(email=email, name=name))
         with writing():
             user = standing.create_user(
                 email,
@@ -49,23 +45,3 @@ class Command(base.Command):
         self.stdout.write(f"Created {user.email}.")
         if password is None:
             self.stdout.write("They have no password yet, and can set one from the sign-in page.")
-
-
-def _read_password(*, piped: bool) -> str | None:
-    try:
-        if piped:
-            return sys.stdin.readline().rstrip("\r\n").encode().decode()
-        if not sys.stdin.isatty():
-            return None
-        if (password := getpass("Password: ")) != getpass("The same again: "):
-            raise Invalid("The two passwords differ.")
-    except (EOFError, UnicodeError) as error:
-        raise Invalid("The password could not be read as text.") from error
-    return password
-
-
-def _check_password(password: str, user: User) -> None:
-    try:
-        validate_password(password, user)
-    except ValidationError as error:
-        raise Invalid(" ".join(error.messages)) from error
