@@ -32,6 +32,8 @@ class Ceiling:
         if self.user.is_guest:
             raise Forbidden("Guests cannot assign roles.")
         self._require_unrestricted(under_id, role)
+        if role.restricted and under_id and not self.access[under_id].can_manage_roles:
+            raise Forbidden(f"{role} is a restricted role. Giving it takes the right to manage roles here.")
 
     def allows(self, item_id: int, role: Role) -> bool:
         try:

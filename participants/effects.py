@@ -106,8 +106,7 @@ def _compare(item: WorkItem, before: State, after: State) -> list[Effect]:
 def _right(state: State, who: Participant, lineage: list[int]) -> Right:
     inherited, own = state
     right = max(inherited.get(who, Right.NONE), *(own.get(who, {}).get(mark, Right.NONE) for mark in lineage))
-    # A guest assigns nothing, so the right to manage roles adds nothing for them.
-    return Right.EDIT if who.is_guest and right == Right.MANAGE else right
+    return right.usable_by(who.is_guest)
 
 
 def _survey(marks: set[int]) -> tuple[dict[int, int], dict[int, list[int]]]:

@@ -167,8 +167,7 @@ def _rises(holder: User, successor: Participant) -> int:
         held = Grant.objects.filter(user=holder, permission__codename=codename)
         links = Ancestry.objects.filter(ancestor_id__in=held.values("content_object_id"))
         if known:
-            # A guest assigns nothing, so the right to manage roles adds nothing for them.
-            enough = Right.EDIT if known.is_guest and right == Right.MANAGE else right
+            enough = right.usable_by(known.is_guest)
             links = links.exclude(reaches(known, OuterRef("descendant_id"), enough))
         gains.append(links.values("descendant_id"))
     return gains[0].union(*gains[1:]).count()

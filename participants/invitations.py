@@ -132,6 +132,7 @@ def _invite(user: User, inviter: User) -> None:
         raise Conflict(f"{user} has signed up already.")
     if not user.is_active:
         raise Invalid(f"{user} is deactivated and cannot be invited.")
+    people.require_assignable(people.Participant.of_user(user))
     if not _has_reason_to_join(user):
         raise Invalid(f"{user} holds no role, so there is nothing to invite them to. Give them one first.")
     outbox.require_no_flood(user, MessageKind.INVITATION)

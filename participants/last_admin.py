@@ -1,4 +1,4 @@
-"""No top-level item loses its last admin-level holder."""
+"""No top-level item loses its last admin-level holder, not even in the trash, from which it may come back."""
 
 from collections.abc import Collection, Iterable
 
@@ -23,7 +23,7 @@ def counted_admins() -> QuerySet[Assignment]:
 
 
 def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:
-    tops = WorkItem.objects.filter(id__among=item_ids, parent=None)
+    tops = WorkItem.with_trashed.filter(id__among=item_ids, parent=None)
     return tops.exclude(Exists(counted_admins().filter(item=OuterRef("pk"))))
 
 
@@ -33,7 +33,7 @@ def orphaned_by(plan: Plan, schemas: Iterable[Schema]) -> list[WorkItem]:
     leaving = {h for h in plan.remove if h.role_id in admin_roles and h.participant.counts_as_admin}
     arriving = [h for h in plan.add if h.role_id in admin_roles and h.participant.counts_as_admin]
     at_risk = item_ids_of(leaving) - item_ids_of(arriving)
-    tops = list(WorkItem.objects.filter(id__among=at_risk, parent=None)) if at_risk else []
+    tops = list(WorkItem.with_trashed.filter(id__among=at_risk, parent=None)) if at_risk else []
     if not tops:
         return []
     staying = set(holdings(counted_admins().filter(item_id__among=[top.pk for top in tops]))) - leaving

@@ -1,7 +1,7 @@
 """Participants as values: a user or an open resource, stored already or about to be."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from django.conf import settings
@@ -115,6 +115,22 @@ def resolve(app_id: int, mentions: Collection[Mention]) -> list[Participant]:
             raise participant
         found.append(participant)
     return list(dict.fromkeys(found))
+
+
+def as_typed(app_id: int, mentions: Collection[Mention]) -> list[Participant]:
+    """For showing back. An open resource's stored spelling would tell that hidden items use it."""
+    exact = [Mention(Form.OPEN_RESOURCE, m.text) if m.form is Form.BARE_NAME else m for m in mentions]
+    typed = {m.text.casefold(): m.text for m in exact if m.form is Form.OPEN_RESOURCE}
+    found = resolve(app_id, exact)
+    return [replace(p, name=typed[p.name.casefold()], id=None) if p.is_open_resource else p for p in found]
+
+
+def is_assignable(participant: Participant) -> bool:
+    try:
+        require_assignable(participant)
+    except Invalid:
+        return False
+    return True
 
 
 def require_assignable(participant: Participant) -> None:

@@ -32,15 +32,19 @@ def users_matching(text: str) -> list[Participant]:
 
 
 def open_resources_matching(user: User, app_id: int, text: str) -> list[Participant]:
-    """Only those in use on an item that the user can read."""
     text = fold(one_line(text))
     if len(text) < SHORTEST:
         return []
+    found = known_open_resources(user).filter(app=app_id, folded_name__contains=text)
+    return [Participant.of_open_resource(resource) for resource in found.order_by("folded_name")[:MOST]]
+
+
+def known_open_resources(user: User) -> QuerySet[OpenResource]:
+    """Those in use on an item that the user can read. To them, any other is new."""
     in_use = Assignment.objects.filter(
         reaches(user, OuterRef("item_id")), open_resource=OuterRef("pk"), item__deletion__isnull=True
     )
-    found = OpenResource.objects.filter(Exists(in_use), app=app_id, folded_name__contains=text)
-    return [Participant.of_open_resource(resource) for resource in found.order_by("folded_name")[:MOST]]
+    return OpenResource.objects.filter(Exists(in_use))
 
 
 def _starting(prefix: str) -> QuerySet[SearchWord]:

@@ -20,6 +20,10 @@ class Right(IntEnum):
             return cls.MANAGE if manages_roles else cls.EDIT
         return cls.ADMIN if level == AccessLevel.ADMIN else cls.VIEW
 
+    def usable_by(self, is_guest: bool) -> "Right":
+        """A guest assigns nothing, so the right to manage roles adds nothing for them."""
+        return Right.EDIT if is_guest and self == Right.MANAGE else self
+
     @property
     def label(self) -> str:
         return ("No access", "View", "Edit", "Edit and manage roles", "Admin")[self]

@@ -38,7 +38,7 @@ class Scope:
 def of_item(user: User, item_id: int, *, below: bool = False) -> Scope:
     item, _ = fetch(user, item_id, SEE_HISTORY)
     schemas = [schema_of(item.app)]
-    events = _with_visible_values(user, schemas)
+    events = visible_events(user, schemas)
     if not below:
         return Scope(user, events.filter(item=item), schemas, item)
     child_is_within = Exists(Ancestry.objects.filter(ancestor=item, descendant=OuterRef("child")))
@@ -53,7 +53,7 @@ def of_installation(user: User) -> Scope:
     trashed = WorkItem.with_trashed.filter(deletion__isnull=False)
     own = trashed.filter(pk=OuterRef("item_id"))
     top_level_deletion = Q(kind=EventKind.DELETED, child=F("item_id")) & Exists(own.filter(parent=None))
-    events = _with_visible_values(user, schemas).filter(top_level_deletion | ~Exists(own))
+    events = visible_events(user, schemas).filter(top_level_deletion | ~Exists(own))
     return Scope(user, events.exclude(ECHO & ~Exists(trashed.filter(pk=OuterRef("child")))), schemas)
 
 
@@ -65,7 +65,7 @@ def of_app(user: User, app_id: int) -> Scope:
     itemless = Event.objects.filter(item=None).alias(app=id_in_data("app"))
     of_this_app = Exists(itemless.filter(change=OuterRef("change_id"), app=app.pk))
     about_roles = Q(kind__in=[EventKind.ROLE_DEFINED, EventKind.ROLE_ENABLED]) & of_this_app
-    changes = Change.objects.filter(action__in=[Action.CONFIGURE, Action.STANDING])
+    changes = Change.objects.filter(action__in=[Action.CONFIGURE, Action.STANDING, Action.HANDOVER])
     events = itemless.filter(Q(app=app.pk) | about_roles, change__in=changes)
     return Scope(user, events, [schema_of(app)], names_items=False)
 
@@ -75,7 +75,7 @@ def last_change_ids(user: User, items: Collection[WorkItem]) -> dict[int, int]:
     if user.is_guest or not items:
         return {}
     schemas = [schema_of(app) for app in App.objects.filter(id__among={item.app_id for item in items})]
-    newest = _with_visible_values(user, schemas).filter(item=OuterRef("pk")).values("item")
+    newest = visible_events(user, schemas).filter(item=OuterRef("pk")).values("item")
     readable = WorkItem.objects.filter(reaches(user, OuterRef("pk")), id__among=[item.pk for item in items])
     rows = readable.annotate(last=newest.annotate(last=Max("change_id")).values("last"))
     return {item_id: last for item_id, last in rows.values_list("pk", "last") if last}
@@ -85,7 +85,7 @@ def id_in_data(key: str) -> Cast:
     return Cast(KT(f"data__{key}"), BigIntegerField())
 
 
-def _with_visible_values(user: User, schemas: Iterable[Schema]) -> QuerySet[Event]:
+def visible_events(user: User, schemas: Iterable[Schema]) -> QuerySet[Event]:
     """Every event but those about an attribute that is deleted, or hidden from the user on that item now."""
     seen = ~Q(kind=EventKind.VALUE_SET)
     for schema in schemas:

@@ -1,6 +1,7 @@
 """Sends queued mail. Any number of workers may run it, and none talks to the server in a transaction."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -19,6 +20,8 @@ from participants.models import Message, MessageState, User
 logger = logging.getLogger(__name__)
 
 BATCH = 50
+# A worker stops only between batches. One that takes too long over it is killed, and repeats a mail.
+BATCH_SECONDS = 2
 TIMEOUT_SECONDS = 20
 LEASE = timedelta(minutes=5)
 FIRST_WAIT = timedelta(seconds=10)
@@ -39,10 +42,13 @@ def send_due() -> bool:
     if not batch:
         return False
     server = get_connection(timeout=settings.EMAIL_TIMEOUT or TIMEOUT_SECONDS)
+    deadline = time.monotonic() + BATCH_SECONDS
     try:
         for message_id in batch:
             if message := _claim(due.filter(pk=message_id), message_id):
                 _try(message, server)
+                if time.monotonic() > deadline:
+                    break
     except Unreachable:
         pass  # Each further try could cost a whole time-out, and the worker has other work.
     finally:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from participants.people import Participant
 from participants.review.matrix import regions
 from participants.review.survey import Place, Source, Survey
-from workitems.rights import Right
 from workitems.text import counted, fold
 
 
@@ -108,11 +107,13 @@ def _idle(survey: Survey, users: list[Participant]) -> list[Finding]:
             return all(higher.role != source.role for higher in _higher(survey, who, source))
 
         for place, inherited, _ in regions(survey, who):
-            best = _usable(who, inherited)
-            for source in sorted(held[place], key=lambda s: (-_usable(who, s.right), not is_needed(s))):
-                if _usable(who, source.right) <= best and not is_needed(source):
+            best = inherited.usable_by(who.is_guest)
+            for source in sorted(
+                held[place], key=lambda s: (-s.right.usable_by(who.is_guest), not is_needed(s))
+            ):
+                if source.right.usable_by(who.is_guest) <= best and not is_needed(source):
                     yield Finding(place, who, f"{source} · has {best.label} without it")
-                best = max(best, _usable(who, source.right))
+                best = max(best, source.right.usable_by(who.is_guest))
 
     return sorted((found for who in users if who.is_active for found in of(who)), key=lambda f: f.place.at)
 
@@ -122,8 +123,3 @@ def _higher(survey: Survey, who: Participant, source: Source) -> Iterator[Source
     while place and (place := place.parent):
         yield from held.get(place, ())
     yield from survey.above.get(who, ())
-
-
-def _usable(who: Participant, right: Right) -> Right:
-    """A guest assigns nothing, so the right to manage roles adds nothing for them."""
-    return Right.EDIT if who.is_guest and right == Right.MANAGE else right

@@ -77,14 +77,12 @@ def _offers(app_id: int, text: str, matches: list[Participant], users_only: bool
     written = mentions.parse(text) if "@" in text or text.startswith("[") else [mentions.open_resource(text)]
     if users_only and any(mention.form is not Form.ADDRESS for mention in written):
         raise Invalid("Nobody matches. Enter an email address to invite someone.")
-    found = people.resolve(app_id, written)
+    found = people.as_typed(app_id, written)
     if len(found) > 1:
         return [Option(found, f"Add these {len(found)}", "users")]
     if not found or found[0] in matches:
         return []
     if found[0].is_open_resource:
-        # As it was typed: the stored spelling would tell that hidden items use it.
-        typed = Participant(found[0].key, written[0].text, open_resource_in=app_id)
-        return [Option([typed], f"Add open resource {quoted(typed.name)}", "user-round-plus")]
+        return [Option(found, f"Add open resource {quoted(found[0].name)}", "user-round-plus")]
     people.require_assignable(found[0])
     return [Option(found) if found[0].id else Option(found, f"Invite {found[0].email}", "mail-plus")]

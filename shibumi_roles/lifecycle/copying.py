@@ -5,7 +5,7 @@ from participants.actors import Actor
 from participants.ceiling import Ceiling
 from participants.changes import changing
 from participants.models import Action, Assignment, User
-from participants.people import Participant
+from participants.people import Participant, is_assignable
 from participants.plans import Plan, holdings
 from participants.visibility import Sight
 from shibumi_roles.lifecycle import saving
@@ -86,7 +86,7 @@ def _copy_roles(ceiling: Ceiling, schema: Schema, source: WorkItem, copies: dict
     held = holdings(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(source.pk)))
     holders = defaultdict(list)
     for item_id, role_id, participant in held:
-        if role_id in allowed and participant.is_active:
+        if role_id in allowed and is_assignable(participant):
             holders[item_id].append((role_id, participant))
     for item_id, some in holders.items():
         copies[item_id].holders = some

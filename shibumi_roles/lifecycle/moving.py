@@ -6,6 +6,7 @@ from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.effects import Effect, of_move
+from participants.held import NO_ROLES, held_roles
 from participants.models import Action, Assignment, EventKind, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, fingerprint_of, holdings
@@ -13,7 +14,7 @@ from shibumi_roles.lifecycle.drafting import keeps_top_level
 from shibumi_roles.lifecycle.placing import destination
 from workitems import tree
 from workitems.access import fetch
-from workitems.errors import Invalid
+from workitems.errors import Forbidden, Invalid
 from workitems.models import AccessLevel, WorkItem
 from workitems.rights import MOVE
 from workitems.schema import Schema, schema_of
@@ -52,12 +53,26 @@ def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
     if parent_id is not None and tree.subtree_ids(item.pk).filter(descendant_id=parent_id).exists():
         raise Invalid("An item cannot be moved into itself or under one of its own descendants.")
     parent, _ = destination(user, schema, item, parent_id)
+    if parent and not user.is_superuser:
+        _require_no_restricted_gain(user, schema, item, parent)
     roles, me = Plan(), Participant.of_user(user)
     if parent is None and me.id is not None:
         admins = holdings(Assignment.objects.filter(item=item, role__level=AccessLevel.ADMIN))
         if not keeps_top_level(me, user.is_superuser, [holding.participant for holding in admins]):
             roles.add.append(Holding(item.pk, schema.admin.pk, me))
     return Move(schema, item, parent, roles)
+
+
+def _require_no_restricted_gain(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> None:
+    """Or whoever holds such a role anywhere could read any item's limited tabs by moving it there."""
+    held = held_roles(
+        user, [item.pk, parent.pk], [pk for pk, role in schema.roles.items() if role.restricted]
+    )
+    if gained := held.get(parent.pk, NO_ROLES).here_or_above - held.get(item.pk, NO_ROLES).here_or_above:
+        raise Forbidden(
+            f"This move would give you the restricted role {schema.roles[min(gained)]} on this item. "
+            "Ask one of its holders here, or an enterprise admin, to move it."
+        )
 
 
 def move(item_id: int, parent_id: int | None, *, actor: Actor, expect: str | None = None) -> int | None:

@@ -12,11 +12,12 @@ from shibumi_roles.lifecycle.drafting import too_deep
 from workitems import limits
 from workitems.access import access_to_each, granted
 from workitems.errors import Conflict, NotFound
+from workitems.limits import TRASH_DAYS
 from workitems.models import Ancestry, Deletion, WorkItem
 from workitems.rights import DELETE
 from workitems.text import quoted
 
-KEPT_FOR = timedelta(days=30)
+KEPT_FOR = timedelta(days=TRASH_DAYS)
 
 
 def expiry_line() -> datetime:

@@ -12,6 +12,9 @@ from participants.actions import Outcome
 from participants.actors import Actor
 from participants.ceiling import Ceiling
 from participants.changes import changing
+from participants.history.offers import ROLE_KINDS
+from participants.history.past import ROW
+from participants.history.scopes import visible_events
 from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Action, Change, Event, EventKind, User
 from participants.people import Directory
 from participants.plans import Holding, Plan, item_ids_of
@@ -20,12 +23,9 @@ from shibumi_roles.lifecycle.moving import Move
 from workitems.access import access_to_each, fetch
 from workitems.errors import Conflict, Forbidden, Invalid, NotFound
 from workitems.limits import LARGEST_ID
-from workitems.models import WorkItem
+from workitems.models import App, WorkItem
 from workitems.rights import MOVE
 from workitems.schema import Schema, grouped, schema_of
-
-ROLE_KINDS = (EventKind.ASSIGNED, EventKind.UNASSIGNED)
-ROW = ("item_id", "role_id", "user_id", "open_resource_id")
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +74,11 @@ def _visible_change(user: User, change_id: int) -> tuple[Change, set[int]]:
     change = Change.objects.filter(pk=change_id).first() if 0 < change_id <= LARGEST_ID else None
     # A guest sees no history, so knows of no change but their own.
     if change and not (user.is_guest and change.actor_id != user.pk):
-        touched = WorkItem.objects.filter(pk__in=change.events.values("item_id")).values_list("pk", flat=True)
+        apps = App.objects.filter(
+            pk__in=WorkItem.objects.filter(pk__in=change.events.values("item_id")).values("app")
+        )
+        seen = visible_events(user, map(schema_of, apps)).filter(change=change)
+        touched = WorkItem.objects.filter(pk__in=seen.values("item_id")).values_list("pk", flat=True)
         if readable := {pk for pk, access in access_to_each(user, list(touched)).items() if access.level}:
             return change, readable
     raise NotFound("This change does not exist, or you have no access to it.")

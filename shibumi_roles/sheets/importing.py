@@ -155,4 +155,4 @@ class _Sheet:
             raise Faults([*faults, *map(batching.locate, refusal.problems)]) from None
         if faults:
             raise Faults(faults)
-        return plan, summarise(plan, request, matches, self.columns)
+        return plan, summarise(user, plan, request, matches, self.columns)

@@ -3,7 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from participants.models import User
 from participants.plans import item_ids_of
+from participants.suggestions import known_open_resources
 from shibumi_roles.lifecycle.saving import BatchPlan
 from shibumi_roles.sheets.batching import Request
 from shibumi_roles.sheets.faults import Fault, in_order
@@ -33,13 +35,21 @@ class Summary:
         return bool(self.created or self.updated)
 
 
-def summarise(plan: BatchPlan, request: Request, matches: Matches, columns: ColumnMap) -> Summary:
+def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, columns: ColumnMap) -> Summary:
     templates, roles, added = plan.schema.templates, plan.schema.roles, plan.added
     changed = {revision.item.pk for revision in plan.revisions} | item_ids_of(
         plan.roles.add, plan.roles.remove
     )
     stored = {place.item.id: place.template_id for place in matches.places.values() if place.item}
     newcomers = {holding.participant for holding in added if holding.participant.id is None}
+    resources = {holding.participant for holding in added if holding.participant.is_open_resource}
+    stored_ids = [who.id for who in resources if who.id]
+    known = (
+        set(known_open_resources(user).filter(id__among=stored_ids).values_list("pk", flat=True))
+        if stored_ids
+        else set()
+    )
+    typed = {m.text.casefold(): m.text for m in request.batch.mentions} if resources else {}
     return Summary(
         created=Counter(templates[item.template_id].name for item in plan.new_items),
         updated=Counter(templates[kind].name for item_id, kind in stored.items() if item_id in changed),
@@ -47,7 +57,7 @@ def summarise(plan: BatchPlan, request: Request, matches: Matches, columns: Colu
         roles_added=Counter(roles[holding.role_id].name for holding in added),
         roles_removed=Counter(roles[holding.role_id].name for holding in plan.roles.remove),
         invited=sorted(who.email for who in newcomers if who.email),
-        new_open_resources=sorted(who.name for who in newcomers if who.is_open_resource),
+        new_open_resources=sorted(typed[who.name.casefold()] for who in resources if who.id not in known),
         ignored=columns.ignored,
         skipped=in_order(request.misfits),
         admin_kept=request.admin_kept,

@@ -32,9 +32,7 @@ def copy(request: Request, item_id: int) -> HttpResponse:
     )
     message = f"Copied {counted(made.count, 'item')}."
     if made.roles_left_out:
-        message += (
-            f" Left out: {counted(made.roles_left_out, 'role')}, restricted or held by a deactivated user."
-        )
+        message += f" Left out: {counted(made.roles_left_out, 'role')} that you could not give by hand."
     return go(request, made.item.get_absolute_url(), message)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.http import QueryDict
 
 from participants import mentions, people
-from participants.mentions import Form, Mention
+from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
 from participants.views.picker import picked
@@ -129,8 +129,7 @@ def _chips(app_id: int, entries: Iterable[str]) -> list[Participant]:
         written = [mention for entry in entries for mention in mentions.parse(entry)]
     except Invalid:
         return []
-    exact = [Mention(Form.OPEN_RESOURCE, m.text) if m.form is Form.BARE_NAME else m for m in written]
-    return people.resolve(app_id, exact)
+    return people.as_typed(app_id, written)
 
 
 @dataclass(slots=True, eq=False)

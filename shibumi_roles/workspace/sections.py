@@ -36,8 +36,6 @@ KINDS: dict[SectionKind, tuple[str, Callable[[Visit, SectionLayout, QueryDict], 
 
 
 def show(visit: Visit, layout: SectionLayout, query: QueryDict) -> Shown | None:
-    if layout.kind not in KINDS:
-        return None
     template, fill = KINDS[layout.kind]
     if (content := fill(visit, layout, query)) is None:
         return None

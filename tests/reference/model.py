@@ -160,6 +160,9 @@ class Model:
         if parent in self.subtree(item):
             raise Refused(INVALID)
         self._require_place(actor, self.items[item].type, parent)
+        for role in self.roles:
+            if self._trusted_with(actor, parent, role) and not self._trusted_with(actor, item, role):
+                raise Refused(FORBIDDEN)
         if parent != self.items[item].parent:
             self.items[item] = Item(self.items[item].type, parent)
             self._keep_at_top(actor, item)
@@ -200,7 +203,13 @@ class Model:
         return not self.roles[role].restricted or holds_it or self.people[actor].enterprise_admin
 
     def _may_give_on_new(self, actor, parent, role):
-        return not self.people[actor].guest and self._trusted_with(actor, parent, role)
+        person = self.people[actor]
+        manages = person.enterprise_admin or bool(parent and "manage" in self.abilities(actor, parent))
+        return (
+            not person.guest
+            and self._trusted_with(actor, parent, role)
+            and (manages or not self.roles[role].restricted)
+        )
 
     def _keep_at_top(self, actor, item):
         holds_one = any(self.roles[role].level == ADMIN for _, role, _ in self.held(actor, [item]))

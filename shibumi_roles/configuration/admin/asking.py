@@ -1,10 +1,10 @@
 """Changes that go through only once the admin has read what they will do, and ticked a box."""
 
 from collections.abc import Callable
-from hashlib import sha256
 
 from django.http import HttpRequest
 
+from participants.plans import fingerprint_of
 from shibumi_roles.configuration import roles
 from shibumi_roles.configuration.faults import WouldDropValues
 from workitems.errors import Conflict
@@ -17,11 +17,7 @@ class Unconfirmed(Conflict):
         super().__init__(consequence)
         self.consent = consent
         # A tick stands for this very consequence. If a count changes meanwhile, the question comes again.
-        self.key = fingerprint(consequence)
-
-
-def fingerprint(facts: object) -> str:
-    return sha256(repr(facts).encode()).hexdigest()[:16]
+        self.key = fingerprint_of(consequence)
 
 
 def ask(request: HttpRequest, consequence: str, consent: str) -> None:

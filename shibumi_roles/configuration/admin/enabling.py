@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from participants.plans import fingerprint_of
 from shibumi_roles.configuration.admin import asking
 from shibumi_roles.configuration.admin.forms import rank
 from shibumi_roles.configuration.admin.navigation import frame, url_of, url_to_add
@@ -81,4 +82,4 @@ def _save(request: HttpRequest, config: Snapshot, template: Template, lines: lis
 
 
 def _state(config: Snapshot, template: Template) -> str:
-    return asking.fingerprint([(row.role_id, row.manages_roles) for row in config.of(template, EnabledRole)])
+    return fingerprint_of([(row.role_id, row.manages_roles) for row in config.of(template, EnabledRole)])

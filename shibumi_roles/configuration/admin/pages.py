@@ -20,6 +20,7 @@ from django.views.decorators.http import require_POST
 
 from participants.actors import Actor
 from participants.models import User, Via
+from participants.plans import fingerprint_of
 from shibumi_roles.configuration.admin import asking, navigation
 from shibumi_roles.configuration.admin.forms import place
 from shibumi_roles.configuration.admin.inlines import OrderedRows
@@ -237,7 +238,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
     def state(self, config: Snapshot, row: Model) -> str:
         """Differs whenever anything that the row's form edits does."""
         rows = [row, *(part for inline in self.inlines for part in config.of(row, inline.model))]
-        return asking.fingerprint([model_to_dict(each, exclude=["position"]) for each in rows])
+        return fingerprint_of([model_to_dict(each, exclude=["position"]) for each in rows])
 
     def back(self, request: HttpRequest, config: Snapshot, row: Model) -> str:
         return url_of_list(row)

@@ -44,6 +44,7 @@ def test_a_grid_without_an_owner_column_makes_the_creator_owner(plan):
 
 @pytest.mark.parametrize("way", WAYS)
 def test_only_a_holder_gives_a_restricted_role_or_its_values_to_a_new_item(plan, way):
+    give(plan.treasurer, "collaborator", plan.program)
     for user in (plan.owner, plan.treasurer):
         form, at = opened(plan, user, way)
         assert ("Budget" in form.text) == (user == plan.treasurer)
