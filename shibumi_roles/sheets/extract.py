@@ -5,18 +5,17 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import OuterRef, QuerySet
-
 from participants.held import HeldRoles
 from participants.models import Assignment, User
 from participants.visibility import Sight, has_role_for, visible_near
 from shibumi_roles.sheets.escaping import escape
 from shibumi_roles.sheets.mapping import Attributes, Field, target_named
-from workitems import values
-from workitems.access import access_to_each, fetch, reaches
+from workitems import tree, values
+from workitems.access import access_to_each, fetch
 from workitems.errors import Forbidden, NotFound
-from workitems.models import Ancestry, App, Attribute, AttributeType, Role, WorkItem
+from workitems.models import App, Attribute, AttributeType, Role, WorkItem
 from workitems.schema import Schema, schema_of
+from workitems.search import Search
 
 CHUNK = 500
 FIELDS = (Field.ID, Field.PARENT, Field.TYPE, Field.NAME)
@@ -34,7 +33,7 @@ class Extract:
         if under_id is not None and fetch(user, under_id)[0].app_id != app.pk:
             raise NotFound
         self.user, self.schema, self.under_id = user, schema_of(app), under_id
-        self._progress = progress
+        self._progress, self._readable = progress, Search(user, app_id=app.pk)
         enabled = {role for pk in self.schema.templates for role in self.schema.roles_on(pk)}
         self._roles = [] if user.is_guest else [r for r in self.schema.roles.values() if r in enabled]
         attributes = _attribute_columns(self.schema, self._attributes_in_sight())
@@ -42,22 +41,23 @@ class Extract:
         self.headers = [*map(str, FIELDS), *(_role_header(self.schema, r) for r in self._roles), *attributes]
 
     def has_more_than(self, count: int) -> bool:
-        return self._ids_after(0)[count:].exists()
+        if self.under_id is None:
+            return self._readable.count() > count
+        return tree.subtree_ids(self.under_id)[count:].exists()
 
     def chunks(self) -> Iterator[list[list[Cell]]]:
         last = 0
-        while ids := list(self._ids_after(last)[:CHUNK]):
-            yield self._rows(ids)
-            last = ids[-1]
+        while items := self._items_after(last):
+            yield self._rows(items)
+            last = items[-1].pk
             if self._progress:
-                self._progress(len(ids))
+                self._progress(len(items))
 
-    def _ids_after(self, last: int) -> "QuerySet[WorkItem, int] | QuerySet[Ancestry, int]":
+    def _items_after(self, last: int) -> list[WorkItem]:
         if self.under_id is None:
-            items = WorkItem.objects.filter(reaches(self.user, OuterRef("pk")), app=self.schema.app.pk)
-            return items.filter(pk__gt=last).order_by("pk").values_list("pk", flat=True)
-        links = Ancestry.objects.filter(ancestor=self.under_id, descendant__gt=last)
-        return links.order_by("descendant_id").values_list("descendant_id", flat=True)
+            return self._readable.first(CHUNK, last)
+        ids = tree.subtree_ids(self.under_id).filter(descendant__gt=last).order_by("descendant_id")[:CHUNK]
+        return list(WorkItem.with_trashed.filter(id__among=list(ids)).order_by("pk"))
 
     def _attributes_in_sight(self) -> list[Attribute]:
         schema = self.schema
@@ -68,9 +68,9 @@ class Extract:
         roles = frozenset(mine.values_list("role", flat=True).distinct())
         return [a for a in attributes if has_role_for(schema, a, HeldRoles(roles, roles))]
 
-    def _rows(self, ids: list[int]) -> list[list[Cell]]:
+    def _rows(self, items: list[WorkItem]) -> list[list[Cell]]:
+        ids = [item.pk for item in items]
         # A type that was configured after the export began has no columns here.
-        items = list(WorkItem.objects.filter(id__among=ids).order_by("pk"))
         items = [item for item in items if item.template_id in self.schema.templates]
         access = access_to_each(self.user, {*ids, *(item.parent_id for item in items if item.parent_id)})
         readable = {item_id for item_id, rights in access.items() if rights.right}

@@ -64,6 +64,15 @@ class Report:
             after()
         return self.line(label, Timing.of(times, counts[-1]))
 
+    def in_turns(self, works, rounds, runs=1):
+        """Time several things alternately, so that a change in the machine's speed falls on all alike."""
+        times = {label: [] for label in works}
+        queries = {label: queries_of(work) for label, work in works.items()}
+        for _ in range(rounds):
+            for label, work in works.items():
+                times[label] += [timed(work) for _ in range(runs)]
+        return [self.line(label, Timing.of(times[label], queries[label])) for label in works]
+
     def line(self, label, timing):
         print(
             f"  {label:<60}{timing.median:>11,.3f}{timing.p95:>11,.3f}{timing.queries or '':>9}", flush=True

@@ -55,12 +55,13 @@ def _require_agreement(portfolio, user, guardian, wagtail):
 
 
 def _checks(report, portfolio, name, user, guardian, wagtail):
-    leaf, runs = portfolio.leaf, portfolio.scale.runs * 10
-    ours = report.time(f"Cold check, {name}", lambda: user.has_perm("workitems.view_workitem", leaf), runs)
-    stock = report.time("  stock guardian", guardian.checker(user, leaf.pk), runs)
-    theirs = report.time(
-        "  Wagtail", wagtail.checker(user, leaf.pk), runs // 20 + 1 if name == "busy" else runs
-    )
+    leaf = portfolio.leaf
+    works = {
+        f"Cold check, {name}": lambda: user.has_perm("workitems.view_workitem", leaf),
+        "  stock guardian": guardian.checker(user, leaf.pk),
+        "  Wagtail": wagtail.checker(user, leaf.pk),
+    }
+    ours, stock, theirs = report.in_turns(works, portfolio.scale.runs // (6 if name == "busy" else 1) + 1, 10)
     report.at_most(f"Cold check, {name}: queries", ours.queries, 1, "")
     report.at_least(f"Cold check against stock guardian, {name}", stock.median / ours.median, 8)
     report.at_least(
