@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import add_never_cache_headers, patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 
+from shibumi_roles.error_pages import explained
 from workitems.errors import Refusal
-
-HEADINGS = {403: "You cannot do that", 404: "Not found", 409: "That did not go through"}
 
 
 class SignInRequired(LoginRequiredMiddleware):
@@ -32,9 +31,13 @@ class SignInRequired(LoginRequiredMiddleware):
 
 class RefusalsAnswered(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, Refusal):
-            return None
-        if "HX-Request" in request.headers:
-            return HttpResponse(str(error), status=error.status, content_type="text/plain; charset=utf-8")
-        context = {"heading": HEADINGS.get(error.status, "That cannot be done"), "reason": str(error)}
-        return render(request, "refusal.html", context, status=error.status)
+        return explained(request, error.status, str(error)) if isinstance(error, Refusal) else None
+
+
+class DemoFilesWithheld(MiddlewareMixin):
+    """The demo's pages come with its routes, but its static files lie among everyone's."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        is_demo = settings.ROOT_URLCONF == "shibumi_roles.demo.urls"
+        if request.path_info.startswith(f"{settings.STATIC_URL}demo/") and not is_demo:
+            raise Http404

@@ -1,5 +1,6 @@
 """Settings, read from the environment."""
 
+import os
 from pathlib import Path
 
 import django_stubs_ext
@@ -8,6 +9,7 @@ from platformdirs import user_data_path
 from shibumi_roles import data_folder, databases, environment, logs
 
 django_stubs_ext.monkeypatch()
+os.umask(0o077)  # Databases, mail, exports and backups are for their owner alone, wherever they are written.
 
 PACKAGE_DIR = Path(__file__).parent
 # A wheel carries templates and static files inside the package; a checkout keeps them beside it.
@@ -21,11 +23,15 @@ LOGGING = logs.CONFIG
 SITE_URL = environment.site_url()
 ALLOWED_HOSTS = environment.hosts(SITE_URL)
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+CSRF_FAILURE_VIEW = "shibumi_roles.error_pages.csrf_failure"
 if SITE_URL.startswith("https:"):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     # `serve` speaks plain HTTP, so a proxy in front of it ends the TLS.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = SITE_URL.removeprefix("https://")
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # Probes go past the proxy.
 
 MAIL_DIR = DATA_DIR / "mail"
 DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
@@ -51,6 +57,9 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_htmx",
     "graphene_django_graphiql_static",
     "guardian",
@@ -59,6 +68,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "shibumi_roles.content_security.ContentSecurityPolicy",
+    "shibumi_roles.middleware.DemoFilesWithheld",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "shibumi_roles.health.ProbesAnswered",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -70,6 +80,8 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "shibumi_roles.middleware.SignInRequired",
+    "shibumi_roles.accounts.second_factor.SecondFactorRequired",
+    "shibumi_roles.accounts.time_zones.InUsersTimeZone",
     "shibumi_roles.middleware.RefusalsAnswered",
 ]
 ROOT_URLCONF = "shibumi_roles.urls"
@@ -118,13 +130,20 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 ANONYMOUS_USER_NAME = None
-SILENCED_SYSTEM_CHECKS = ["guardian.W001"]  # It looks for guardian's backend by name, and ours is a subclass.
+SILENCED_SYSTEM_CHECKS = [
+    "guardian.W001",  # It looks for guardian's backend by name, and ours is a subclass.
+    # HSTS for subdomains, and preloading, bind other sites and are slow to undo: the domain's owner decides.
+    "security.W005",
+    "security.W021",
+]
 
 from shibumi_roles.accounts.settings import *  # noqa: E402, F403
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
+# File names carry no version, so this is how long a browser may keep an old script after an upgrade.
+WHITENOISE_MAX_AGE = 0 if DEBUG else 60
 
 USE_I18N = False
 TIME_ZONE = "UTC"

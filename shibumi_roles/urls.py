@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.error_pages import handler400, handler403, handler404, handler500  # noqa: F401
 from shibumi_roles.health import healthz
 
 urlpatterns = [

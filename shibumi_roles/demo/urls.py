@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from shibumi_roles import urls
 from shibumi_roles.demo import views
+from shibumi_roles.error_pages import handler400, handler403, handler404, handler500  # noqa: F401
 
 urlpatterns = [
     path("demo/people/", views.people, name="demo_people"),

@@ -1,6 +1,7 @@
-"""A real Chromium on a live server. A JavaScript error or a breach of the content policy fails the test."""
+"""A real Chromium on a live server. A script error, a console error or a policy breach fails the test."""
 
 import os
+import re
 import shutil
 import time
 
@@ -14,6 +15,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 REPORT_BREACHES = """document.addEventListener("securitypolicyviolation", event => reportError(new Error(
     `Content-Security-Policy: ${event.violatedDirective} blocked ${event.blockedURI}`
     + ` at ${event.sourceFile}:${event.lineNumber}`)))"""
+REFUSED = re.compile(r"Failed to load resource: the server responded with a status of 4\d\d")
 
 
 @pytest.fixture(scope="session")
@@ -78,11 +80,19 @@ def browser_errors():
 def new_context(site, browser_errors, new_context):
     """Call it for a second person's browser, watched like the first."""
 
+    def note_console_error(message):
+        url = message.location["url"]
+        # The browser reports every refusal, though only a missing static file is never meant.
+        is_refusal = REFUSED.match(message.text) and "/static/" not in url
+        if message.type == "error" and not is_refusal:
+            browser_errors.append(f"Console: {message.text} at {url}")
+
     def watched(**options):
         context = new_context(**options)
         context.set_default_timeout(15_000)
         context.add_init_script(REPORT_BREACHES)
         context.on("weberror", lambda event: browser_errors.append(event.error.stack or event.error.message))
+        context.on("console", note_console_error)
         return context
 
     return watched

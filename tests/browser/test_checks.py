@@ -41,8 +41,17 @@ def test_inline_code_is_blocked_and_it_and_errors_are_noticed(scene, page, sign_
     with page.expect_event("pageerror"):
         page.evaluate("setTimeout(() => missing())")
 
-    script, style, error = browser_errors
+    script, style, error = (error for error in browser_errors if not error.startswith("Console:"))
     assert "script-src" in script
     assert "style-src" in style
     assert "missing is not defined" in error
+    browser_errors.clear()
+
+    page.evaluate("console.warn('Odd'); console.error('Broken')")
+    for url in ("/no/such/page", "/static/missing.js"):
+        with page.expect_console_message():
+            page.evaluate("url => fetch(url)", url)
+    logged, missing = browser_errors
+    assert "Broken" in logged
+    assert "/static/missing.js" in missing
     browser_errors.clear()

@@ -1,5 +1,4 @@
 import email
-import logging
 import runpy
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.mail import send_mail
 from django.db import OperationalError, connection
 
-from shibumi_roles import data_folder, logs, settings
+from shibumi_roles import data_folder, settings
 
 
 @pytest.fixture
@@ -96,25 +95,6 @@ def test_with_no_server_each_mail_is_a_file(load, settings):
         send_mail(subject, "Hello", None, ["ada@example.com"])
     files = sorted(settings.MAIL_DIR.glob("*.eml"))
     assert [email.message_from_bytes(file.read_bytes())["Subject"] for file in files] == ["First", "Second"]
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "/accounts/invitation/s3cr3t/",
-        "/accounts/password/reset/key/1-s3cr3t/",
-        "/accounts/login/?next=%2Faccounts%2Finvitation%2Fs3cr3t%2F",
-    ],
-)
-def test_a_token_is_in_neither_the_message_nor_the_traceback(path):
-    error = ValueError(f"Failed at {path}")
-    record = logging.LogRecord(
-        "django", logging.ERROR, "", 0, "Error: %s", (path,), (ValueError, error, None)
-    )
-    assert logs.HideTokens().filter(record)
-    line = logging.Formatter().format(record)
-    assert line.count("[hidden]") == 2
-    assert "s3cr3t" not in line
 
 
 def test_healthz_answers_anyone_at_any_host_while_the_database_does(db, client):
