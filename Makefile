@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: run test bench install lint lock
+.PHONY: run test bench install lint lock wheel wheel-check
 
 run: .venv/installed
 	$(BIN)/shibumi-roles demo --port $(PORT)
@@ -44,6 +44,13 @@ lint: install
 	export SHIBUMI_DATA_DIR="$$scratch" DATABASE_URL= && \
 	$(BIN)/mypy && \
 	$(BIN)/shibumi-roles makemigrations --check --dry-run
+
+wheel: | $(BIN)/pip
+	rm -f dist/*.whl
+	$(BIN)/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+
+wheel-check: wheel
+	$(BIN)/python .ci/check_package.py dist/*.whl
 
 # Keeps the pinned versions that still fit. To move them: make lock ARGS=--upgrade
 lock: | $(BIN)/uv
