@@ -17,6 +17,23 @@ SESSION = [
     "max_parallel_workers_per_gather=0",
     "jit=off",
 ]
+# A machine that loses power closes no connection. Each end gives the other a minute, or a lost worker's locks
+# would stay for the two hours that the operating system waits.
+SERVER_KEEPALIVE = [
+    "tcp_keepalives_idle=30",
+    "tcp_keepalives_interval=10",
+    "tcp_keepalives_count=3",
+    "tcp_user_timeout=60000",
+]
+CLIENT_KEEPALIVE = {
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
+}
+# The pause between tries to reconnect doubles, so a long outage would be followed by as long a wait. The pool
+# gives up early instead, and the next query starts it afresh.
+POOL = {"min_size": 1, "max_size": POOL_SIZE, "timeout": 10, "reconnect_timeout": 10}
 
 
 def connections(main: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]:
@@ -37,11 +54,13 @@ def _sqlite(config: dict[str, Any], *, synchronous: str) -> dict[str, Any]:
 
 def _postgresql(config: dict[str, Any]) -> dict[str, Any]:
     given = config.get("OPTIONS", {})
+    session = [f"-c {setting}" for setting in SESSION + SERVER_KEEPALIVE]
     options = {
         "connect_timeout": 10,
+        **CLIENT_KEEPALIVE,
         **given,
-        "pool": {"min_size": 1, "max_size": POOL_SIZE, "timeout": 10},
-        "options": " ".join([*(f"-c {setting}" for setting in SESSION), given.get("options", "")]).strip(),
+        "pool": dict(POOL),
+        "options": " ".join([*session, given.get("options", "")]).strip(),
     }
     return {**config, "CONN_MAX_AGE": 0, "CONN_HEALTH_CHECKS": True, "OPTIONS": options}
 
