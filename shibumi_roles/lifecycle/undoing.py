@@ -110,7 +110,7 @@ def _roles_back(user: User, change: Change) -> Plan:
     events = change.events.filter(kind__in=ROLE_KINDS).exclude(item_id__in=made)
     net: Counter[tuple[int, int, int | None, int | None]] = Counter()
     for kind, *row in events.order_by("pk").values_list("kind", *ROW):
-        net[tuple(row)] += 1 if kind == EventKind.ASSIGNED else -1  # type: ignore[index]
+        net[tuple(row)] += 1 if kind == EventKind.ASSIGNED else -1
     items = WorkItem.with_trashed.select_related("app").only("app", "template_id", "deletion_id")
     stored = {item.pk: item for item in items.filter(id__among={row[0] for row in net})}
     rows = [row for row, balance in net.items() if balance and row[0] in stored]

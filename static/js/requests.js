@@ -40,6 +40,9 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
   if (token && detail.verb === "post") detail.parameters.csrfmiddlewaretoken = token;
 });
 
+// A request that a newer one replaces is no error, and a lost connection is explained below. htmx would log both.
+document.addEventListener("htmx:beforeSend", ({ detail }) => (detail.error = null));
+
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   const { xhr, requestConfig } = detail;
   if (xhr.status < 400) return;

@@ -91,7 +91,9 @@ def test_the_role_drop_down_picks_one_role_or_several(page, sign_in, scene):
     assert roles_on(scene.sibling) == {(scene.outsider.email, "Sponsor"), (scene.outsider.email, "Viewer")}
 
 
-def test_what_was_typed_outlasts_a_refusal_a_lost_connection_and_an_expired_sign_in(page, sign_in, scene):
+def test_what_was_typed_outlasts_a_refusal_a_lost_connection_and_an_expired_sign_in(
+    page, sign_in, scene, browser_errors
+):
     sign_in(scene.owner)
     window = open_window(page, scene.sibling)
     field, alert = window.get_by_role("combobox"), window.get_by_role("alert")
@@ -106,6 +108,7 @@ def test_what_was_typed_outlasts_a_refusal_a_lost_connection_and_an_expired_sign
     press(window, "Add")
     expect(alert).to_contain_text("The connection was lost.")
     page.context.set_offline(False)
+    browser_errors[:] = [error for error in browser_errors if "ERR_INTERNET_DISCONNECTED" not in error]
 
     Session.objects.all().delete()
     press(window, "Add")

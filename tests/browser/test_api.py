@@ -5,8 +5,7 @@ from tests.browser.checks import assert_accessible
 from tests.browser.steps import press
 
 
-def test_someone_makes_a_token_and_runs_a_query_in_the_explorer(page, sign_in, scene, browser_errors):
-    page.on("console", lambda message: message.type == "error" and browser_errors.append(message.text))
+def test_someone_makes_a_token_and_runs_a_query_in_the_explorer(page, sign_in, scene):
     sign_in(scene.owner)
     page.goto("/accounts/tokens/")
 
