@@ -1,0 +1,1 @@
+"""Copies a whole installation to a file and back, between versions and between databases."""
