@@ -1,12 +1,9 @@
-import pytest
 from playwright.sync_api import expect
 
 from participants import actions
 from tests.browser.checks import assert_accessible
 from tests.factories import by, mention
 from tests.identity import code_for
-
-pytestmark = pytest.mark.postgresql
 
 
 def test_a_newcomer_comes_through_the_provider_enrols_and_returns(page, site, scene, provider, settings):
