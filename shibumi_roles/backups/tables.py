@@ -32,7 +32,7 @@ def require_known(migrations: set[MigrationKey], what: str) -> None:
 def models_at(migrations: set[MigrationKey]) -> dict[str, Model]:
     """By table name, those that link many to many included."""
     loader = MigrationLoader(None)
-    state = loader.project_state(sorted(migrations & set(loader.graph.nodes)))  # type: ignore[arg-type]
+    state = loader.project_state(sorted(migrations & set(loader.graph.nodes)))
     found = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in found if model._meta.managed and not model._meta.proxy}
 
