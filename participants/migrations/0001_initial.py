@@ -228,7 +228,10 @@ class Migration(migrations.Migration):
                 ("accepted_at", models.DateTimeField(editable=False, null=True, verbose_name="signed up")),
                 ("invited_at", models.DateTimeField(editable=False, null=True, verbose_name="last invited")),
                 ("undelivered", models.BooleanField(default=False, editable=False)),
-                ("time_zone", models.CharField(db_default="UTC", default="UTC", editable=False, max_length=64)),
+                (
+                    "time_zone",
+                    models.CharField(db_default="UTC", default="UTC", editable=False, max_length=64),
+                ),
                 (
                     "groups",
                     models.ManyToManyField(
