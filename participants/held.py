@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 from participants.models import User
 from workitems.models import Ancestry
+from workitems.schema import Host
 
 
 @dataclass(frozen=True, slots=True)
 class HeldRoles:
+    """`hosts` are the tabs, open to the user, that take in the item from where they stand."""
+
     here: frozenset[int] = frozenset()
     here_or_above: frozenset[int] = frozenset()
+    hosts: frozenset[Host] = frozenset()
+
+    def on_new_child(self, given: Collection[int] = ()) -> "HeldRoles":
+        return HeldRoles(frozenset(given), self.here_or_above.union(given), self.hosts)
 
 
 NO_ROLES = HeldRoles()

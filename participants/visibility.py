@@ -1,24 +1,30 @@
 """Which tabs a user sees, and with them which attributes. Enterprise admins get no exception."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from participants.held import NO_ROLES, HeldRoles, held_roles
 from participants.models import Assignment, User
+from workitems.access import reaches
 from workitems.errors import Forbidden
-from workitems.models import Ancestry, Attribute, WorkItem
-from workitems.schema import Gate, Schema, TabLayout
+from workitems.models import Ancestry, Attribute, TemplateKind, WorkItem
+from workitems.schema import Gate, Host, Schema, TabLayout
 from workitems.text import listed
 
 
 class Sight:
-    """What the user sees of these items, which they can read. One query at most."""
+    """What the user sees of these items, which they can read. One query, and one for each host."""
 
     def __init__(self, user: User, schema: Schema, item_ids: Collection[int]) -> None:
         self.schema = schema
         tabs = (tab for template_id in schema.templates for tab in schema.tabs_of(template_id))
         self._held = held_roles(user, item_ids, {role_id for tab in tabs for role_id in tab.gate.role_ids})
+        for host in schema.hosts:
+            hosted = WorkItem.with_trashed.filter(_hosted_by(user, host), id__among=item_ids)
+            for item_id in hosted.values_list("pk", flat=True):
+                self._held[item_id] = replace(self.held(item_id), hosts=self.held(item_id).hosts | {host})
 
     def held(self, item_id: int | None) -> HeldRoles:
         return self._held.get(item_id or 0, NO_ROLES)
@@ -39,7 +45,15 @@ class Sight:
 def passes(gate: Gate, held: HeldRoles, values: Mapping[str, str]) -> bool:
     if gate.role_ids and gate.role_ids.isdisjoint(held.here if gate.held_here_only else held.here_or_above):
         return False
+    if gate.host and gate.host not in held.hosts:
+        return False
     return gate.condition is None or gate.condition.holds(values)
+
+
+def with_own_hosts(schema: Schema, template_id: int, held: HeldRoles, values: Mapping[str, str]) -> HeldRoles:
+    """For an item that is not stored yet: its own tabs count too."""
+    own = {h for h in schema.hosts if h.template.pk == template_id and passes(h.gate, held, values)}
+    return replace(held, hosts=held.hosts | own) if own else held
 
 
 def is_visible(schema: Schema, attribute: Attribute, held: HeldRoles, values: Mapping[str, str]) -> bool:
@@ -67,15 +81,32 @@ def visible_where(user: User, schema: Schema, attribute: Attribute) -> Q:
     """A filter on work items: those on which the user sees the attribute. Empty if it is never hidden."""
     either = Q()
     for gate in schema.gates.get(attribute.pk, ()):
-        both = gate.condition.as_filter() if gate.condition else Q()
-        held = Assignment.objects.filter(user=user.pk or 0, role__in=gate.role_ids)
-        if gate.role_ids and gate.held_here_only:
-            both &= Q(Exists(held.filter(item=OuterRef("pk"))))
-        elif gate.role_ids:
-            above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
-            both &= Q(Exists(above.filter(Exists(held.filter(item=OuterRef("ancestor_id"))))))
-        either |= both
+        either |= _passed(user, gate)
     return either
+
+
+def _passed(user: User, gate: Gate) -> Q:
+    """`passes`, as a filter on work items."""
+    wanted = gate.condition.as_filter() if gate.condition else Q()
+    held = Assignment.objects.filter(user=user.pk or 0, role__in=gate.role_ids)
+    if gate.role_ids and gate.held_here_only:
+        wanted &= Q(Exists(held.filter(item=OuterRef("pk"))))
+    elif gate.role_ids:
+        wanted &= _here_or_above(held, "item")
+    return wanted & _hosted_by(user, gate.host) if gate.host else wanted
+
+
+def _hosted_by(user: User, host: Host) -> Q:
+    """A dashboard's or a presentation's tab takes in its parent's subtree, and any other tab its own."""
+    showing = WorkItem.objects.filter(
+        _passed(user, host.gate), reaches(user, OuterRef("pk")), template=host.template
+    )
+    return _here_or_above(showing, "pk" if host.template.kind == TemplateKind.ITEM else "parent")
+
+
+def _here_or_above(rows: QuerySet[Assignment] | QuerySet[WorkItem], field: str) -> Q:
+    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
+    return Q(Exists(above.filter(Exists(rows.filter(**{field: OuterRef("ancestor_id")})))))
 
 
 def visible_near(

@@ -44,10 +44,23 @@ class Gate:
     role_ids: frozenset[int] = frozenset()
     held_here_only: bool = False
     condition: Condition | None = None
+    host: "Host | None" = None
 
     @property
     def is_open(self) -> bool:
-        return not self.role_ids and self.condition is None
+        return not self.role_ids and not self.is_conditional
+
+    @property
+    def is_conditional(self) -> bool:
+        return self.condition is not None or self.host is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Host:
+    """A tab that shows other items' values, and is open or shut by the item that it stands on."""
+
+    template: Template
+    gate: Gate
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +130,7 @@ class Schema:
         }
         self._tabs = self._read_tabs()
         self.gates = self._attribute_gates()
+        self.hosts = {gate.host for gates in self.gates.values() for gate in gates if gate.host}
         self.owner, self.admin = self.role_named("owner"), self.role_named("admin")
 
     def template_of(self, item: WorkItem) -> Template:
@@ -235,17 +249,22 @@ class Schema:
         """For each attribute that can be hidden, the gates of which any one shows it.
 
         The forms on its own template's tabs decide. If it stands on none of them, the tabs that
-        show it as a column or a figure lend it their roles.
+        show it as a column or a figure lend it their gates.
         """
         own, lent = defaultdict(list), defaultdict(list)
-        for tab in (tab for tabs in self._tabs.values() for tab in tabs):
+        for template_id, tab in ((pk, tab) for pk, tabs in self._tabs.items() for tab in tabs):
             for section in tab.sections:
                 for field in (*section.fields, section.group_by, section.total):
                     if isinstance(field, Attribute) and section.kind == SectionKind.FORM:
                         own[field.pk].append(tab.gate)
                     elif isinstance(field, Attribute):
-                        lent[field.pk].append(Gate(tab.gate.role_ids))
+                        lent[field.pk].append(self._lent(tab.gate, template_id, field))
         return {pk: gates for pk, gates in (lent | own).items() if not any(gate.is_open for gate in gates)}
+
+    def _lent(self, gate: Gate, template_id: int, attribute: Attribute) -> Gate:
+        # A template without tabs shows its attributes on a default form, which only roles close.
+        by_item = (gate.held_here_only or gate.condition) and self._tabs.get(attribute.template_id)
+        return Gate(gate.role_ids, host=Host(self.templates[template_id], gate) if by_item else None)
 
 
 def schema_of(app: App) -> Schema:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from participants import people
 from participants.held import NO_ROLES, HeldRoles
 from participants.people import Participant
-from participants.visibility import hidden_refusal, is_visible
+from participants.visibility import hidden_refusal, is_visible, with_own_hosts
 from shibumi_roles.lifecycle.batch import Draft
 from shibumi_roles.lifecycle.checking import Checks
 from workitems import limits, tree, values
@@ -104,7 +104,7 @@ class Drafting:
         require_fits(self.schema, parent_template_id, self.schema.templates[draft.template_id])
         if item.level > limits.DEPTH:
             raise too_deep()
-        item.held = HeldRoles(here_or_above=inherited.here_or_above) if inherited.here else inherited
+        item.held = inherited.on_new_child() if inherited.here else inherited
         return item
 
     def _fill(self, item: NewItem, draft: Draft) -> None:
@@ -113,7 +113,7 @@ class Drafting:
             item.name = values.clean_name(draft.name)
         item.holders = self._holders(item, draft)
         if mine := {role_id for role_id, holder in item.holders if holder == self.me}:
-            item.held = HeldRoles(frozenset(mine), item.held.here_or_above | mine)
+            item.held = item.held.on_new_child(mine)
         given = []
         for attribute_id, text in draft.values.items():
             with checks.at(draft.row, checks.attribute_field(attribute_id)):
@@ -121,6 +121,7 @@ class Drafting:
                 if value := values.clean(attribute, text):
                     item.values[attribute.key] = value
                     given.append(attribute)
+        item.held = with_own_hosts(self.schema, item.template_id, item.held, item.values)
         for attribute in given:
             if not checks.sees_all and not is_visible(self.schema, attribute, item.held, item.values):
                 with checks.at(draft.row, attribute.api_name):

@@ -70,5 +70,5 @@ class ColumnValues:
     def _discreetly(self, attribute: Attribute, cell: str) -> str:
         """A tab's condition may hide the attribute on this very item, and with it the choices."""
         gates = self.schema.gates.get(attribute.pk, ())
-        hides = attribute.type == AttributeType.CHOICE and any(gate.condition for gate in gates)
+        hides = attribute.type == AttributeType.CHOICE and any(gate.is_conditional for gate in gates)
         return f"{quoted(cell)} is not one of the choices." if hides else ""

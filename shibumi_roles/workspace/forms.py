@@ -7,7 +7,6 @@ from django.urls import reverse
 
 from participants.actors import Actor
 from participants.ceiling import Ceiling
-from participants.held import HeldRoles
 from participants.models import User
 from participants.visibility import Sight, has_role_for, is_visible
 from shibumi_roles.lifecycle import saving
@@ -43,8 +42,7 @@ class Blank:
     ) -> "Blank":
         """Without `fields`, it has the attributes that a new item shows, and Owner."""
         parent_ids = [parent_id] if parent_id else []
-        inherited = Sight(user, schema, parent_ids).held(parent_id).here_or_above
-        as_owner = HeldRoles(frozenset([schema.owner.pk]), inherited | {schema.owner.pk})
+        as_owner = Sight(user, schema, parent_ids).held(parent_id).on_new_child([schema.owner.pk])
         ceiling = Ceiling(user, schema, parent_ids)
         if fields is None:
             attributes = schema.attributes_of(template.pk)
