@@ -1,5 +1,8 @@
 """How a request that fails is answered: with a page, or for HTMX with the same words as plain text."""
 
+import sys
+
+import psycopg
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
@@ -9,6 +12,7 @@ HEADINGS = {
     404: "Not found",
     409: "That did not go through",
     500: "Something went wrong",
+    503: "Not available just now",
 }
 
 
@@ -41,6 +45,9 @@ def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def handler500(request: HttpRequest) -> HttpResponse:
+    if isinstance(getattr(sys.exception(), "__cause__", None), psycopg.OperationalError):
+        # A connection can be lost during a commit, so this cannot promise that nothing was saved.
+        return explained(request, 503, "The database does not answer. Try again shortly.")
     return explained(request, 500, "The server could not finish this, and has logged why. Try again shortly.")
 
 

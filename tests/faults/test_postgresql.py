@@ -179,7 +179,7 @@ def test_everything_carries_on_after_postgresql_crashes_in_the_middle_of_changes
         site.cluster.crash()
     connection.close()
     site.cluster.start()
-    assert replacing.result().status_code >= 500
+    assert replacing.result().status_code == 503
     assert everything() == before
 
     assert site.browser.post(site.west, "hand_on", program, **form).status_code == 204

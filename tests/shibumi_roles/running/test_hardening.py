@@ -2,6 +2,7 @@ import logging
 import os
 from html import unescape
 
+import psycopg
 import pytest
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.db import OperationalError, connection
@@ -101,14 +102,18 @@ def test_every_error_is_a_styled_page_and_the_same_words_as_text_for_htmx(visito
         assert "Hush" not in page.text
 
 
-def test_the_page_for_a_fault_needs_no_database(visitor):
+@pytest.mark.parametrize(
+    ("cause", "status", "heading"),
+    [(None, 500, "Something went wrong"), (psycopg.OperationalError(), 503, "Not available just now")],
+)
+def test_the_page_for_a_fault_needs_no_database(visitor, cause, status, heading):
     def broken(*arguments):
-        raise OperationalError("gone")
+        raise OperationalError("gone") from cause
 
     with connection.execute_wrapper(broken):
         page = visitor.get("/")
-    assert page.status_code == 500
-    assert "<h1>Something went wrong</h1>" in page.text
+    assert page.status_code == status
+    assert f"<h1>{heading}</h1>" in page.text
 
 
 def test_a_failed_request_is_logged_without_the_code_and_state_in_its_address(visitor, log):
