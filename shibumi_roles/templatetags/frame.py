@@ -5,7 +5,7 @@ from django.conf import settings
 
 from shibumi_roles.workspace import navigation
 from workitems.access import breadcrumb, granted
-from workitems.rights import CREATE
+from workitems.rights import CREATE, DELETE
 
 register = template.Library()
 
@@ -20,6 +20,7 @@ def sidebar(context: Any) -> dict[str, Any]:
         "forest": navigation.forest(request.user, path),
         "current": item,
         "may_create": request.user.is_staff or granted(request.user, CREATE.right).exists(),
+        "may_delete": request.user.is_superuser or granted(request.user, DELETE.right).exists(),
     }
 
 

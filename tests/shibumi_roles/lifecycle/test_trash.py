@@ -73,6 +73,16 @@ def test_the_page_names_only_what_its_reader_may_know(scene):
     assert "Billing" not in Visitor(scene.collaborator).reads("trash")
 
 
+def test_the_sidebar_offers_the_trash_to_those_who_can_delete_or_restore(scene):
+    def is_offered(user):
+        return "Trash" in Visitor(user, htmx=False).reads("home")
+
+    assert (is_offered(scene.owner), is_offered(scene.collaborator)) == (True, False)
+    give(scene.collaborator, "owner", scene.project)
+    delete(scene.project.pk, actor=by(scene.collaborator))
+    assert is_offered(scene.collaborator)
+
+
 def test_the_page_is_paged_and_takes_no_more_queries_as_it_fills(scene):
     visitor = Visitor(scene.owner)
     delete(scene.project.pk, actor=by(scene.owner))
