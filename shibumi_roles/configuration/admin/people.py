@@ -13,10 +13,10 @@ from django.urls import URLPattern, path, re_path
 from django.utils.html import format_html_join
 
 from participants import standing
-from participants.actors import Actor
 from participants.mentions import LONGEST_NAME
-from participants.models import Invitation, User, Via
+from participants.models import Invitation, User
 from shibumi_roles.configuration.admin import people_changes, people_lists
+from shibumi_roles.configuration.admin.pages import actor_of
 from shibumi_roles.configuration.admin.people_changes import Edit, LockOut
 from shibumi_roles.configuration.admin.site import site
 from workitems.errors import LimitExceeded, Refusal
@@ -185,7 +185,7 @@ class Users(admin.ModelAdmin[User]):
         return self.render_change_form(request, context, add=not user, change=bool(user), obj=user)
 
     def add(self, request: HttpRequest, form: UserForm) -> HttpResponse:
-        user = people_changes.add(form.edit(), actor=_actor(request))
+        user = people_changes.add(form.edit(), actor=actor_of(request))
         self.log_addition(request, user, "Added.")
         outcome = "and invited" if user.invited_at else "and will be invited when they get their first role"
         messages.success(request, f"{user} was added, {outcome}.")
@@ -194,10 +194,10 @@ class Users(admin.ModelAdmin[User]):
     def save(self, request: HttpRequest, form: UserForm, user: User) -> HttpResponse:
         with writing():
             orphans = people_changes.apply(
-                [user], form.edit(), actor=_actor(request), may_lock_out="lock_out" in request.POST
+                [user], form.edit(), actor=actor_of(request), may_lock_out="lock_out" in request.POST
             )
             if "_invite" in request.POST:
-                people_changes.invite([user], actor=_actor(request))
+                people_changes.invite([user], actor=actor_of(request))
         user.refresh_from_db()
         if labels := [str(form[name].label) for name in form.changed_data]:
             self.log_change(request, user, f"Changed: {', '.join(labels)}.")
@@ -207,7 +207,7 @@ class Users(admin.ModelAdmin[User]):
     @admin.action(description="Send the invitation again")
     def send_invitations(self, request: HttpRequest, chosen: QuerySet[User]) -> None:
         users = _limited(chosen)
-        people_changes.invite(users, actor=_actor(request))
+        people_changes.invite(users, actor=actor_of(request))
         messages.success(request, f"Invited {counted(len(users), 'user')}.")
 
     @admin.action(description="Deactivate")
@@ -230,15 +230,11 @@ class Users(admin.ModelAdmin[User]):
         self, request: HttpRequest, chosen: QuerySet[User], edit: Edit, done: str
     ) -> HttpResponse | None:
         users = _limited(chosen)
-        orphans = people_changes.apply(users, edit, actor=_actor(request))
+        orphans = people_changes.apply(users, edit, actor=actor_of(request))
         for user in users:
             self.log_change(request, user, f"{done}.")
         messages.success(request, f"{done}: {counted(len(users), 'user')}.")
         return _after(request, orphans)
-
-
-def _actor(request: HttpRequest) -> Actor:
-    return Actor(cast(User, request.user), Via.ADMIN)
 
 
 def _limited(chosen: QuerySet[User]) -> list[User]:
@@ -252,5 +248,7 @@ def _after(request: HttpRequest, orphans: list[WorkItem]) -> HttpResponse | None
     if orphans:
         context = site.each_context(request) | {"title": "Items without an admin", "items": orphans}
         return render(request, "admin/participants/user/orphans.html", context)
-    still_admin = User.objects.filter(pk=_actor(request).user.pk, is_active=True, is_superuser=True).exists()
+    still_admin = User.objects.filter(
+        pk=actor_of(request).user.pk, is_active=True, is_superuser=True
+    ).exists()
     return None if still_admin else redirect("home")
