@@ -11,6 +11,7 @@ from workitems.access import reaches
 from workitems.errors import Forbidden
 from workitems.models import Ancestry, Attribute, TemplateKind, WorkItem
 from workitems.schema import Gate, Host, Schema, TabLayout
+from workitems.sql import finds
 from workitems.text import listed
 
 
@@ -106,7 +107,7 @@ def _hosted_by(user: User, host: Host) -> Q:
 
 def _here_or_above(rows: QuerySet[Assignment] | QuerySet[WorkItem], field: str) -> Q:
     above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
-    return Q(Exists(above.filter(Exists(rows.filter(**{field: OuterRef("ancestor_id")})))))
+    return Q(finds(above.filter(finds(rows.filter(**{field: OuterRef("ancestor_id")})))))
 
 
 def visible_near(

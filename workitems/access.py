@@ -8,23 +8,34 @@ from functools import cached_property
 from typing import Protocol
 
 from django.db import connection
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, OuterRef, Q, QuerySet, Value, When
+from django.db.models.lookups import IsNull
 
 from workitems import limits
 from workitems.errors import Forbidden, NotFound
 from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
 from workitems.rights import READ, STORED, Access, Need, Right
-from workitems.sql import among
+from workitems.sql import Prepared, among, finds
 
 # So many items are checked one by one in a few milliseconds.
 FEW = 3_000
+# SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
 RIGHTS = """
     SELECT a.descendant_id, (SELECT codename FROM auth_permission WHERE id = g.permission_id)
     FROM workitems_ancestry a CROSS JOIN workitems_grant g
     WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s AND a.descendant_id
 """
-# SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
-RIGHTS_ON_ONE = RIGHTS + " = %s AND NOT a.trashed"
+# Planning this takes longer than running it. Without a join, one plan suits every user and item.
+RIGHTS_ON_ONE = Prepared(
+    "rights_on_one",
+    """
+    SELECT (
+        SELECT (SELECT codename FROM auth_permission WHERE id = g.permission_id)
+        FROM workitems_grant g WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s
+    )
+    FROM workitems_ancestry a WHERE a.descendant_id = %s AND NOT a.trashed
+    """,
+)
 
 
 class Person(Protocol):
@@ -45,10 +56,8 @@ def access_to(user: Person, item_id: int) -> Access:
         return Access(Right.NONE)
     if user.is_superuser:
         return Access(Right.ADMIN)
-    with connection.cursor() as cursor:
-        cursor.execute(RIGHTS_ON_ONE, [user.pk, item_id])
-        right = max((STORED[codename] for _, codename in cursor.fetchall()), default=Right.NONE)
-    return Access(right, user.is_guest)
+    rights = (STORED[codename] for (codename,) in RIGHTS_ON_ONE.rows(user.pk, item_id) if codename)
+    return Access(max(rights, default=Right.NONE), user.is_guest)
 
 
 def access_to_each(user: Person, item_ids: Collection[int], *, trashed: bool = False) -> dict[int, Access]:
@@ -84,12 +93,12 @@ def granted(user: Person, right: Right = Right.VIEW) -> QuerySet[Grant]:
     return grants.filter(permission__codename__in=[name for name, rung in STORED.items() if rung >= right])
 
 
-def reaches(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> Exists | Value:
+def reaches(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> IsNull | Value:
     """A filter that is true for rows whose item the user has this right on. It tests row by row."""
     if user.is_superuser or not user.is_active:
         return Value(user.is_active)
     held = granted(user, right).filter(content_object_id=OuterRef("ancestor_id"))
-    return Exists(Ancestry.objects.filter(Exists(held), descendant_id=item_id))
+    return finds(Ancestry.objects.filter(finds(held), descendant_id=item_id))
 
 
 def highest(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:

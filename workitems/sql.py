@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterable, Sequence
 from typing import Any
+from weakref import WeakSet
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models.lookups import In
+from django.db.models.lookups import In, IsNull
 
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
@@ -54,6 +55,14 @@ class EachOf(In):  # type: ignore[type-arg]
         return f"= ANY(ARRAY{rhs})" if connection.vendor == "postgresql" else f"IN {rhs}"
 
 
+def finds(rows: models.QuerySet[Any]) -> IsNull:
+    """Like EXISTS, but always asked row by row.
+
+    PostgreSQL may turn EXISTS into a join, and start it from everything that a user can read.
+    """
+    return IsNull(models.Subquery(rows.order_by().values(found=models.Value(1))[:1]), False)
+
+
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert plain tuples. Several times faster than `bulk_create`, for rows whose ids nobody needs."""
     quote = connection.ops.quote_name
@@ -65,6 +74,26 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+
+
+class Prepared:
+    """A query of integers that PostgreSQL plans once for each connection. SQLite does so unasked."""
+
+    def __init__(self, name: str, sql: str) -> None:
+        self._sql, numbers = sql, range(1, sql.count("%s") + 1)
+        self._prepare = f"PREPARE {name} AS " + sql % tuple(f"${number}::bigint" for number in numbers)
+        self._execute = f"EXECUTE {name}({', '.join('%s' for _ in numbers)})"
+        self._known_to: WeakSet[Any] = WeakSet()
+
+    def rows(self, *params: int) -> list[tuple[Any, ...]]:
+        with connection.cursor() as cursor:
+            is_postgresql, session = cursor.db.vendor == "postgresql", cursor.db.connection
+            if is_postgresql and session not in self._known_to:
+                with connection.wrap_database_errors:
+                    session.execute(self._prepare)
+                self._known_to.add(session)
+            cursor.execute(self._execute if is_postgresql else self._sql, params)
+            return list(cursor.fetchall())
 
 
 class BytewiseTextField(models.TextField):  # type: ignore[type-arg]

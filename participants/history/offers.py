@@ -9,6 +9,7 @@ from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Assignment, Ch
 from workitems.access import access_to_each, configurable_apps, granted
 from workitems.models import AccessLevel, Ancestry, EnabledRole, Role, WorkItem
 from workitems.rights import Right
+from workitems.sql import finds
 
 ROLE_KINDS = [EventKind.ASSIGNED, EventKind.UNASSIGNED]
 
@@ -49,7 +50,7 @@ def _above_ceiling(user: User) -> Q:
 
     def lacks(right: Right) -> Q:
         grants = granted(user, right).filter(content_object=OuterRef("ancestor_id"))
-        return ~Q(Exists(above.filter(Exists(grants))))
+        return ~Q(finds(above.filter(finds(grants))))
 
     held = Assignment.objects.filter(
         user=user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id"))
@@ -57,7 +58,7 @@ def _above_ceiling(user: User) -> Q:
     return (
         lacks(Right.MANAGE)
         | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
-        | Exists(role.filter(restricted=True)) & ~Exists(above.filter(Exists(held)))
+        | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(finds(held))))
     )
 
 

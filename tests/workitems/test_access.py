@@ -1,12 +1,14 @@
 import pytest
 from django.contrib.auth.models import AnonymousUser, Permission
+from django.db import transaction
+from django.db.models import OuterRef
 
 from participants import actions, standing
 from participants.actors import operator
 from tests.factories import UserFactory, by, give, make_item, make_role, mention, revise
 from workitems import access, rights
 from workitems.errors import Forbidden, NotFound
-from workitems.models import AccessLevel, EnabledRole, Grant
+from workitems.models import AccessLevel, EnabledRole, Grant, WorkItem
 
 VIEW = {"view_workitem"}
 EDIT = VIEW | {"change_workitem", "add_workitem", "copy_workitem"}
@@ -136,3 +138,20 @@ def test_the_rows_that_reach_an_item_name_exactly_those_who_can_open_it(scene):
     give(scene.outsider, "viewer", scene.milestone, scene.sibling)
     reaching = {grant.user for grant in access.grants_reaching(scene.project.pk)}
     assert reaching == {scene.owner, scene.collaborator, scene.viewer, scene.guest}
+
+
+@pytest.mark.postgresql
+def test_a_filter_by_access_starts_from_its_rows_and_not_from_all_that_the_user_reads(scene):
+    plan = WorkItem.objects.filter(access.reaches(scene.owner, OuterRef("pk"))).explain()
+
+    assert "SubPlan" in plan
+    assert not any(word in plan for word in ("Join", "Nested Loop", "hashed"))
+
+
+def test_a_check_answers_after_a_rollback(scene):
+    with transaction.atomic():
+        give(scene.outsider, "viewer", scene.program)
+        assert access.access_to(scene.outsider, scene.project.pk).level == AccessLevel.VIEW
+        transaction.set_rollback(True)
+
+    assert access.access_to(scene.outsider, scene.project.pk).level is None
