@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
+from typing import Any
 
 from django.contrib.auth.models import Permission
 from django.db.models import Q, QuerySet
@@ -24,13 +25,13 @@ def recompute(schemas: Iterable[Schema], item_ids: Collection[int], user_ids: Co
     users = Q(user_id__among=user_ids) if min(len(user_ids), len(item_ids)) <= 10 else Q()
     Grant.objects.filter(users, content_object_id__among=item_ids).delete()
     assignments = Assignment.objects.filter(users, item_id__among=item_ids)
-    insert_rows(Grant, COLUMNS, list(_derive(schemas, assignments)))
+    insert_rows(Grant, COLUMNS, list(_derive(schemas, _held(assignments))))
 
 
 def differences(schemas: Iterable[Schema]) -> int:
     """How many rows are missing, wrong or unfounded."""
     stored = Grant.objects.order_by("content_object_id", "user_id").values_list(*COLUMNS).iterator()
-    expected = _derive(schemas, Assignment.objects.all())
+    expected = _derive(schemas, _held(Assignment.objects.all()).iterator())
     count, have, want = 0, next(stored, None), next(expected, None)
     while have or want:
         count += have != want
@@ -44,18 +45,21 @@ def differences(schemas: Iterable[Schema]) -> int:
 
 def rebuild(schemas: Iterable[Schema]) -> None:
     Grant.objects.all().delete()
-    insert_rows(Grant, COLUMNS, list(_derive(schemas, Assignment.objects.all())))
+    insert_rows(Grant, COLUMNS, list(_derive(schemas, _held(Assignment.objects.all()).iterator())))
 
 
-def _derive(schemas: Iterable[Schema], assignments: QuerySet[Assignment]) -> Iterator[Row]:
+def _held(assignments: QuerySet[Assignment]) -> QuerySet[Assignment, tuple[Any, ...]]:
+    rows = assignments.filter(user__isnull=False).order_by("item_id", "user_id")
+    return rows.values_list("item_id", "user_id", "item__template_id", "role_id")
+
+
+def _derive(schemas: Iterable[Schema], rows: Iterable[tuple[Any, ...]]) -> Iterator[Row]:
     permissions = Permission.objects.filter(content_type__app_label="workitems", codename__in=STORED)
     permission_ids = {
         STORED[codename]: pk for codename, pk in permissions.order_by().values_list("codename", "pk")
     }
     schema_of_role = {role_id: schema for schema in schemas for role_id in schema.roles}
-    rows = assignments.filter(user__isnull=False).order_by("item_id", "user_id")
-    rows_of_pairs = rows.values_list("item_id", "user_id", "item__template_id", "role_id").iterator()
-    for (item_id, user_id), held in groupby(rows_of_pairs, lambda row: row[:2]):
+    for (item_id, user_id), held in groupby(rows, lambda row: row[:2]):
         right = max(
             schema_of_role[role_id].right_of(template_id, role_id) for *_, template_id, role_id in held
         )

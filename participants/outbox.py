@@ -23,12 +23,13 @@ def has_reason_to_join() -> Q:
 def announce_roles(change_id: int, user_ids: Collection[int]) -> None:
     if not user_ids:
         return
-    recipients = User.objects.filter(id__among=user_ids, is_active=True)
+    accepted = dict(User.objects.filter(id__among=user_ids, is_active=True).values_list("pk", "accepted_at"))
     Message.objects.bulk_create(
-        Message(user_id=user_id, kind=MessageKind.ROLES, change_id=change_id)
-        for user_id in recipients.values_list("pk", flat=True)
+        Message(user_id=user_id, kind=MessageKind.ROLES, change_id=change_id) for user_id in accepted
     )
-    recipients.filter(accepted_at=None).update(invited_at=timezone.now(), undelivered=False)
+    if newcomer_ids := [user_id for user_id, at in accepted.items() if at is None]:
+        newcomers = User.objects.filter(id__among=newcomer_ids, accepted_at=None)
+        newcomers.update(invited_at=timezone.now(), undelivered=False)
 
 
 def queue(user: User, kind: MessageKind) -> None:

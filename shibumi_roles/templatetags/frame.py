@@ -15,12 +15,13 @@ def sidebar(context: Any) -> dict[str, Any]:
     """The tree opens down to the page's `item`, if it has one."""
     request, item = context["request"], context.get("item")
     path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
+    may_delete = request.user.is_superuser or granted(request.user, DELETE.right).exists()
     return {
         **context.flatten(),
         "forest": navigation.forest(request.user, path),
         "current": item,
-        "may_create": request.user.is_staff or granted(request.user, CREATE.right).exists(),
-        "may_delete": request.user.is_superuser or granted(request.user, DELETE.right).exists(),
+        "may_create": request.user.is_staff or may_delete or granted(request.user, CREATE.right).exists(),
+        "may_delete": may_delete,
     }
 
 
