@@ -126,7 +126,10 @@ class Reach:
 
     @cached_property
     def is_wide(self) -> bool:
-        return self.links.values("descendant_id")[FEW:].exists()
+        return self.exceeds(FEW)
+
+    def exceeds(self, count: int) -> bool:
+        return self.links.values("descendant_id")[count:].exists()
 
 
 def readable_among(user: Person, item_ids: Collection[int]) -> dict[int, WorkItem]:

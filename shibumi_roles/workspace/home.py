@@ -16,6 +16,8 @@ from workitems.schema import grouped
 
 ITEMS_A_PAGE = 25
 MOST_VACANCIES = 12
+# Looking through so many items takes about as long as tracing one open role up its tree.
+ITEMS_AN_OPEN_ROLE = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +49,8 @@ def _vacancies(user: User) -> list[Vacancy]:
     if not reach.top_ids:
         return []
     # Start from the fewer: the open roles, or the user's items. Adding 0 keeps other indexes out of it.
-    if reach.is_wide:
-        open_roles = Assignment.objects.filter(open_resource__gt=0)
-    else:
+    open_roles = Assignment.objects.filter(open_resource__gt=0)
+    if not (reach.is_wide and reach.exceeds(open_roles.count() * ITEMS_AN_OPEN_ROLE)):
         open_roles = Assignment.objects.filter(
             item_id__each_of=reach.links.values("descendant_id"), user=None
         )

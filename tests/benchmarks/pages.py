@@ -36,6 +36,7 @@ def measure_all(report, portfolio):
     others = {
         "Item page, busy": opener(portfolio.busy, "item", leaf),
         "Home, narrow": narrow("home"),
+        "Home, one program": opener(portfolio.sponsor, "home"),
         "Home, broad": broad("home"),
         "Sidebar branch": narrow("branch", workstream, htmx=True),
         "Participant window of a program": broad("participants", program, htmx=True),

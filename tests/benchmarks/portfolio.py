@@ -69,6 +69,7 @@ class Portfolio:
         self.schema = schema(self.app)
         self.programs, self.size, self.user_ids = [], 0, []
         self.narrow, self.busy, self.broad, self.less_busy = map(person, ["narrow", "busy", "broad", "less"])
+        self.sponsor = person("sponsor")
         standing.set_app_admin(self.app, self.broad, actor=operator())
         self.add_users(scale.users // 100)
         (self.vacancy_id,) = people.stored_ids(
@@ -105,8 +106,10 @@ class Portfolio:
         self.board = make_item(self.program, "Board", "Figures")
         self.workstream = self.program.children.earliest("pk")
         self.leaf = tree.descendants(self.workstream.pk).latest("pk")
-        Assignment.objects.filter(user__in=[self.narrow, self.busy, self.less_busy]).delete()
-        Grant.objects.filter(user__in=[self.narrow, self.busy, self.less_busy]).delete()
+        moved_on = [self.narrow, self.busy, self.less_busy, self.sponsor]
+        Assignment.objects.filter(user__in=moved_on).delete()
+        Grant.objects.filter(user__in=moved_on).delete()
+        give(self.sponsor, "sponsor", self.program)
         give(self.narrow, "collaborator", self.workstream)
         scattered = self.random.sample(range(1, self.leaf.pk), self.scale.busy_roles - 1)
         deep = WorkItem.objects.filter(id__among=scattered, parent__parent__isnull=False)

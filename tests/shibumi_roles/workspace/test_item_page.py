@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from tests.factories import give, make_item, make_items
 from tests.pages import Visitor
 
@@ -47,7 +49,13 @@ def test_the_tree_shows_a_branch_in_parts_and_always_the_way_to_the_item(scene):
     assert more.endswith("Project 59. Show more")
 
 
-def test_home_lists_the_highest_items_and_the_open_resources_within_reach(scene):
+@pytest.mark.parametrize("from_open_roles", [False, True])
+def test_home_lists_the_highest_items_and_the_open_resources_within_reach(
+    scene, monkeypatch, from_open_roles
+):
+    if from_open_roles:
+        monkeypatch.setattr("workitems.access.FEW", 0)
+        monkeypatch.setattr("shibumi_roles.workspace.home.ITEMS_AN_OPEN_ROLE", 0)
     give(scene.collaborator, "viewer", scene.project)
     give("Test lead", "viewer", scene.project, scene.milestone, scene.sibling)
     give("Chair", "sponsor", scene.project)
