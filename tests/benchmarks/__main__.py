@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import django
 import psycopg
 
-from tests.benchmarks import scales
+from tests.benchmarks import scales, twin
 
 PARTS = ["peers", "pages", "bulk", "sheets", "load"]
 
@@ -29,7 +29,8 @@ def scratch_database():
         try:
             yield
         finally:
-            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+            for made in (name, name + twin.SUFFIX):
+                server.execute(f"DROP DATABASE IF EXISTS {made} WITH (FORCE)")
 
 
 def main():

@@ -4,11 +4,12 @@ from participants import actions
 from shibumi_roles.lifecycle import copying, deleting, moving
 from shibumi_roles.sheets import exporting
 from tests.benchmarks.peers.comparisons import GUARDIAN_GRANT
+from tests.benchmarks.report import Work
 from tests.factories import by, give, make_item, mention, person
 from workitems import tree
 from workitems.models import WorkItem
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def measure(report, portfolio):
@@ -17,7 +18,7 @@ def measure(report, portfolio):
     portfolio.settle()
     for action in ("Replace All", "Export", "Copy", "Move", "Delete"):
         method = action.lower().replace(" ", "_")
-        works = {f"{action}, {one.size:,} items": getattr(one, method) for one in (small, large)}
+        works = [Work(f"{action}, {one.size:,} items", getattr(one, method)) for one in (small, large)]
         few, many = report.in_turns(works, ROUNDS)
         report.at_most(f"{action} at ten times the size", many.median / few.median, 12)
         if action == "Replace All" and (stock := report.timings.get(GUARDIAN_GRANT)):

@@ -5,6 +5,8 @@ from functools import partial
 from django.utils import timezone
 
 from participants.models import User
+from tests.benchmarks.report import Work
+from tests.benchmarks.twin import Twin
 from tests.factories import give, make_item
 from tests.pages import Visitor
 from workitems.models import WorkItem
@@ -19,21 +21,19 @@ def opener(user, route, *args, htmx=False, **query):
         response = visitor.get(route, *args, **query)
         assert response.status_code == 200, (route, response.status_code)
 
+    work()  # The first request reads the app's configuration.
     return work
 
 
-def measure_all(report, portfolio):
+def everyday_pages(portfolio):
     program, workstream, leaf = portfolio.program, portfolio.workstream, portfolio.leaf
     narrow, broad = partial(opener, portfolio.narrow), partial(opener, portfolio.broad)
     _, view, outline = (tab.key for tab in portfolio.schema.tabs_of(program.template_id))
-    runs = portfolio.scale.runs
-    judged = {
-        "Cold check": lambda: portfolio.narrow.has_perm("workitems.view_workitem", leaf),
+    return {
+        "Cold check": partial(portfolio.narrow.has_perm, "workitems.view_workitem", leaf),
         "Item page": narrow("item", leaf),
         "Participant window": narrow("participants", workstream, htmx=True),
         "List page": narrow("item", workstream),
-    }
-    others = {
         "Item page, busy": opener(portfolio.busy, "item", leaf),
         "Home, narrow": narrow("home"),
         "Home, one program": opener(portfolio.sponsor, "home"),
@@ -51,18 +51,30 @@ def measure_all(report, portfolio):
         "As of": narrow("as_of", leaf, htmx=True, at=timezone.now().strftime("%Y-%m-%dT%H:%M:%S")),
         "Access review of a workstream": narrow("review", workstream),
     }
-    timings = {
-        label: report.time(label, work, runs * 10 if label == "Cold check" else runs)
-        for label, work in judged.items()
-    }
-    return timings | {label: report.time(label, work, runs // 6 + 1) for label, work in others.items()}
 
 
-def judge_growth(report, sizes):
-    (few, small), (many, large) = sizes[0], sizes[-1]
-    for label in JUDGED:
-        report.at_most(f"{label}, {few:,} to {many:,} items", large[label].median / small[label].median, 1.5)
-    added = sum(abs(large[label].queries - small[label].queries) for label in JUDGED)
+class Smallest:
+    def __init__(self, portfolio):
+        self.size, self.pages = portfolio.size, everyday_pages(portfolio)
+        self.twin = Twin()
+
+
+def measure_growth(report, portfolio, small):
+    report.heading(f"{portfolio.size:,} items, and {small.size:,}")
+    with small.twin.in_use():
+        assert WorkItem.objects.count() < portfolio.size
+    added, runs = 0, portfolio.scale.runs
+    for label, work in everyday_pages(portfolio).items():
+        many, few = report.in_turns(
+            [Work(label, work), Work("  at the smallest size", small.pages[label], small.twin.in_use)],
+            rounds=runs if label in JUDGED else runs // 3 + 1,
+            runs=10 if label == "Cold check" else 1,
+        )
+        if label in JUDGED:
+            report.at_most(
+                f"{label}, {small.size:,} to {portfolio.size:,} items", many.median / few.median, 1.5
+            )
+            added += abs(many.queries - few.queries)
     report.at_most("Queries by which those four differ", added, 0, "")
 
 
@@ -92,7 +104,6 @@ def measure_shapes(report, portfolio):
         item = WorkItem.objects.get(pk=make_item(top, "Project", "Crowded").pk)
         give(list(User.objects.filter(id__among=portfolio.user_ids[:size])), "viewer", item)
         portfolio.settle()
-        windows.append(
-            report.time(f"Window, {size:,} participants", broad("participants", item, htmx=True), scale.runs)
-        )
-    report.at_most(f"Window, 20 to {scale.crowd:,} participants", windows[1].median / windows[0].median, 3)
+        windows.append(Work(f"Window, {size:,} participants", broad("participants", item, htmx=True)))
+    few, many = report.in_turns(windows, scale.runs)
+    report.at_most(f"Window, 20 to {scale.crowd:,} participants", many.median / few.median, 3)

@@ -1,7 +1,8 @@
-"""The order of the measurements. One installation grows, and the same pages are timed at each size."""
+"""The order of the measurements. One installation grows, and a copy keeps its first size."""
 
 import os
 import platform
+from importlib import import_module
 
 from django.core.management import call_command
 from django.db import connection
@@ -19,16 +20,17 @@ def run(scale, parts):
     call_command("migrate", run_syncdb=True, verbosity=0)
     version = ".".join(map(str, connection.get_database_version()))
     print(f"{connection.display_name} {version}, Python {platform.python_version()}, {os.cpu_count()} cores")
-    report, portfolio, sizes = Report(), Portfolio(scale), []
-    for step, programs in enumerate(scale.programs):
-        portfolio.grow_to(programs)
-        report.heading(f"{portfolio.size:,} items")
-        if "pages" in parts:
-            sizes.append((portfolio.size, pages.measure_all(report, portfolio)))
-        if step == 1 and "peers" in parts:
-            comparisons.compare(report, portfolio)
+    import_module("shibumi_roles.wsgi")  # Sets this process up as a web process is.
+    report, portfolio = Report(), Portfolio(scale)
+    portfolio.grow_to(scale.programs[0])
+    small = pages.Smallest(portfolio)
+    portfolio.grow_to(scale.programs[1])
+    if "peers" in parts:
+        comparisons.compare(report, portfolio)
+    if scale.programs[2:]:
+        portfolio.grow_to(scale.programs[2])
     if "pages" in parts:
-        pages.judge_growth(report, sizes)
+        pages.measure_growth(report, portfolio, small)
         pages.measure_shapes(report, portfolio)
     if "bulk" in parts:
         bulk.measure(report, portfolio)

@@ -2,6 +2,8 @@
 
 import statistics
 import time
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from django.db import connection
@@ -17,6 +19,20 @@ class Timing:
     def of(cls, times, queries=0):
         times = sorted(times)
         return cls(statistics.median(times), times[min(len(times) - 1, int(0.95 * len(times)))], queries)
+
+
+@dataclass(frozen=True)
+class Work:
+    """`around` sets up and resets, off the clock. `runs` is its own number of runs in a round."""
+
+    label: str
+    do: Callable
+    around: Callable = nullcontext
+    runs: int = 0
+
+    def through(self, meter):
+        with self.around():
+            return meter(self.do)
 
 
 def timed(work):
@@ -45,33 +61,22 @@ class Report:
     def heading(self, text):
         print(f"\n{text:<62}{'median ms':>11}{'p95 ms':>11}{'queries':>9}", flush=True)
 
-    def time(self, label, work, runs, after=lambda: None):
-        """The first run warms up and counts queries. `after` resets things, off the clock."""
-        work(), after()
-        queries = queries_of(work)
-        after()
-        times = []
-        for _ in range(runs):
-            times.append(timed(work))
-            after()
-        return self.line(label, Timing.of(times, queries))
-
-    def once(self, label, work, runs=1, after=lambda: None):
-        """For work so long that a warm-up would change nothing."""
-        times, counts = [], []
-        for _ in range(runs):
-            times.append(timed(lambda: counts.append(queries_of(work))))
-            after()
-        return self.line(label, Timing.of(times, counts[-1]))
+    def time(self, label, work, runs):
+        return self.in_turns([Work(label, work)], runs)[0]
 
     def in_turns(self, works, rounds, runs=1):
-        """Time several things alternately, so that a change in the machine's speed falls on all alike."""
-        times = {label: [] for label in works}
-        queries = {label: queries_of(work) for label, work in works.items()}
+        """Time several things alternately, so that a change in the machine's speed falls on all alike.
+
+        An untimed first run of each warms up and counts its queries.
+        """
+        queries, times = [work.through(queries_of) for work in works], [[] for _ in works]
         for _ in range(rounds):
-            for label, work in works.items():
-                times[label] += [timed(work) for _ in range(runs)]
-        return [self.line(label, Timing.of(times[label], queries[label])) for label in works]
+            for work, taken in zip(works, times, strict=True):
+                taken += [work.through(timed) for _ in range(work.runs or runs)]
+        return [
+            self.line(work.label, Timing.of(taken, count))
+            for work, taken, count in zip(works, times, queries, strict=True)
+        ]
 
     def line(self, label, timing):
         print(

@@ -13,6 +13,7 @@ class Scale:
     crowd: int = 5_000
     wide: int = 50_000
     imported: int = 100_000
+    imports: int = 3
     runs: int = 31
     clients: int = 50
     seconds: int = 60
@@ -21,5 +22,15 @@ class Scale:
 USUAL = Scale()
 MILLION = replace(USUAL, programs=(1, 10, 100))
 TINY = Scale(
-    2, (1, 2), users=200, busy_roles=5, crowd=30, wide=60, imported=100, runs=2, clients=2, seconds=1
+    2,
+    (1, 2),
+    users=200,
+    busy_roles=5,
+    crowd=30,
+    wide=60,
+    imported=100,
+    imports=1,
+    runs=2,
+    clients=2,
+    seconds=1,
 )

@@ -35,19 +35,23 @@ def start_import(portfolio, rows):
 
 def measure(report, portfolio):
     report.heading("Sheets")
+    _export(report, portfolio)
     rows = portfolio.scale.imported
-    # Starting the program is no part of importing, and would flatter the ratio between the sizes.
-    starting, _ = _import(portfolio, 1)
-    (small, _), (large, megabytes) = _import(portfolio, rows // 10), _import(portfolio, rows)
-    small, large = (max(1, time_taken - starting) for time_taken in (small, large))
-    report.line(f"Import of {rows // 10:,} rows", Timing.of([small]))
-    report.line(f"Import of {rows:,} rows", Timing.of([large]))
-    bare = report.line(f"Bare bulk_create of {rows:,} items", Timing.of([_bare_insert(portfolio, rows)]))
+    smalls, larges, bares, megabytes = [], [], [], 0
+    for _ in range(portfolio.scale.imports):
+        (starting, _), (small, _), (large, peak) = (_import(portfolio, n) for n in (1, rows // 10, rows))
+        # Starting the program is no part of importing, and would flatter the ratio between the sizes.
+        smalls.append(max(1, small - starting))
+        larges.append(max(1, large - starting))
+        bares.append(_bare_insert(portfolio, rows))
+        megabytes = max(megabytes, peak)
+    small = report.line(f"Import of {rows // 10:,} rows", Timing.of(smalls)).median
+    large = report.line(f"Import of {rows:,} rows", Timing.of(larges)).median
+    bare = report.line(f"Bare bulk_create of {rows:,} items", Timing.of(bares)).median
     report.at_most("Import at ten times the size", large / small, 12)
-    report.at_most("Import against a bare bulk_create", large / bare.median, 10)
+    report.at_most("Import against a bare bulk_create", large / bare, 10)
     report.at_most(f"Import of {rows:,} rows: peak memory", megabytes, 500, " MB")
     portfolio.settle()
-    _export(report, portfolio)
 
 
 def _import(portfolio, rows):

@@ -1,10 +1,13 @@
 """The product beside its peers, on one tree and in one run. Their answers must agree with its own."""
 
+from contextlib import contextmanager
+
 from django.db import OperationalError
 
 from participants import actions
 from tests.benchmarks.peers.stock_guardian import StockGuardian
 from tests.benchmarks.peers.wagtail_pages import WagtailPages
+from tests.benchmarks.report import Work
 from tests.factories import by, mention, person
 from workitems.models import WorkItem
 from workitems.search import Search
@@ -38,10 +41,13 @@ def _lists(report, portfolio, name, user, wagtail):
         return search.first(50), search.count()
 
     runs, is_busy = portfolio.scale.runs, name.startswith("busy")
-    ours = report.time(f"First 50 and count, {name}", first_and_count, runs)
     (our_first, our_count), (their_first, their_count) = first_and_count(), wagtail.first_and_count(user)
     assert (len(our_first), our_count) == (len(their_first), their_count), user
-    theirs = report.once("  Wagtail", lambda: wagtail.first_and_count(user), 3 if is_busy else runs)
+    works = [
+        Work(f"First 50 and count, {name}", first_and_count, runs=10 if is_busy else 1),
+        Work("  Wagtail", lambda: wagtail.first_and_count(user)),
+    ]
+    ours, theirs = report.in_turns(works, 3 if is_busy else runs)
     report.at_least(
         f"First 50 and count against Wagtail, {name}", theirs.median / ours.median, 5 if is_busy else 1
     )
@@ -56,11 +62,11 @@ def _require_agreement(portfolio, user, guardian, wagtail):
 
 def _checks(report, portfolio, name, user, guardian, wagtail):
     leaf = portfolio.leaf
-    works = {
-        f"Cold check, {name}": lambda: user.has_perm("workitems.view_workitem", leaf),
-        "  stock guardian": guardian.checker(user, leaf.pk),
-        "  Wagtail": wagtail.checker(user, leaf.pk),
-    }
+    works = [
+        Work(f"Cold check, {name}", lambda: user.has_perm("workitems.view_workitem", leaf)),
+        Work("  stock guardian", guardian.checker(user, leaf.pk)),
+        Work("  Wagtail", wagtail.checker(user, leaf.pk)),
+    ]
     ours, stock, theirs = report.in_turns(works, portfolio.scale.runs // (6 if name == "busy" else 1) + 1, 10)
     report.at_most(f"Cold check, {name}: queries", ours.queries, 1, "")
     report.at_least(f"Cold check against stock guardian, {name}", stock.median / ours.median, 8)
@@ -71,13 +77,23 @@ def _checks(report, portfolio, name, user, guardian, wagtail):
 
 def _grants(report, portfolio, guardian):
     user, program, actor = person("newcomer"), portfolio.program, by(portfolio.broad)
-    ours = report.time(
+    adding = Work(
         "Add a participant on a program, with history and mail",
         lambda: actions.add(program.pk, [mention(user)], ["collaborator"], actor=actor),
-        portfolio.scale.runs,
-        after=lambda: actions.remove_all(program.pk, mention(user), actor=actor),
+        _followed_by(lambda: actions.remove_all(program.pk, mention(user), actor=actor)),
+        runs=10,
     )
-    stock = report.once(
-        GUARDIAN_GRANT, lambda: guardian.grant(user, program.pk), 3, after=lambda: guardian.revoke(user)
+    granting = Work(
+        GUARDIAN_GRANT, lambda: guardian.grant(user, program.pk), _followed_by(lambda: guardian.revoke(user))
     )
+    ours, stock = report.in_turns([adding, granting], 5)
     report.at_least("Add a participant against stock guardian", stock.median / ours.median, 200)
+
+
+def _followed_by(reset):
+    @contextmanager
+    def around():
+        yield
+        reset()
+
+    return around
