@@ -2,12 +2,16 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 from weakref import WeakSet
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.lookups import In, IsNull
+
+# PostgreSQL's COPY takes more round trips than an INSERT, and pays from about so many rows.
+WORTH_A_COPY = 20
 
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
@@ -67,13 +71,17 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
     """Insert plain tuples. Several times faster than `bulk_create`, for rows whose ids nobody needs."""
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    marks, rest = f"({', '.join(['%s'] * len(columns))})", iter(rows)
+    first = list(islice(rest, WORTH_A_COPY))
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "sqlite":
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)  # type: ignore[arg-type]
-            return
-        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
+            cursor.executemany(f"INSERT INTO {target} VALUES {marks}", chain(first, rest))  # type: ignore[arg-type]
+        elif len(first) == WORTH_A_COPY:
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in chain(first, rest):
+                    copy.write_row(row)
+        elif first:
+            cursor.execute(f"INSERT INTO {target} VALUES {', '.join([marks] * len(first))}", [*chain(*first)])
 
 
 class Prepared:
