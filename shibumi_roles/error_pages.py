@@ -7,6 +7,9 @@ from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFie
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
+from workitems.errors import Busy
+from workitems.locks import is_contention
+
 HEADINGS = {
     403: "You cannot do that",
     404: "Not found",
@@ -28,6 +31,8 @@ def explained(request: HttpRequest, status: int, reason: str) -> HttpResponse:
 
 
 def handler400(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if answer := _database_trouble(request, exception):
+        return answer
     reason = "The server could not read this request. Reload the page, and try again."
     if isinstance(exception, DisallowedHost):
         reason = "This site is not set up for the address that you used. Whoever runs it can set SITE_URL."
@@ -45,12 +50,22 @@ def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def handler500(request: HttpRequest) -> HttpResponse:
-    if isinstance(getattr(sys.exception(), "__cause__", None), psycopg.OperationalError):
-        # A connection can be lost during a commit, so this cannot promise that nothing was saved.
-        return explained(request, 503, "The database does not answer. Try again shortly.")
-    return explained(request, 500, "The server could not finish this, and has logged why. Try again shortly.")
+    reason = "The server could not finish this, and has logged why. Try again shortly."
+    return _database_trouble(request, sys.exception()) or explained(request, 500, reason)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     advice = "Reload the page that it came from, and try again. This site needs cookies."
     return explained(request, 403, f"The form was out of date, so nothing was changed. {advice}")
+
+
+def _database_trouble(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    """Saving a session happens outside any view, and wraps the database's error in its own."""
+    while error:
+        if is_contention(error):
+            return explained(request, Busy.status, str(Busy()))
+        if isinstance(error, psycopg.OperationalError):
+            # A connection can be lost during a commit, so this cannot promise that nothing was saved.
+            return explained(request, 503, "The database does not answer. Try again shortly.")
+        error = error.__cause__ or error.__context__
+    return None

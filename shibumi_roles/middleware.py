@@ -9,7 +9,8 @@ from django.utils.cache import add_never_cache_headers, patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 
 from shibumi_roles.error_pages import explained
-from workitems.errors import Refusal
+from workitems.errors import Busy, Refusal
+from workitems.locks import is_contention
 
 
 class SignInRequired(LoginRequiredMiddleware):
@@ -31,6 +32,9 @@ class SignInRequired(LoginRequiredMiddleware):
 
 class RefusalsAnswered(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        # Signing in and other writes of Django's own do not go through `writing`.
+        if is_contention(error):
+            error, request.session.modified = Busy(), False
         return explained(request, error.status, str(error)) if isinstance(error, Refusal) else None
 
 

@@ -12,6 +12,7 @@ from shibumi_roles.lifecycle import purging
 from shibumi_roles.sheets import jobs as imports
 from shibumi_roles.sheets import uploads
 from workitems.errors import Busy
+from workitems.locks import is_contention
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +56,8 @@ def _attempt(job: Job) -> bool | None:
         close_old_connections()
         return bool(job())
     except (Busy, Error) as error:
-        logger.warning("%s is waiting for the database: %s", job.__name__, error)
+        reason = Busy() if is_contention(error) else error
+        logger.warning("%s is waiting for the database: %s", job.__name__, reason)
         connections.close_all()
     except Exception:
         logger.exception("%s failed, and will be tried again.", job.__name__)

@@ -19,9 +19,16 @@ def writing() -> Iterator[None]:
         with transaction.atomic():
             yield
     except OperationalError as error:
-        if "database is locked" in str(error) or getattr(error.__cause__, "sqlstate", "") in CONTENDED:
+        if is_contention(error):
             raise Busy from error
         raise
+
+
+def is_contention(error: BaseException) -> bool:
+    """Whether the database gave up waiting for someone else's lock."""
+    return isinstance(error, OperationalError) and (
+        "database is locked" in str(error) or getattr(error.__cause__, "sqlstate", "") in CONTENDED
+    )
 
 
 def lock_apps(app_ids: Collection[int], *, exclusive: bool = False) -> dict[int, App]:

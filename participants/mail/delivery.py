@@ -10,12 +10,13 @@ from smtplib import SMTPRecipientsRefused, SMTPResponseException
 from django.conf import settings
 from django.core.mail import get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db import transaction
 from django.db.models import F, Max, QuerySet
 from django.utils import timezone
 
 from participants.mail.composing import Letter, compose
 from participants.models import Message, MessageState, User
+from workitems.errors import Busy
+from workitems.locks import writing
 
 logger = logging.getLogger(__name__)
 
@@ -104,8 +105,16 @@ def _link_withdrawn_if_refused(letter: Letter) -> Iterator[None]:
         raise
 
 
-@transaction.atomic
 def _note_sent(message: Message, letter: Letter) -> None:
+    """It outwaits a large import on SQLite, since giving up would send the mail again."""
+    while timezone.now() < message.next_try:
+        with suppress(Busy):
+            return _record_sent(message, letter)
+    return _record_sent(message, letter)
+
+
+@writing()
+def _record_sent(message: Message, letter: Letter) -> None:
     _recipient(message).filter(undelivered=True).update(undelivered=False)
     if letter.link:
         _recipient(message).filter(links=letter.link).update(invited_at=letter.link.sent_at)
@@ -121,10 +130,10 @@ def _note_dropped(message: Message) -> None:
         _recipient(message).filter(invited_at=user.invited_at).update(invited_at=last_sent)
 
 
-@transaction.atomic
+@writing()
 def _note_failure(message: Message, error: Exception) -> None:
     reason = f"{type(error).__name__}: {error}".encode(errors="replace").decode().replace("\0", "")[:1000]
-    foreseen = isinstance(error, OSError | Unreachable)
+    foreseen = isinstance(error, OSError | Unreachable | Busy)
     logger.warning("Mail to %s was not sent. %s", message.user.email, reason, exc_info=not foreseen)
     for_good = _refused_for_good(error)
     if for_good or message.attempts >= TRIES_BEFORE_UNDELIVERED:

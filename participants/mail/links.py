@@ -6,11 +6,11 @@ from typing import Any
 
 from allauth.account.utils import user_pk_to_url_str
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
-from django.db import transaction
 from django.urls import reverse
 
 from participants.models import InvitationLink, User
 from participants.outbox import has_reason_to_join
+from workitems.locks import writing
 
 
 class ResetTokens(PasswordResetTokenGenerator):
@@ -28,7 +28,7 @@ def reset_path(user: User) -> str:
 def new_invitation(user: User) -> tuple[InvitationLink, str] | None:
     """A stored link and its path, or None if the user is no longer waiting at this address."""
     token = secrets.token_urlsafe(32)
-    with transaction.atomic():
+    with writing():
         waiting = User.objects.filter(has_reason_to_join(), pk=user.pk, email=user.email, accepted_at=None)
         if not waiting.select_for_update(no_key=True).first():
             return None
