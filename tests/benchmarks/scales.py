@@ -13,7 +13,7 @@ class Scale:
     crowd: int = 5_000
     wide: int = 50_000
     imported: int = 100_000
-    imports: int = 3
+    imports: int = 5
     runs: int = 31
     clients: int = 50
     seconds: int = 60
