@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from django.contrib.auth.models import Permission
 from django.db.models import Q, QuerySet
 
 from participants.models import Assignment
+from workitems.access import stored_permissions
 from workitems.models import Grant
-from workitems.rights import STORED, Right
+from workitems.rights import Right
 from workitems.schema import Schema
 from workitems.sql import insert_rows
 
@@ -54,10 +54,7 @@ def _held(assignments: QuerySet[Assignment]) -> QuerySet[Assignment, tuple[Any, 
 
 
 def _derive(schemas: Iterable[Schema], rows: Iterable[tuple[Any, ...]]) -> Iterator[Row]:
-    permissions = Permission.objects.filter(content_type__app_label="workitems", codename__in=STORED)
-    permission_ids = {
-        STORED[codename]: pk for codename, pk in permissions.order_by().values_list("codename", "pk")
-    }
+    permission_ids = stored_permissions()
     schema_of_role = {role_id: schema for schema in schemas for role_id in schema.roles}
     for (item_id, user_id), held in groupby(rows, lambda row: row[:2]):
         right = max(

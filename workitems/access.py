@@ -36,6 +36,13 @@ RIGHTS_ON_ONE = Prepared(
     FROM workitems_ancestry a WHERE a.descendant_id = %s AND NOT a.trashed
     """,
 )
+PERMISSIONS = Prepared(
+    "work_item_permissions",
+    """
+    SELECT codename, p.id FROM auth_permission p JOIN django_content_type t ON t.id = p.content_type_id
+    WHERE t.app_label = 'workitems' AND t.model = 'workitem'
+    """,
+)
 
 
 class Person(Protocol):
@@ -83,6 +90,11 @@ def fetch(user: Person, item_id: int, need: Need = READ) -> tuple[WorkItem, Acce
         return WorkItem.objects.select_related("app").get(pk=item_id), access
     except WorkItem.DoesNotExist:
         raise NotFound from None
+
+
+def stored_permissions() -> dict[Right, int]:
+    """The id of the permission that stands for each right in guardian's rows."""
+    return {STORED[codename]: pk for codename, pk in PERMISSIONS.rows() if codename in STORED}
 
 
 def granted(user: Person, right: Right = Right.VIEW) -> QuerySet[Grant]:

@@ -6,10 +6,16 @@ from contextlib import contextmanager
 from django.db import OperationalError, connection, transaction
 
 from workitems.errors import Busy
-from workitems.models import Ancestry, App, WorkItem
+from workitems.models import App, WorkItem
+from workitems.sql import among
 
 APP_LOCKS = 0x5348  # Names our advisory locks apart from other users of the database.
 CONTENDED = {"55P03", "40P01"}  # PostgreSQL's lock time-out and deadlock.
+# Every write asks this twice, and the ORM takes longer to build it than PostgreSQL to answer.
+TOPS = """
+    SELECT DISTINCT ON (descendant_id) ancestor_id FROM workitems_ancestry
+    WHERE descendant_id {} ORDER BY descendant_id, depth DESC
+"""
 
 
 @contextmanager
@@ -54,5 +60,7 @@ def lock_trees(item_ids: Collection[int]) -> None:
 
 
 def _tops(item_ids: Collection[int]) -> set[int]:
-    links = Ancestry.with_trashed.filter(descendant_id__among=item_ids).order_by("descendant_id", "-depth")
-    return set(links.distinct("descendant_id").values_list("ancestor_id", flat=True))
+    test, ids = among(item_ids)
+    with connection.cursor() as cursor:
+        cursor.execute(TOPS.format(test), [ids])
+        return {top_id for (top_id,) in cursor.fetchall()}

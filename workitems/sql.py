@@ -90,7 +90,7 @@ class Prepared:
     def __init__(self, name: str, sql: str) -> None:
         self._sql, numbers = sql, range(1, sql.count("%s") + 1)
         self._prepare = f"PREPARE {name} AS " + sql % tuple(f"${number}::bigint" for number in numbers)
-        self._execute = f"EXECUTE {name}({', '.join('%s' for _ in numbers)})"
+        self._execute = f"EXECUTE {name}" + (f"({', '.join('%s' for _ in numbers)})" if numbers else "")
         self._known_to: WeakSet[Any] = WeakSet()
 
     def rows(self, *params: int) -> list[tuple[Any, ...]]:
