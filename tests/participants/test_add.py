@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from participants import actions, mentions, standing
 from participants.actors import Actor, operator
-from participants.models import Invitation, OpenResource, User, Via
+from participants.models import Change, Invitation, OpenResource, User, Via
 from tests.factories import by, give, make_app, make_item, make_role, roles_on
 from tests.participants.traces import events, mailed, refused
 from workitems.errors import Forbidden, Invalid, LimitExceeded, NotFound
@@ -131,6 +131,7 @@ def test_each_user_may_invite_so_many_new_people_an_hour(scene, settings):
     assert add(scene.owner, scene.sibling, "a@example.com, b@example.com, [Architect]", "Viewer").change_id
     assert add(scene.collaborator, scene.project, "c@example.com", "Viewer").change_id
     User.objects.update(created_at=timezone.now() - timedelta(minutes=61))
+    Change.objects.update(at=timezone.now() - timedelta(minutes=61))
     assert add(scene.owner, scene.project, "d@example.com", "Viewer").change_id
 
 
