@@ -1,5 +1,7 @@
 from typing import Any
 
+from asgiref.sync import sync_to_async
+from django.contrib.auth.backends import BaseBackend
 from guardian.backends import ObjectPermissionBackend
 
 from workitems.access import access_to, configurable_apps
@@ -7,11 +9,17 @@ from workitems.models import App, WorkItem
 from workitems.rights import PERMISSIONS
 
 
-class InheritedPermissionBackend(ObjectPermissionBackend):  # type: ignore[misc]
-    """Guardian's backend, taught that a role reaches everything below its item."""
+class InheritedPermissionBackend(ObjectPermissionBackend, BaseBackend):  # type: ignore[misc]
+    """Guardian's backend, taught that a role reaches everything below its item.
+
+    Guardian has no async methods. Django's base class adds them, and `ahas_perm` asks `aget_all_permissions`.
+    """
 
     def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
         return perm in self.get_all_permissions(user_obj, obj)
+
+    async def aget_all_permissions(self, user_obj: Any, obj: Any = None) -> set[str]:
+        return await sync_to_async(self.get_all_permissions)(user_obj, obj)
 
     def get_all_permissions(self, user_obj: Any, obj: Any = None) -> set[str]:
         if not user_obj.is_active:

@@ -1,9 +1,12 @@
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 from django.conf import settings
 from django.contrib.auth.models import Permission
 from django.db import models
+from guardian.models import GroupObjectPermission
 
+from workitems.errors import Invalid
 from workitems.models.apps import App
 from workitems.models.items import WorkItem
 
@@ -15,9 +18,48 @@ else:
     from guardian.managers import UserObjectPermissionManager
     from guardian.models import UserObjectPermissionBase
 
+GUARDIAN_WRITES = (
+    "assign_perm",
+    "bulk_assign_perm",
+    "assign_perm_to_many",
+    "remove_perm",
+    "bulk_remove_perm",
+    "remove_perm_from_many",
+)
+
+
+def _refuse_direct_write(*args: Any, **kwargs: Any) -> NoReturn:
+    raise Invalid(
+        "Permissions on a work item come from roles, so guardian cannot assign or remove them. "
+        "Call participants.actions.add to give a role, and set_roles or remove_all there to take it away."
+    )
+
 
 class Grants(UserObjectPermissionManager["Grant"]):
-    pass
+    """These rows are derived from roles, so guardian's `assign_perm` and `remove_perm` are refused."""
+
+    assign_perm = bulk_assign_perm = assign_perm_to_many = _refuse_direct_write
+    remove_perm = bulk_remove_perm = remove_perm_from_many = _refuse_direct_write
+
+
+def _unless_on_items(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap one of guardian's writes, whose target is an object, a list or a queryset."""
+
+    def guarded(*args: Any, **kwargs: Any) -> Any:
+        for given in (*args, *kwargs.values()):
+            first = given[0] if isinstance(given, list) and given else given
+            if isinstance(first, WorkItem) or getattr(first, "model", None) is WorkItem:
+                _refuse_direct_write()
+        return method(*args, **kwargs)
+
+    return guarded
+
+
+# For a Django group, guardian writes to a table of its own that no check here reads. It has no hook for
+# refusing that, so its manager's methods are wrapped. Other models keep them as they are.
+_manager = type(GroupObjectPermission.objects)
+for _name in GUARDIAN_WRITES:
+    setattr(_manager, _name, _unless_on_items(getattr(_manager, _name)))
 
 
 class AppGrants(UserObjectPermissionManager["AppGrant"]):
