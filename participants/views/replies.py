@@ -19,6 +19,8 @@ from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
 
 form_view = require_http_methods(["GET", "HEAD", "POST"])
+# A status line travels in a header or a cookie, and proxies allow a response 4 KB of headers in all.
+MOST_MESSAGE_BYTES = 1_200
 
 
 class Request(HttpRequest):
@@ -52,20 +54,30 @@ def done(
     """
     access = access_to(request.user, item.pk)
     if not access.level:
-        return go(request, "/", f"{message} You no longer have access to {item.name}.")
+        sentences = (message, f"You no longer have access to {item.name}.")
+        return go(request, "/", " ".join(_shortened(one, MOST_MESSAGE_BYTES // 2 - 1) for one in sentences))
     undo = undo if access.can_manage_roles else None
     if not request.htmx:
         return go(request, back or item.get_absolute_url(), message, undo=undo)
-    said = {"message": message, "undo": _undo_url(undo)}
+    said = {"message": _shortened(message), "undo": _undo_url(undo)}
     return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": said})})
 
 
 def go(request: Request, url: str, message: str, *, undo: int | None = None) -> HttpResponse:
     """Load another page, and say there what happened."""
-    messages.success(request, message, extra_tags=_undo_url(undo))
+    messages.success(request, _shortened(message), extra_tags=_undo_url(undo))
     if request.htmx:
         return HttpResponse(status=204, headers={"HX-Redirect": url})
     return HttpResponseRedirect(url)
+
+
+def _shortened(message: str, most_bytes: int = MOST_MESSAGE_BYTES) -> str:
+    """Cut from the middle, where a long name stands. As JSON, one character takes up to 12 bytes."""
+    short, kept = message, min(len(message), most_bytes) // 2
+    while len(json.dumps(short)) > most_bytes:
+        kept = kept * 9 // 10
+        short = f"{message[:kept]}…{message[-kept:]}"
+    return short
 
 
 def _undo_url(change_id: int | None) -> str:
