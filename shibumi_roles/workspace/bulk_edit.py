@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
 
@@ -77,6 +78,7 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
         "option_lists": {one.api_name: options for one in fields if (options := Control(one).options)},
         "blank": GridRow.of("newN", blank.entry("newN-"), fields),
         "most_rows": MOST_ROWS,
+        "most_bytes": settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
         "is_partial": request.method != "POST" and (listing.page.has_other_pages() or listing.is_filtered),
     }
     if request.method != "POST":
@@ -114,11 +116,8 @@ def _gone(key: str, data: QueryDict, fields: Sequence[Field]) -> GridRow:
 
 
 def _read(request: Request, rows: Sequence[GridRow], app_id: int) -> None:
-    sent = defaultdict(set)
+    sent = defaultdict(list)
     for name in request.POST:
-        key, _, field = name.removesuffix(".was").partition("-")
-        sent[key].add(field)
+        sent[name.partition("-")[0]].append(name)
     for row in (row for row in rows if row.key):
-        row.entry.read(request.POST, request.user, app_id)
-        if sent[row.key] - {control.key for control in row.entry.controls}:
-            row.entry.error = "A cell of this row is no longer open to you. Save again without it."
+        row.entry.read(request.POST, request.user, app_id, sent[row.key])

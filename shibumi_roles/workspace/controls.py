@@ -16,7 +16,7 @@ from workitems import values
 from workitems.errors import Conflict, Invalid, Problem, Refusal
 from workitems.models import Attribute, Role, WorkItem
 from workitems.schema import Field
-from workitems.text import one_line, paragraphs
+from workitems.text import listed, one_line, paragraphs
 
 # A role with more holders than this shows these; the others stay as they are.
 HOLDERS_IN_A_FIELD = 50
@@ -132,6 +132,12 @@ def _chips(app_id: int, entries: Iterable[str]) -> list[Participant]:
     return people.as_typed(app_id, written)
 
 
+def _typed(data: QueryDict, name: str) -> str | None:
+    """What an input holds, or None if that is what it first showed."""
+    text = paragraphs("; ".join(filter(None, data.getlist(name))))
+    return None if text == paragraphs(data.get(f"{name}.was", "")) else text
+
+
 @dataclass(slots=True, eq=False)
 class Entry:
     """One item's controls. It labels its own row of a batch, so problems find their way back to it."""
@@ -140,9 +146,23 @@ class Entry:
     item: WorkItem | None = None
     error: str = ""
 
-    def read(self, data: QueryDict, user: User, app_id: int) -> None:
+    def read(self, data: QueryDict, user: User, app_id: int, sent: Iterable[str] | None = None) -> None:
+        """Take what was sent. Where a form has several entries, `sent` names the inputs of this one."""
         for control in self.controls:
             control.read(data, user, app_id)
+        known = {control.name for control in self.controls}
+        # Each field that the form offered comes with what it first showed.
+        offered = [name for name in (data if sent is None else sent) if f"{name}.was" in data]
+        closed = [name for name in offered if name not in known]
+        if typed := [text for name in closed if (text := _typed(data, name)) is not None]:
+            held = listed([f"“{text}”" if text else "nothing" for text in typed])
+            self.error = (
+                f"A field that you changed is no longer open to you, so nothing was saved. It held {held}. "
+                "Save again without it."
+                if len(typed) == 1
+                else "Fields that you changed are no longer open to you, so nothing was saved. "
+                f"They held {held}. Save again without them."
+            )
 
     @property
     def changed(self) -> list[Control]:

@@ -1,5 +1,6 @@
 // Bulk Edit's grid: new rows, Enter to go down, and pasting a block of cells from a spreadsheet.
 import { on } from "../js/events.js";
+import { explain } from "../js/requests.js";
 import { say } from "../js/status.js";
 
 const FIELD = "input[type='text'], textarea";
@@ -63,6 +64,27 @@ on("keydown", ".sheet td", (event, cell) => {
   event.preventDefault();
   const row = cell.parentElement.nextElementSibling ?? addRow(cell.closest("form"));
   row.cells[cell.cellIndex].querySelector(FIELD)?.focus();
+});
+
+// Long texts that nobody touched stay behind, or a small edit among them could be too much to send.
+document.addEventListener("htmx:configRequest", (event) => {
+  const { elt: form, formData } = event.detail;
+  if (!form.matches("form[data-most-bytes]")) return;
+  const untouched = new Set();
+  for (const field of form.querySelectorAll("textarea")) {
+    const was = field.parentElement.querySelector("input[name$='.was']");
+    if (field.value === was.value) untouched.add(field.name).add(was.name);
+  }
+  untouched.forEach((name) => formData.delete(name));
+
+  let bytes = 0;
+  for (const [name, value] of formData) bytes += encodeURIComponent(name).length + encodeURIComponent(value).length + 2;
+  const most = Number(form.dataset.mostBytes);
+  if (!most || bytes <= most) return;
+  event.preventDefault();
+  const megabytes = (count) => `${Math.ceil((count / 2 ** 20) * 10) / 10} MB`;
+  const sizes = `These rows come to ${megabytes(bytes)}, and Bulk Edit takes ${megabytes(most)} at a time.`;
+  explain(form, 413, `Nothing was saved. ${sizes} What you typed is still here: save fewer rows at once, or use an import.`);
 });
 
 // Escape also closes a cell's suggestions, and one press too many must not cost a whole grid.
