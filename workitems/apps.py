@@ -7,6 +7,7 @@ class WorkItemsConfig(AppConfig):
     verbose_name = "Configuration"
 
     def ready(self) -> None:
-        from workitems import name_index
+        from workitems import long_patterns, name_index
 
+        long_patterns.register()
         post_migrate.connect(name_index.install, sender=self)

@@ -5,12 +5,18 @@ import unicodedata
 
 # No database, mail header or spreadsheet takes all of these. Tabs and line breaks are not among them.
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff\ufffe\uffff]")
+# Normalising takes time in the square of a run of accents, so a run longer than any word is done in pieces.
+PIECE = 200
+LONG_RUN = re.compile(rf"([^\w\x00-\x7f]{{{PIECE}}})")
 UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
 
 def _printable(text: str) -> str:
     """An accent may be part of its letter or follow it. The two look alike, so they must compare alike."""
-    return unicodedata.normalize("NFC", UNPRINTABLE.sub("", text))
+    text = UNPRINTABLE.sub("", text)
+    if text.isascii():
+        return text
+    return "".join(unicodedata.normalize("NFC", piece) for piece in LONG_RUN.split(text))
 
 
 def one_line(text: str) -> str:
@@ -28,7 +34,8 @@ def fold(text: str) -> str:
     """The form in which text is searched and sorted: without letter case or accents."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    pieces = (text[at : at + PIECE].casefold() for at in range(0, len(text), PIECE))
+    letters = "".join(unicodedata.normalize("NFKD", piece) for piece in pieces)
     return "".join(c for c in letters if not unicodedata.combining(c)).lower().translate(UNACCENTED)
 
 

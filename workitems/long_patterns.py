@@ -1,0 +1,41 @@
+"""Lets a filter take text of any length.
+
+Django matches text with LIKE, and SQLite fails on a pattern of more than 50,000 bytes. For long text these
+lookups ask the same question without a pattern, so no filter, picker or search needs a check of its own.
+"""
+
+from typing import Any
+
+from django.db.models import CharField, TextField, lookups
+
+# In characters, each of which takes up to four bytes.
+LONGEST_PATTERN = 10_000
+
+
+class WithoutLongPattern(lookups.BuiltinLookup):  # type: ignore[type-arg]
+    # SQLite's LOWER, like its LIKE, knows the case of ASCII letters only.
+    without_pattern = "INSTR(LOWER({}), LOWER(%s)) > 0"
+
+    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
+        if not isinstance(self.rhs, str) or len(self.rhs) <= LONGEST_PATTERN:
+            return self.as_sql(compiler, connection)
+        column, params = self.process_lhs(compiler, connection)
+        return self.without_pattern.format(column), [*params, self.rhs]
+
+
+class Contains(WithoutLongPattern, lookups.Contains):
+    pass
+
+
+class IContains(WithoutLongPattern, lookups.IContains):
+    pass
+
+
+class IExact(WithoutLongPattern, lookups.IExact):
+    without_pattern = "LOWER({}) = LOWER(%s)"
+
+
+def register() -> None:
+    for field in (CharField, TextField):
+        for lookup in (Contains, IContains, IExact):
+            field.register_lookup(lookup)
