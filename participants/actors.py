@@ -2,6 +2,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from participants.models import User, Via
+from workitems.write_budget import WriteBudget
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,6 +12,8 @@ class Actor:
     user: User
     via: Via
     submission: UUID | None = None
+    # Shared by all the changes of one API request. Without it, there is no bound on what is written.
+    budget: WriteBudget | None = None
 
 
 def operator() -> Actor:

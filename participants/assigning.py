@@ -30,6 +30,8 @@ def react(change: OpenChange, plan: Plan) -> None:
 def write(change: OpenChange, plan: Plan) -> None:
     if not plan:
         return
+    if budget := change.actor.budget:
+        budget.spend(assignments=len(plan.add) + len(plan.remove))
     # Only invitations made by hand count toward the hourly limit.
     by_hand = change.actor.via != Via.IMPORT and not change.rules
     ids = people.stored_ids(

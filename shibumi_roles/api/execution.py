@@ -7,18 +7,20 @@ from typing import Any
 
 import strawberry
 from django.db import transaction
-from graphql import GraphQLError, OperationType, get_operation_ast, parse
+from graphql import GraphQLError, OperationType, get_operation_ast
 from strawberry.extensions import SchemaExtension
 from strawberry.tools import merge_types
 
 from participants.models import User
-from shibumi_roles.api import cost
+from shibumi_roles.api import cost, write_cost
 from shibumi_roles.api.context import Context
 from shibumi_roles.api.item_mutations import ItemMutations
+from shibumi_roles.api.parsing import ParsedOnce, QueryText
 from shibumi_roles.api.queries import Query
 from shibumi_roles.api.role_mutations import RoleMutations
 from workitems.errors import Forbidden, Invalid, LimitExceeded, Problems, Refusal
 from workitems.locks import writing
+from workitems.write_budget import OverBudget
 
 logger = logging.getLogger(__name__)
 MOST_ERRORS = 100
@@ -43,15 +45,16 @@ class Savepoints(SchemaExtension):
 schema = Schema(
     Query,
     merge_types("Mutation", (ItemMutations, RoleMutations)),
-    extensions=[cost.CountedValues, Savepoints],
+    extensions=[ParsedOnce, cost.CountedValues, Savepoints],
 )
 
 
 def run(
     user: User, query: str, variables: dict[str, Any], name: str | None, *, read_only: bool
 ) -> dict[str, Any]:
+    text = QueryText(query)
     try:
-        document = parse(query)
+        document = text.parse()
         cost.check(document, variables)
         if (
             operation := get_operation_ast(document, name)
@@ -60,9 +63,10 @@ def run(
         mutates = operation.operation == OperationType.MUTATION
         if mutates and read_only:
             raise Forbidden("This token is read-only.")
-        # If the answer outgrows its bound, the mutations that came before must not stay.
+        budget = write_cost.budget_for(user, document, operation, variables) if mutates else None
+        # If the request outgrows a bound, the mutations that came before must not stay.
         with writing() if mutates else nullcontext():
-            context = Context(user)
+            context = Context(user, document, budget)
             result = schema.execute_sync(query, variables, context, operation_name=name)
             # No mutation field can be null, so the one that fails is the last to run and leaves no data.
             if result.data is None and context.savepoint:
@@ -73,14 +77,14 @@ def run(
         # The parser reports too deep a recursion as a syntax error.
         if error.message.startswith("Syntax Error: Document is nested too deeply"):
             return refused(LimitExceeded(TOO_NESTED))
-        return {"errors": [_formatted(error)]}
+        return {"errors": [_formatted(error, text)]}
     except RecursionError:
         return refused(LimitExceeded(TOO_NESTED))
-    except cost.OverBudget as excess:
+    except OverBudget as excess:
         return refused(LimitExceeded(str(excess)))
     except Refusal as refusal:
         return refused(refusal)
-    errors = list(map(_formatted, (result.errors or [])[:MOST_ERRORS]))
+    errors = [_formatted(error, text) for error in (result.errors or [])[:MOST_ERRORS]]
     return {"data": result.data} | ({"errors": errors} if errors else {})
 
 
@@ -93,7 +97,7 @@ def _is_our_fault(error: GraphQLError) -> bool:
     return not blames_the_request and not isinstance(error.original_error, Refusal | GraphQLError | None)
 
 
-def _formatted(error: GraphQLError) -> dict[str, Any]:
+def _formatted(error: GraphQLError, text: QueryText) -> dict[str, Any]:
     if _is_our_fault(error):
         return {
             "message": "Something went wrong on the server.",
@@ -107,4 +111,5 @@ def _formatted(error: GraphQLError) -> dict[str, Any]:
             {"entry": one.row or 0, "code": one.refusal.code, "message": one.message}
             for one in cause.problems[:MOST_ERRORS]
         ]
-    return {**error.formatted, "extensions": extensions}
+    located = {"locations": text.locations(error.positions)} if error.positions else {}
+    return {**error.formatted, **located, "extensions": extensions}

@@ -3,7 +3,7 @@ from collections import defaultdict
 import strawberry
 
 from participants.models import User
-from shibumi_roles.api import inputs, references
+from shibumi_roles.api import inputs, references, write_cost
 from shibumi_roles.api.cohorts import Cohort
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.fields import described
@@ -81,6 +81,8 @@ class ItemMutations:
         self, info: Info, app: str, item: WorkItemReference, parent: WorkItemReference | None = None
     ) -> WorkItem:
         moved_id = item_id(info, app, item)
+        if budget := info.context.budget:
+            budget.spend(items=write_cost.subtree_size([moved_id]))
         moving.move(moved_id, _parent_id(info, app, parent), actor=info.context.actor)
         return _as_now(info.context.user, [moved_id])[0]
 
@@ -94,6 +96,8 @@ class ItemMutations:
         with_participants: bool | None = False,
     ) -> WorkItem:
         source_id, parent_id = item_id(info, app, item), _parent_id(info, app, parent)
+        if budget := info.context.budget:
+            budget.require_room(items=write_cost.subtree_size([source_id]))
         made = copying.copy(
             source_id, parent_id, actor=info.context.actor, with_participants=bool(with_participants)
         )
@@ -125,6 +129,8 @@ def _update(info: Info, entries: list[UpdateWorkItemFields]) -> list[WorkItem]:
 
 def _delete(info: Info, entries: list[DeleteWorkItemFields]) -> list[WorkItemDeleteResponse]:
     items = references.require_items(info.context.user, [(one.app, one.type, one.id) for one in entries])
+    if budget := info.context.budget:
+        budget.spend(items=write_cost.subtree_size({item.pk for item in items}))
     counts = deleting.delete(*(item.pk for item in items), actor=info.context.actor)
     return [WorkItemDeleteResponse(delete_count=count) for count in counts]
 

@@ -42,8 +42,8 @@ class RoleMutations:
         dry_run: bool | None = False,
     ) -> RoleChange:
         target, who = item_id(info, app, item), mentions.username(username)
-        return RoleChange.of(
-            actions.set_roles(target, who, roles, actor=info.context.actor, dry_run=bool(dry_run))
+        return _answer(
+            info, actions.set_roles(target, who, roles, actor=info.context.actor, dry_run=bool(dry_run))
         )
 
     @strawberry.mutation
@@ -51,7 +51,7 @@ class RoleMutations:
         self, info: Info, app: str, item: WorkItemReference, username: str, dry_run: bool | None = False
     ) -> RoleChange:
         target, who = item_id(info, app, item), mentions.username(username)
-        return RoleChange.of(actions.remove_all(target, who, actor=info.context.actor, dry_run=bool(dry_run)))
+        return _answer(info, actions.remove_all(target, who, actor=info.context.actor, dry_run=bool(dry_run)))
 
     @strawberry.mutation
     def replace_all(
@@ -68,8 +68,8 @@ class RoleMutations:
             mentions.username(username),
             mentions.username(successor),
         )
-        return RoleChange.of(
-            actions.replace_all(target, who, heir, actor=info.context.actor, dry_run=bool(dry_run))
+        return _answer(
+            info, actions.replace_all(target, who, heir, actor=info.context.actor, dry_run=bool(dry_run))
         )
 
     @strawberry.mutation
@@ -87,10 +87,22 @@ class RoleMutations:
             mentions.username(open_resource),
             mentions.username(username),
         )
-        return RoleChange.of(
-            actions.assign_all(target, resource, who, actor=info.context.actor, dry_run=bool(dry_run))
+        return _answer(
+            info, actions.assign_all(target, resource, who, actor=info.context.actor, dry_run=bool(dry_run))
         )
 
     @described("Reverses a role change or a move, with the rights that doing so by hand would need now.")
     def undo(self, info: Info, change_id: strawberry.ID) -> RoleChange:
-        return RoleChange.of(undoing.undo(number(change_id), actor=info.context.actor))
+        if (budget := info.context.budget) and (
+            move := undoing.plan_undo(info.context.user, number(change_id)).move
+        ):
+            budget.spend(items=move.count)
+        return _answer(info, undoing.undo(number(change_id), actor=info.context.actor))
+
+
+def _answer(info: Info, outcome: actions.Outcome) -> RoleChange:
+    """Roles that were planned and not written cost nearly as much, so they count toward the budget too."""
+    if budget := info.context.budget:
+        unwritten = 0 if outcome.change_id else len(outcome.plan.add) + len(outcome.plan.remove)
+        budget.spend(assignments=unwritten + len(outcome.plan.skipped))
+    return RoleChange.of(outcome)

@@ -74,6 +74,8 @@ def apply(change: OpenChange, plan: BatchPlan) -> None:
 
 
 def write(change: OpenChange, plan: BatchPlan) -> None:
+    if budget := change.actor.budget:
+        budget.spend(items=len(plan.new_items) + len(plan.revisions))
     _insert(change, plan)
     _revise(change, plan)
     assigning.write(change, Plan(plan.added, plan.roles.remove))
