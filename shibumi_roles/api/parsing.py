@@ -14,7 +14,8 @@ from workitems.errors import LimitExceeded
 TOKENS = 250_000
 # Room for the most fields that a request may have, each with variables of its own.
 TOKENS_OUTSIDE_INPUT_OBJECTS = 50_000
-# A block string, a string, a comment, a word or number, or a sign. Open strings match too, so none is retried.
+# A block string, a string, a comment, a word or number, or a sign.
+# A string that is never closed matches too, or the text after it would be read again and again.
 TOKEN = re.compile(
     r'"""(?:\\"""|(?!""")[\s\S])*+(?:""")?|"(?:[^"\\\n]|\\.)*+"?|#[^\r\n]*|[\w.+-]+|[^\s,]', re.ASCII
 )

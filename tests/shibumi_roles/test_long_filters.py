@@ -14,7 +14,7 @@ LONG = ["a" * 51_000, "語" * 17_000, "%" * 26_000, "ab " * 17_000]
 
 @pytest.mark.parametrize("text", LONG, ids=["letters", "wide letters", "wildcards", "words"])
 def test_every_filter_picker_and_search_answers_long_text(scene, client, text):
-    client.force_login(person("root", is_superuser=True))
+    client.force_login(person("erin", is_superuser=True))
     on_item = ("participants", "suggestions", "review", "history", "move", "copy")
     urls = [
         *(reverse(name, args=[scene.project.pk]) for name in on_item),
