@@ -33,9 +33,10 @@ def levels(item_ids: Collection[int]) -> dict[int, int]:
     return dict(links.values_list("descendant_id").annotate(level=Max("depth") + 1))
 
 
-def height(item_id: int) -> int:
-    """How many levels the subtree has. Trashed items count, since they may come back."""
-    return int(Ancestry.with_trashed.filter(ancestor_id=item_id).aggregate(most=Max("depth"))["most"]) + 1
+def height(item_id: int, *, trashed: bool = True) -> int:
+    """How many levels the subtree has. Trashed items count unless told otherwise: they may come back."""
+    links = Ancestry.with_trashed if trashed else Ancestry.objects
+    return int(links.filter(ancestor_id=item_id).aggregate(most=Max("depth"))["most"]) + 1
 
 
 def link(item_ids: Collection[int]) -> None:

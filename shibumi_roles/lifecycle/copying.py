@@ -41,7 +41,7 @@ def copy(
         user = change.user
         source, access = fetch(user, item_id, COPY)
         schema = change.schemas[source.app_id]
-        _, level = destination(user, schema, source, parent_id)
+        _, level = destination(user, schema, source, parent_id, trashed=False)
         copies = _copies(user, schema, source, parent_id, level)
         top, left_out = copies[source.pk], 0
         if name is not None:

@@ -11,9 +11,12 @@ from workitems.schema import Schema
 
 
 def destination(
-    user: User, schema: Schema, item: WorkItem, parent_id: int | None
+    user: User, schema: Schema, item: WorkItem, parent_id: int | None, *, trashed: bool = True
 ) -> tuple[WorkItem | None, int]:
-    """The parent under which the user may put the item's subtree, and the level at which it would stand."""
+    """The parent under which the user may put the item's subtree, and the level at which it would stand.
+
+    `trashed` says whether the subtree's trashed items go along, as in a move and not in a copy.
+    """
     parent, level = None, 1
     if parent_id is None:
         require_app_admin(user, schema.app, "put an item at top level")
@@ -23,7 +26,7 @@ def destination(
             raise Invalid("An item stays within its app.")
         level += tree.levels([parent.pk])[parent.pk]
     require_fits(schema, parent.template_id if parent else None, schema.template_of(item))
-    if level + tree.height(item.pk) - 1 > limits.DEPTH:
+    if level + tree.height(item.pk, trashed=trashed) - 1 > limits.DEPTH:
         raise too_deep()
     return parent, level
 

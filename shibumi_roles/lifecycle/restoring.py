@@ -1,5 +1,6 @@
 """Brings a deleted subtree back, for someone who could delete it."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db.models import Max, QuerySet, Value
@@ -52,6 +53,23 @@ def restore(item_id: int, *, actor: Actor) -> tuple[WorkItem, int]:
     return item, count
 
 
+def obstacles(user: User, items: Collection[WorkItem]) -> dict[int, str]:
+    """Why each item whose parent is in the trash cannot be restored, in words that this user may read.
+
+    Only those who could restore the parent learn what became of it.
+    """
+    parents = WorkItem.with_trashed.filter(id__among={item.parent_id for item in items if item.parent_id})
+    trashed_ids = list(parents.filter(deletion__isnull=False).values_list("pk", flat=True))
+    access = access_to_each(user, trashed_ids, trashed=True)
+    return {
+        item.pk: f"The item above {quoted(item.name)} is in the trash too, and must be restored first."
+        if access[item.parent_id].can_delete
+        else f"You cannot restore {quoted(item.name)} at present. Ask an enterprise admin."
+        for item in items
+        if item.parent_id is not None and item.parent_id in access
+    }
+
+
 def _restorable(user: User, item_id: int) -> Deletion:
     access = access_to_each(user, [item_id], trashed=True)[item_id]
     item = WorkItem.with_trashed.filter(pk=item_id).first()
@@ -62,6 +80,6 @@ def _restorable(user: User, item_id: int) -> Deletion:
     deletion = Deletion.objects.get(pk=item.deletion_id or 0)
     if deletion.at <= expiry_line():
         raise Conflict(f"This was deleted more than {KEPT_FOR.days} days ago, and can no longer be restored.")
-    if item.parent_id and not WorkItem.objects.filter(pk=item.parent_id).exists():
-        raise Conflict(f"The item above {quoted(item.name)} is in the trash too, and must be restored first.")
+    if obstacle := obstacles(user, [item]).get(item.pk):
+        raise Conflict(obstacle)
     return deletion

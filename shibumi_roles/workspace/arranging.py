@@ -13,6 +13,7 @@ from shibumi_roles.workspace import places
 from shibumi_roles.workspace.visits import Visit
 from workitems import limits, tree
 from workitems.access import access_to
+from workitems.models import WorkItem
 from workitems.rights import COPY, DELETE, MOVE
 from workitems.text import counted
 
@@ -22,7 +23,11 @@ def copy(request: Request, item_id: int) -> HttpResponse:
     visit = Visit.of(request.user, item_id, COPY)
     if request.method != "POST":
         name = f"Copy of {visit.item.name}"[: limits.ITEM_NAME]
-        return render(request, "workspace/copy.html", _context(request, visit, "Copy") | {"name": name})
+        return render(
+            request,
+            "workspace/copy.html",
+            _picker(request, visit, is_move=False) | {"title": "Copy", "name": name},
+        )
     made = copying.copy(
         item_id,
         places.chosen(request.POST),
@@ -50,7 +55,9 @@ def move(request: Request, item_id: int) -> HttpResponse:
         except PlanChanged as refusal:
             stale = refusal
     elif not {"under", "step"} & sent.keys():
-        return render(request, "workspace/move.html", _context(request, visit, "Move"))
+        return render(
+            request, "workspace/move.html", _picker(request, visit, is_move=True) | {"title": "Move"}
+        )
     planned = moving.plan_move(request.user, item_id, places.chosen(sent))
     context = {"title": "Move", "item": item, "move": planned, "stale": stale}
     if stale:
@@ -60,11 +67,21 @@ def move(request: Request, item_id: int) -> HttpResponse:
 
 @form_view
 def delete(request: Request, item_id: int) -> HttpResponse:
-    item = Visit.of(request.user, item_id, DELETE).item
-    if request.method != "POST":
-        count = tree.subtree_ids(item_id).count()
-        return render(request, "workspace/delete.html", {"title": "Delete", "item": item, "count": count})
-    (count,) = deleting.delete(item_id, actor=actor_of(request))
+    item, stale = Visit.of(request.user, item_id, DELETE).item, None
+    if request.method == "POST":
+        try:
+            (count,) = deleting.delete(item_id, actor=actor_of(request), expect=request.POST.get("expect"))
+            return _deleted(request, item, count)
+        except PlanChanged as refusal:
+            stale = refusal
+    count, fingerprint = deleting.extent(item_id)
+    context = {"title": "Delete", "item": item, "count": count, "fingerprint": fingerprint, "stale": stale}
+    if stale:
+        return again(request, "workspace/delete.html", context, stale.status)
+    return render(request, "workspace/delete.html", context)
+
+
+def _deleted(request: Request, item: WorkItem, count: int) -> HttpResponse:
     parent_id = item.parent_id if item.parent_id and access_to(request.user, item.parent_id).level else None
     below = f" and {counted(count - 1, 'item')} under it" if count > 1 else ""
     return go(
@@ -72,10 +89,9 @@ def delete(request: Request, item_id: int) -> HttpResponse:
     )
 
 
-def _context(request: Request, visit: Visit, title: str) -> dict[str, Any]:
+def _picker(request: Request, visit: Visit, *, is_move: bool) -> dict[str, Any]:
     item, text = visit.item, request.GET.get("q", "")
-    near, moved = (0, item) if title == "Move" else (item.parent_id or 0, None)
-    found = places.offer(
-        request.user, visit.schema, visit.template, text, near, moving=moved, height=tree.height(item.pk)
-    )
-    return {"title": title, "item": item, "places": found, "count": tree.subtree_ids(item.pk).count()}
+    near, moved = (0, item) if is_move else (item.parent_id or 0, None)
+    height = tree.height(item.pk, trashed=is_move)
+    found = places.offer(request.user, visit.schema, visit.template, text, near, moving=moved, height=height)
+    return {"item": item, "places": found, "count": tree.subtree_ids(item.pk).count()}

@@ -24,7 +24,10 @@ ENTRIES_A_PAGE = 25
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """`place` and `deleted_by` are empty where the user may not know them."""
+    """`place` and `deleted_by` are empty where the user may not know them.
+
+    `obstacle` says why it cannot be restored now, if that is so.
+    """
 
     item: WorkItem
     count: int
@@ -32,12 +35,12 @@ class Entry:
     deleted_by: str
     at: datetime
     days_left: int
-    waits_for_parent: bool
+    obstacle: str
 
 
 @require_safe
 def page(request: Request) -> HttpResponse:
-    deletions = restoring.trash_of(request.user).select_related("top__template", "top__app", "top__parent")
+    deletions = restoring.trash_of(request.user).select_related("top__template", "top__app")
     shown = Paginator(deletions.order_by("-at", "-pk"), ENTRIES_A_PAGE).get_page(request.GET.get("page"))
     context = {"page": shown, "entries": _entries(request.user, list(shown)), "days": restoring.KEPT_FOR.days}
     return render(request, "workspace/trash.html", context)
@@ -55,6 +58,7 @@ def _entries(user: User, deletions: list[Deletion]) -> list[Entry]:
     counts = dict(items.values_list("deletion_id").annotate(count=Count("*")))
     places = _places(user, {deletion.top.parent_id for deletion in deletions if deletion.top.parent_id})
     deleters = {} if user.is_guest else _deleters([deletion.top_id for deletion in deletions])
+    obstacles = restoring.obstacles(user, [deletion.top for deletion in deletions])
     line = restoring.expiry_line()
     return [
         Entry(
@@ -64,7 +68,7 @@ def _entries(user: User, deletions: list[Deletion]) -> list[Entry]:
             deleters.get(deletion.top_id, ""),
             deletion.at,
             math.ceil((deletion.at - line) / timedelta(days=1)),
-            bool(deletion.top.parent and deletion.top.parent.deletion_id),
+            obstacles.get(deletion.top_id, ""),
         )
         for deletion in deletions
     ]
