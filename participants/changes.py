@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from participants import outbox
+from participants import notices, outbox
 from participants.actors import Actor
 from participants.models import Action, Change, Event, EventKind, User
 from workitems import limits
@@ -42,6 +42,10 @@ class OpenChange:
     made_by_rules: Counter[int] = field(default_factory=Counter)
     gained_roles: set[int] = field(default_factory=set)
     lost_roles: set[int] = field(default_factory=set)
+    # Users to tell of a move to new holders of their restricted role, and apps whose admins are to hear
+    # that a rule names someone who has left.
+    warned_of_move: set[int] = field(default_factory=set)
+    apps_naming_leavers: set[int] = field(default_factory=set)
     events: list[tuple[Any, ...]] = field(default_factory=list)
 
     @property
@@ -109,4 +113,6 @@ def _close(change: OpenChange, action: Action) -> None:
     insert_rows(Event, EVENT_COLUMNS, ((change.id, *event) for event in change.events))
     if change.sends_mail:
         outbox.announce_roles(change.id, change.gained_roles - {change.user.pk})
+    notices.announce_restricted_move(change.id, change.warned_of_move - {change.user.pk})
+    notices.announce_rule_leavers(change.apps_naming_leavers)
     outbox.kill_needless_links(change.lost_roles)

@@ -1,11 +1,11 @@
 """Hands everything that one person holds, in every app, to a successor, and deactivates them."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.db.models import OuterRef
 
-from participants import assigning, last_admin, outbox, people, standing
+from participants import assigning, last_admin, named_in_rules, outbox, people, standing
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
@@ -17,22 +17,30 @@ from participants.plans import Holding, Plan, fingerprint_of, holdings_of
 from participants.previews import mailed_by
 from workitems.access import reaches, readable
 from workitems.errors import Invalid, NotFound
-from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
+from workitems.models import Ancestry, App, AppGrant, BusinessRule, Grant, WorkItem
 from workitems.rights import STORED, Right
 from workitems.schema import schema_of
 
 
 @dataclass(frozen=True, slots=True)
 class Estate:
-    """Everything that a person holds: roles by app, trashed ones included, and apps as their admin."""
+    """Everything that a person holds: roles by app, trashed ones included, and apps as their admin.
+
+    `rules` are the business rules that give them a role by name.
+    """
 
     holder: User
     roles: dict[App, list[Holding]]
     trashed_ids: frozenset[int]
     admin_of: list[App]
+    rules: list[BusinessRule] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.roles or self.admin_of)
+        return bool(self.apps)
+
+    @property
+    def apps(self) -> list[App]:
+        return list(dict.fromkeys([*self.roles, *self.admin_of, *(rule.template.app for rule in self.rules)]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +70,7 @@ class Handover:
                 [(effect.who.key, effect.rises_on, effect.falls_on) for effect in self.effects],
                 [item.pk for item in self.orphans],
                 [who.key for who in self.mailed],
+                [rule.pk for rule in self.estate.rules],
             )
         )
 
@@ -82,13 +91,13 @@ def estate_of(user: User, email: str) -> Estate:
             trashed_ids.add(item_id)
     roles = {app: by_app[app.pk] for app in App.objects.filter(id__among=by_app.keys()).order_by("name")}
     admin_of = list(App.objects.filter(admin_grants__user=holder).order_by("name"))
-    return Estate(holder, roles, frozenset(trashed_ids), admin_of)
+    return Estate(holder, roles, frozenset(trashed_ids), admin_of, named_in_rules.rules_naming(holder))
 
 
 def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
     if not estate:
         raise Invalid(f"{estate.holder} holds nothing to hand over.")
-    in_app = {app: people.resolve(app.pk, [successor])[0] for app in estate.roles or estate.admin_of}
+    in_app = {app: people.resolve(app.pk, [successor])[0] for app in estate.apps}
     arriving = next(iter(in_app.values()))
     if arriving.email == estate.holder.email:
         raise Invalid("Pick a successor other than the one who is leaving.")
@@ -113,7 +122,10 @@ def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
     )
 
 
-def hand_over(email: str, successor: Mention, *, actor: Actor, expect: str | None = None) -> Handover:
+def hand_over(
+    email: str, successor: Mention, *, actor: Actor, expect: str | None = None, in_rules: bool = False
+) -> Handover:
+    """With `in_rules`, the successor also takes the person's place in the business rules that name them."""
     # Every app, so that nobody gives the leaver a role elsewhere meanwhile.
     app_ids = list(App.objects.values_list("pk", flat=True))
     standing.require_enterprise_admin(actor.user)
@@ -121,9 +133,11 @@ def hand_over(email: str, successor: Mention, *, actor: Actor, expect: str | Non
         list(User.objects.select_for_update(no_key=True).filter(email__in=[email, successor.text]))
         estate = estate_of(change.user, email)
         planned = plan_handover(change.user, estate, successor)
-        in_new_app = any(app.pk not in change.schemas for app in (*estate.roles, *estate.admin_of))
+        in_new_app = any(app.pk not in change.schemas for app in estate.apps)
         if in_new_app or expect not in (None, planned.fingerprint):
             raise PlanChanged
+        if in_rules:
+            named_in_rules.put_successor_in_rules(change, estate.holder, planned.successor)
         _apply(change, planned)
     return planned
 

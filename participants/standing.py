@@ -4,7 +4,7 @@ from allauth.account.models import EmailAddress
 from django.contrib.auth.models import Permission
 from django.utils import timezone
 
-from participants import last_admin
+from participants import last_admin, named_in_rules
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.mentions import LONGEST_NAME, clean_address
@@ -76,6 +76,8 @@ def write_standing(change: OpenChange, user: User, **flags: bool | None) -> None
         raise Invalid("A guest sees no other people, so cannot be an enterprise admin or an app admin.")
     user.save(update_fields=list(changed))
     change.lost_roles.add(user.pk)
+    if changed.get("is_active") is False:
+        change.apps_naming_leavers |= {rule.template.app_id for rule in named_in_rules.rules_naming(user)}
 
 
 def set_app_admin(app: App, user: User, is_admin: bool = True, *, actor: Actor) -> None:

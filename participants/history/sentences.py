@@ -1,6 +1,6 @@
 """Events in plain words. Each sentence follows its actor's name, and is HTML with users' text escaped."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.utils.html import format_html
@@ -101,12 +101,26 @@ def sentence(event: Event, names: Names) -> SafeString:
         case EventKind.MOVED:
             old = _place("from", data["old"], names) if data["old"] else " from the top level"
             new = _place("to", data["new"], names) if data["new"] else " to the top level"
-            return format_html("moved {}{}{}", item, old, new)
+            return format_html("moved {}{}{}{}", item, old, new, _new_holders(event, names))
         case EventKind.LEFT:
-            return format_html("moved {} out of {}", _item(data["child"], names) or "an item", item)
+            child = _item(data["child"], names) or "an item"
+            return format_html("moved {} out of {}{}", child, item, _new_holders(event, names))
         case EventKind.PURGED:
             return format_html("purged {} for good", item)
     return _trash(event, names)
+
+
+def _new_holders(event: Event, names: Names) -> SafeString:
+    if not (role_ids := event.data.get("restricted")):
+        return NOTHING
+    return format_html(", which brought it under new holders of {}", restricted_roles(role_ids, names.roles))
+
+
+def restricted_roles(role_ids: Collection[int], role_names: Mapping[int, str]) -> str:
+    """As plain text, for history and for the mail about the same move."""
+    known = [role_names[pk] for pk in role_ids if pk in role_names]
+    named = [f"the restricted role{'s' if len(known) > 1 else ''} {listed(known)}"] if known else []
+    return listed(named + ["a restricted role that was since deleted"] * (len(known) < len(role_ids)))
 
 
 def _trash(event: Event, names: Names) -> SafeString:

@@ -10,8 +10,9 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
-from participants.mail import links, listing
+from participants.mail import links, listing, warnings
 from participants.mail.listing import Listing
+from participants.mail.warnings import WarningText
 from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
 from workitems.text import counted, one_line, quoted
 
@@ -27,7 +28,11 @@ def compose(message: Message) -> Letter | None:
     user = message.user
     if not user.is_active:
         return None
+    if message.kind == MessageKind.RULE_LEAVERS:
+        return _warning(message, warnings.of_rule_leavers(user))
     if message.change_id is not None:
+        if message.kind == MessageKind.RESTRICTED_MOVE:
+            return _warning(message, warnings.of_restricted_move(user, message.change_id))
         return _about_change(message, message.change_id)
     if not user.accepted_at:
         return _invitation(message, listing.all_roles(user), giver="")
@@ -70,6 +75,10 @@ def _invitation(message: Message, items: Listing, giver: str) -> Letter | None:
     return Letter(
         _mail(message, "invitation", subject, items=items, url=url, days=INVITATION_LIFE.days), link
     )
+
+
+def _warning(message: Message, text: WarningText | None) -> Letter | None:
+    return Letter(_mail(message, "warning", text.subject, text=text, url=text.url)) if text else None
 
 
 def _reset(message: Message) -> Letter:

@@ -44,8 +44,8 @@ class EventKind(models.TextChoices):
     CREATED = "created"  # parent
     RENAMED = "renamed"  # old, new
     VALUE_SET = "value_set"  # attribute, old, new
-    MOVED = "moved"  # old, new: the parents
-    LEFT = "left"  # child; recorded on the old parent
+    MOVED = "moved"  # old, new: the parents; restricted: the restricted roles with new holders, if any
+    LEFT = "left"  # child, restricted; recorded on the old parent
     DELETED = "deleted"  # child, count; recorded on the item and on its parent
     RESTORED = "restored"  # child, count; likewise
     PURGED = "purged"  # parent, name

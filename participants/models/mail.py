@@ -9,6 +9,8 @@ class MessageKind(models.TextChoices):
     ROLES = "roles", "New roles"  # Goes out as an invitation to someone who has not signed up by then.
     INVITATION = "invitation"
     RESET = "reset", "Password reset"
+    RESTRICTED_MOVE = "restricted_move", "A move to new holders of a restricted role"
+    RULE_LEAVERS = "rule_leavers", "Rules name someone who has left"
 
 
 class MessageState(models.TextChoices):
@@ -33,6 +35,13 @@ class Message(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["state", "next_try"], name="message_due")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["user"],
+                condition=models.Q(kind=MessageKind.RULE_LEAVERS, state=MessageState.QUEUED),
+                name="one_leaver_notice_waits",
+            )
+        ]
 
 
 class InvitationLink(models.Model):

@@ -34,6 +34,7 @@ class Share:
     roles: list[tuple[str, int]]
     excerpt: Excerpt
     trashed: int
+    rules: int
 
 
 @form_view
@@ -46,13 +47,17 @@ def page(request: Request) -> HttpResponse:
         if leaving is None:
             return render(request, "participants/handover.html", context)
         estate = handover.estate_of(request.user, leaving.text)
-        context |= _held(estate)
+        in_rules = "in_rules" in sent
+        # The offer starts ticked, and a preview that is shown again keeps what was chosen.
+        context |= _held(estate) | {"in_rules": in_rules or not sent.get("expect")}
         if successor := _one(sent.getlist("successor"), strict=posted):
             # Enter may be quicker than the preview, and nothing is done unseen.
             if posted and (expect := sent.get("expect")):
                 try:
-                    done = handover.hand_over(leaving.text, successor, actor=actor_of(request), expect=expect)
-                    return go(request, reverse("handover"), _sentence(done))
+                    done = handover.hand_over(
+                        leaving.text, successor, actor=actor_of(request), expect=expect, in_rules=in_rules
+                    )
+                    return go(request, reverse("handover"), _sentence(done, in_rules))
                 except PlanChanged as refusal:
                     estate = handover.estate_of(request.user, leaving.text)
                     context |= _held(estate) | {"stale": refusal}
@@ -95,12 +100,13 @@ def _one(entries: list[str], *, strict: bool) -> Mention | None:
 
 def _held(estate: Estate) -> dict[str, Any]:
     shares = []
-    for app in sorted({*estate.roles, *estate.admin_of}, key=lambda app: app.name):
+    for app in sorted(estate.apps, key=lambda app: app.name):
         held = estate.roles.get(app, [])
         live = [holding for holding in held if holding.item_id not in estate.trashed_ids]
         counts = Counter(holding.role_id for holding in live)
         roles = [(role.name, counts[pk]) for pk, role in schema_of(app).roles.items() if counts[pk]]
-        shares.append(Share(app, app in estate.admin_of, roles, Excerpt.of(live), len(held) - len(live)))
+        trashed, rules = len(held) - len(live), sum(rule.template.app_id == app.pk for rule in estate.rules)
+        shares.append(Share(app, app in estate.admin_of, roles, Excerpt.of(live), trashed, rules))
     return {"leaving": [Participant.of_user(estate.holder)], "holder": estate.holder, "shares": shares}
 
 
@@ -116,11 +122,19 @@ def _previewed(planned: Handover) -> dict[str, Any]:
     }
 
 
-def _sentence(done: Handover) -> str:
+def _sentence(done: Handover, in_rules: bool) -> str:
     handed = counted(len(done.plan.remove), "role")
     if done.apps_handed_on:
         handed += f" and {counted(len(done.apps_handed_on), 'app')}"
-    return f"Handed {handed} to {done.successor}. {done.estate.holder} is deactivated."
+    said = f"Handed {handed} to {done.successor}. {done.estate.holder} is deactivated."
+    if not done.estate.rules:
+        return said
+    rules = counted(len(done.estate.rules), "business rule")
+    return (
+        f"{said} {done.successor} is now named in {rules}."
+        if in_rules
+        else f"{said} {rules} will pass them over."
+    )
 
 
 def _deactivated(text: str) -> list[Participant]:

@@ -1,20 +1,22 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from participants import assigning
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.effects import Effect, of_move
-from participants.held import NO_ROLES, held_roles
 from participants.models import Action, Assignment, EventKind, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, fingerprint_of, holdings
+from shibumi_roles.lifecycle import restricted_moves
 from shibumi_roles.lifecycle.drafting import keeps_top_level
 from shibumi_roles.lifecycle.placing import destination
+from shibumi_roles.lifecycle.restricted_moves import NewHolders
 from workitems import tree
 from workitems.access import fetch
-from workitems.errors import Forbidden, Invalid
+from workitems.errors import Invalid
 from workitems.models import AccessLevel, WorkItem
 from workitems.rights import MOVE
 from workitems.schema import Schema, schema_of
@@ -28,6 +30,8 @@ class Move:
     item: WorkItem
     parent: WorkItem | None
     roles: Plan
+    new_holders: list[NewHolders] = field(default_factory=list)
+    by_guest: bool = False
 
     def __bool__(self) -> bool:
         return self.item.parent_id != (self.parent and self.parent.pk)
@@ -42,9 +46,11 @@ class Move:
 
     @property
     def fingerprint(self) -> str:
-        """Changes whenever the preview would."""
-        seen = [(one.who.key, one.before, one.after, one.rises_on, one.falls_on) for one in self.effects]
-        return fingerprint_of((self.count, seen))
+        """Changes whenever the preview would. A guest's preview shows no one's access."""
+        effects = [] if self.by_guest else self.effects
+        seen = [(one.who.key, one.before, one.after, one.rises_on, one.falls_on) for one in effects]
+        restricted = [(one.role.pk, one.names, one.has_unnamed) for one in self.new_holders]
+        return fingerprint_of((self.count, seen, restricted))
 
 
 def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
@@ -54,25 +60,14 @@ def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
         raise Invalid("An item cannot be moved into itself or under one of its own descendants.")
     parent, _ = destination(user, schema, item, parent_id)
     if parent and not user.is_superuser:
-        _require_no_restricted_gain(user, schema, item, parent)
+        restricted_moves.require_no_gain(user, schema, item, parent)
     roles, me = Plan(), Participant.of_user(user)
     if parent is None and me.id is not None:
         admins = holdings(Assignment.objects.filter(item=item, role__level=AccessLevel.ADMIN))
         if not keeps_top_level(me, user.is_superuser, [holding.participant for holding in admins]):
             roles.add.append(Holding(item.pk, schema.admin.pk, me))
-    return Move(schema, item, parent, roles)
-
-
-def _require_no_restricted_gain(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> None:
-    """Or whoever holds such a role anywhere could read any item's limited tabs by moving it there."""
-    held = held_roles(
-        user, [item.pk, parent.pk], [pk for pk, role in schema.roles.items() if role.restricted]
-    )
-    if gained := held.get(parent.pk, NO_ROLES).here_or_above - held.get(item.pk, NO_ROLES).here_or_above:
-        raise Forbidden(
-            f"This move would give you the restricted role {schema.roles[min(gained)]} on this item. "
-            "Ask one of its holders here, or an enterprise admin, to move it."
-        )
+    new_holders = restricted_moves.new_holders(user, schema, item, parent) if parent else []
+    return Move(schema, item, parent, roles, new_holders, user.is_guest)
 
 
 def move(item_id: int, parent_id: int | None, *, actor: Actor, expect: str | None = None) -> int | None:
@@ -80,7 +75,7 @@ def move(item_id: int, parent_id: int | None, *, actor: Actor, expect: str | Non
     item_ids = [item_id] if parent_id is None else [item_id, parent_id]
     with changing(actor, Action.MOVE, item_ids=item_ids) as change:
         planned = plan_move(change.user, item_id, parent_id)
-        if expect is not None and not change.user.is_guest and expect != planned.fingerprint:
+        if expect is not None and expect != planned.fingerprint:
             raise PlanChanged
         apply(change, planned)
     return change.id
@@ -90,9 +85,13 @@ def apply(change: OpenChange, planned: Move) -> None:
     if not planned:
         return
     item, left_id = planned.item, planned.item.parent_id
+    warning: dict[str, Any] = {}
+    if role_ids := [one.role.pk for one in planned.new_holders]:
+        warning["restricted"] = role_ids
+        change.warned_of_move |= restricted_moves.present_holder_ids(item, role_ids)
     tree.reparent(item, planned.parent)
     change.item_id = item.pk
-    change.record(EventKind.MOVED, item.pk, old=left_id, new=item.parent_id)
+    change.record(EventKind.MOVED, item.pk, old=left_id, new=item.parent_id, **warning)
     if left_id:
-        change.record(EventKind.LEFT, left_id, child=item.pk)
+        change.record(EventKind.LEFT, left_id, child=item.pk, **warning)
     assigning.apply(change, planned.roles)

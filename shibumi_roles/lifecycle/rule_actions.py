@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from django.utils import timezone
 
-from participants import mentions
+from participants import mentions, named_in_rules
 from participants.mentions import Form, Mention
 from participants.models import Assignment, User
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
@@ -45,7 +45,7 @@ def batches(
             values = {action.attribute_id or 0: _value(schema, action)}
             yield Batch(schema.app.pk, edits=[Edit(target, values=values) for target in targets.values()])
         else:
-            who = _assignees(action, targets.keys(), user)
+            who = _assignees(schema.app.pk, action, targets.keys(), user)
             edits = [
                 Edit(target, roles=[RoleEdit(action.role_id, who[pk], exactly=action.replace)])
                 for pk, target in targets.items()
@@ -65,8 +65,15 @@ def _value(schema: Schema, action: RuleAction) -> str:
     return timezone.localdate().isoformat() if is_date and action.value.lower() == "today" else action.value
 
 
-def _assignees(action: RuleAction, item_ids: Collection[int], user: User) -> dict[int, list[Mention]]:
-    """Deactivated holders are passed over, or one departure would block every later trigger."""
+def names_a_leaver(schema: Schema, rule: BusinessRule) -> bool:
+    named = [mention for action in schema.actions_of(rule) for mention in mentions.parse(action.to)]
+    return bool(named_in_rules.leavers_among(schema.app.pk, named))
+
+
+def _assignees(
+    app_id: int, action: RuleAction, item_ids: Collection[int], user: User
+) -> dict[int, list[Mention]]:
+    """Those who have left are passed over, or one departure would block every later trigger."""
     fixed = [
         m if m.form is Form.ADDRESS else mentions.open_resource(m.text) for m in mentions.parse(action.to)
     ]
@@ -76,7 +83,7 @@ def _assignees(action: RuleAction, item_ids: Collection[int], user: User) -> dic
     if action.to_holders_of_id:
         held = Assignment.objects.filter(
             role=action.to_holders_of_id, item__descendant_links__descendant_id__among=item_ids
-        ).exclude(user__is_active=False)
+        )
         rows = held.order_by("pk").values_list(
             "item__descendant_links__descendant_id", "user__email", "open_resource__name"
         )
@@ -84,4 +91,5 @@ def _assignees(action: RuleAction, item_ids: Collection[int], user: User) -> dic
             found[item_id].append(
                 Mention(Form.ADDRESS, email) if email else Mention(Form.OPEN_RESOURCE, name)
             )
-    return {item_id: fixed + found[item_id] for item_id in item_ids}
+    leavers = named_in_rules.leavers_among(app_id, set(fixed).union(*found.values()))
+    return {pk: [mention for mention in fixed + found[pk] if mention not in leavers] for pk in item_ids}

@@ -76,6 +76,8 @@ def _fire(change: OpenChange, schema: Schema, trigger: Trigger, touched: Mapping
             items = WorkItem.objects.filter(id__among=concerned, template=rule.template_id).order_by("pk")
             if due := [item for item in items if condition is None or condition.holds(item.values)]:
                 with _running(change, rule):
+                    if rule_actions.names_a_leaver(schema, rule):
+                        change.apps_naming_leavers.add(schema.app.pk)
                     for batch in rule_actions.batches(schema, rule, due, change.user, present):
                         _perform(change, schema, batch)
 

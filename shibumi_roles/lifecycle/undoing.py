@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.formats import date_format
 
 from participants import assigning, last_admin, people
-from participants.actions import Outcome
+from participants.actions import Outcome, PlanChanged
 from participants.actors import Actor
 from participants.ceiling import Ceiling
 from participants.changes import changing
@@ -37,13 +37,16 @@ class Reversal:
     move: Move | None
 
 
-def undo(change_id: int, *, actor: Actor) -> Outcome:
+def undo(change_id: int, *, actor: Actor, expect: str | None = None) -> Outcome:
+    """`expect` is the fingerprint of the move back, as it was shown."""
     # What lies outside the user's sight is refused before anything is locked.
     plan_undo(actor.user, change_id)
     with changing(actor, Action.UNDO, item_ids=_items_to_lock(change_id)) as change:
         reversal = plan_undo(change.user, change_id)
         change.undoes_id, change.item_id = change_id, reversal.item.pk
         if reversal.move:
+            if expect is not None and expect != reversal.move.fingerprint:
+                raise PlanChanged
             moving.apply(change, reversal.move)
         last_admin.require_kept(reversal.roles, change.schemas.values(), change.user)
         assigning.apply(change, reversal.roles)

@@ -22,6 +22,7 @@ roles = [{{ name = "Finance", level = "view", restricted = true }}]
 name = "Program"
 top_level = true
 children = ["Project__t"]
+attributes = [{{ name = "Goal" }}]
 rules = [{program}]
 
 [[templates]]
@@ -181,12 +182,13 @@ def test_a_rule_cannot_take_the_last_admin_away():
     assert ("Placeholder", "Owner") in roles_on(works.program)
 
 
-def test_a_failing_rule_tells_a_guest_no_name():
-    works = Works(rule("created", assign("viewer", 'to = "gone@example.com"')))
+def test_a_failing_rule_tells_a_guest_no_cause():
+    works = Works(program=rule("attribute_changed", assign("owner", 'to = "[Placeholder]", replace = true')))
     guest = person("gus", is_guest=True)
     give(guest, "collaborator", works.program)
-    standing.set_standing(person("gone", "Greta Gone").pk, is_active=False, actor=operator())
-    with pytest.raises(RuleFailed, match="Greta Gone is deactivated"):
-        works.create("Billing")
+    [goal] = works.schema.attributes_of(works.program.template_id)
+    batch = Batch(works.app.pk, edits=[Edit(works.program.pk, values={goal.pk: "Grow"})])
+    with pytest.raises(RuleFailed, match="“Apollo” would be left without an admin"):
+        saving.save(batch, actor=by(works.editor))
     with pytest.raises(RuleFailed, match=r"nothing was changed\. Tell an admin of the app\.$"):
-        works.create("Billing", user=guest)
+        saving.save(batch, actor=by(guest))

@@ -1,0 +1,68 @@
+"""What a move means for restricted roles.
+
+Roles reach every descendant, so an item that is moved under a holder of Finance shows them its Finance tabs,
+though no holder of Finance gave them the role. The mover may not gain a role in that way. Where someone
+else does, the move goes through and is made known.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from participants.held import NO_ROLES, held_roles
+from participants.models import Assignment, User
+from participants.plans import holdings
+from workitems import tree
+from workitems.access import access_to_each
+from workitems.errors import Forbidden
+from workitems.models import Role, WorkItem
+from workitems.schema import Schema, grouped
+
+
+@dataclass(frozen=True, slots=True)
+class NewHolders:
+    """A restricted role that a move extends to the item, for people who did not have it there.
+
+    `names` leaves out those who hold it on items hidden from the mover, and is empty for a guest.
+    """
+
+    role: Role
+    names: list[str]
+    has_unnamed: bool
+
+
+def require_no_gain(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> None:
+    """Or whoever holds such a role anywhere could read any item's limited tabs by moving it there."""
+    held = held_roles(user, [item.pk, parent.pk], _restricted_ids(schema))
+    if gained := held.get(parent.pk, NO_ROLES).here_or_above - held.get(item.pk, NO_ROLES).here_or_above:
+        raise Forbidden(
+            f"This move would give you the restricted role {schema.roles[min(gained)]} on this item. "
+            "Ask one of its holders here, or an enterprise admin, to move it."
+        )
+
+
+def new_holders(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> list[NewHolders]:
+    """Ask before the item is moved."""
+    if not (role_ids := _restricted_ids(schema)):
+        return []
+    held = Assignment.objects.filter(role__in=role_ids, user__is_active=True)
+    before = set(held.filter(item_id__in=tree.lineage_ids(item.pk)).values_list("role_id", "user_id"))
+    there = holdings(held.filter(item_id__in=tree.lineage_ids(parent.pk)))
+    gained = [holding for holding in there if (holding.role_id, holding.participant.id) not in before]
+    access = access_to_each(user, {holding.item_id for holding in gained})
+    found = []
+    for role_id, some in sorted(grouped(gained, lambda holding: holding.role_id).items()):
+        named = {h.participant for h in some if access[h.item_id].level and not user.is_guest}
+        has_unnamed = any(holding.participant not in named for holding in some)
+        found.append(NewHolders(schema.roles[role_id], sorted(who.name for who in named), has_unnamed))
+    return found
+
+
+def present_holder_ids(item: WorkItem, role_ids: Collection[int]) -> set[int]:
+    """The users who hold one of the roles on the item, above it or below it. Ask before it is moved."""
+    held = Assignment.objects.filter(role__in=role_ids, user__isnull=False)
+    places = (tree.lineage_ids(item.pk), tree.subtree_ids(item.pk, trashed=True))
+    return {pk for ids in places for pk in held.filter(item_id__in=ids).values_list("user_id", flat=True)}
+
+
+def _restricted_ids(schema: Schema) -> list[int]:
+    return [pk for pk, role in schema.roles.items() if role.restricted]
