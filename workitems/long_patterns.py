@@ -31,7 +31,7 @@ class IContains(WithoutLongPattern, lookups.IContains):
     pass
 
 
-class IExact(WithoutLongPattern, lookups.IExact):
+class IExact(WithoutLongPattern, lookups.IExact):  # type: ignore[type-arg]
     without_pattern = "LOWER({}) = LOWER(%s)"
 
 

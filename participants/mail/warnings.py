@@ -29,7 +29,7 @@ def of_restricted_move(user: User, change_id: int) -> WarningText:
     moved = Event.objects.select_related("change__actor").get(change=change_id, kind=EventKind.MOVED)
     item_ids = [moved.item_id, moved.data["old"], moved.data["new"]]
     readable = readable_among(user, [pk for pk in item_ids if pk])
-    item, old, new = (readable.get(pk) for pk in item_ids)
+    item, old, new = (readable.get(pk) if pk else None for pk in item_ids)
     role_ids = moved.data["restricted"]
     roles = restricted_roles(role_ids, dict(Role.objects.filter(pk__in=role_ids).values_list("pk", "name")))
     mover = moved.change.actor if moved.change.actor and not user.is_guest else "Someone"

@@ -37,11 +37,16 @@ ARGUMENT_SIZE = 20_000_000
 LENGTHS = {"ancestors": 10, "templates": 10, "roles": 3}
 
 
+class TooManyValues(OverBudget):
+    def __init__(self) -> None:
+        super().__init__(f"The answer would hold more than {VALUES:,} values. Ask for smaller pages.")
+
+
 class CountedValues(SchemaExtension):
     def resolve(self, _next: Callable[..., Any], root: Any, info: Any, *args: Any, **kwargs: Any) -> Any:
         info.context.values += 1
         if info.context.values > VALUES:
-            raise OverBudget(f"The answer would hold more than {VALUES:,} values. Ask for smaller pages.")
+            raise TooManyValues
         # One long variable can be given to many fields, and one field can run for every node of a page.
         info.context.argument_size += sum(map(_size, kwargs.values()))
         if info.context.argument_size > ARGUMENT_SIZE:

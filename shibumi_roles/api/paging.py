@@ -57,7 +57,7 @@ class Pages:
             ranked = later.annotate(place=Window(DenseRank(), F("owner"), order_by="key"))
             found = list(ranked.filter(place__lte=first + 1)[: cost.VALUES + 1])
         if len(found) > cost.VALUES:
-            raise cost.OverBudget
+            raise cost.TooManyValues
         self.found = found
         self._lists: dict[int, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
         for row in found:

@@ -19,7 +19,7 @@ def access_at(context: Context, cohort: Cohort, item_id: int, instant: str) -> P
     def load() -> PastAccess:
         context.values += COST
         if context.values > cost.VALUES:
-            raise cost.OverBudget
+            raise cost.TooManyValues
         return history.as_of(cohort.user, item_id, _moment(instant))
 
     return cohort.once(("as_of", item_id, instant), load)
