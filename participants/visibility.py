@@ -1,34 +1,39 @@
-"""Which tabs a user sees, and with them which attributes. Enterprise admins get no exception."""
+"""Which tabs a user sees, and with them which values. Enterprise admins get no exception.
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+You see a value exactly when you can see a tab that shows it. `Schema.gates` says what that takes for each
+attribute. This module asks it of a user twice over: in Python for items in hand (`Sight`, `passes`), and in
+SQL for sorting, filters and totals (`visible_where`).
+"""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from collections.abc import Collection, Iterable, Mapping
+
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
 from participants.held import NO_ROLES, HeldRoles, held_roles
 from participants.models import Assignment, User
 from workitems.access import reaches
 from workitems.errors import Forbidden
-from workitems.models import Ancestry, Attribute, TemplateKind, WorkItem
-from workitems.schema import Gate, Host, Schema, TabLayout
+from workitems.models import Ancestry, Attribute, WorkItem
+from workitems.schema import Schema
 from workitems.sql import finds
+from workitems.tabs import Gate, Host, SectionReach, TabLayout
 from workitems.text import listed
 
 
 class Sight:
-    """What the user sees of these items, which they can read. One query, and one for each host."""
+    """The tabs and values that a user sees on some items, which they can read. Three queries at most."""
 
     def __init__(self, user: User, schema: Schema, item_ids: Collection[int]) -> None:
         self.schema = schema
         tabs = (tab for template_id in schema.templates for tab in schema.tabs_of(template_id))
         self._held = held_roles(user, item_ids, {role_id for tab in tabs for role_id in tab.gate.role_ids})
-        for host in schema.hosts:
-            hosted = WorkItem.with_trashed.filter(_hosted_by(user, host), id__among=item_ids)
-            for item_id in hosted.values_list("pk", flat=True):
-                self._held[item_id] = replace(self.held(item_id), hosts=self.held(item_id).hosts | {host})
+        if starting := _hosts_starting_above(user, list(schema.hosts), item_ids):
+            links = Ancestry.with_trashed.filter(descendant_id__among=item_ids, ancestor_id__among=starting)
+            for item_id, start_id, depth in links.values_list("descendant_id", "ancestor_id", "depth"):
+                self._held[item_id] = self.held(item_id).with_hosts(starting[start_id], depth)
 
     def held(self, item_id: int | None) -> HeldRoles:
-        return self._held.get(item_id or 0, NO_ROLES)
+        return NO_ROLES if item_id is None else self._held.get(item_id, NO_ROLES)
 
     def tabs(self, item: WorkItem) -> list[TabLayout]:
         held = self.held(item.pk)
@@ -43,18 +48,39 @@ class Sight:
         return item.values.get(attribute.key, "") if self.sees(item, attribute) else ""
 
 
+def _hosts_starting_above(user: User, hosts: list[Host], item_ids: Collection[int]) -> dict[int, list[Host]]:
+    """For each of these items and their ancestors, the tabs seen by the user whose sections start there."""
+    if not hosts or not item_ids:
+        return {}
+    above = Ancestry.with_trashed.filter(descendant_id__among=item_ids).values("ancestor_id")
+    tests = [ExpressionWrapper(_starts_at(user, host, "pk"), BooleanField()) for host in hosts]
+    return {
+        item_id: [host for host, starts in zip(hosts, answers, strict=True) if starts]
+        for item_id, *answers in WorkItem.with_trashed.filter(pk__each_of=above).values_list("pk", *tests)
+        if any(answers)
+    }
+
+
 def passes(gate: Gate, held: HeldRoles, values: Mapping[str, str]) -> bool:
-    if gate.role_ids and gate.role_ids.isdisjoint(held.here if gate.held_here_only else held.here_or_above):
+    """Whether the user gets through the gate on an item that has these values."""
+    if not (gate.host in held.hosts if gate.host else _holds_role(gate, held)):
         return False
-    if gate.host and gate.host not in held.hosts:
+    if gate.condition and not gate.condition.holds(values):
         return False
-    return gate.condition is None or gate.condition.holds(values)
+    return all(any(passes(other, held, values) for other in gates) for gates in gate.also_needs)
+
+
+def _holds_role(gate: Gate, held: HeldRoles) -> bool:
+    counting = held.here if gate.held_here_only else held.here_or_above
+    return not gate.role_ids or not gate.role_ids.isdisjoint(counting)
 
 
 def with_own_hosts(schema: Schema, template_id: int, held: HeldRoles, values: Mapping[str, str]) -> HeldRoles:
-    """For an item that is not stored yet: its own tabs count too."""
-    own = {h for h in schema.hosts if h.template.pk == template_id and passes(h.gate, held, values)}
-    return replace(held, hosts=held.hosts | own) if own else held
+    """For an item that is not stored yet: adds those of its own tabs that the user will see."""
+    own = [h for h in schema.hosts if h.template.pk == template_id and passes(h.gate, held, values)]
+    for host in own:
+        held = held.with_hosts([host], 1 if host.reach.starts_at_parent(host.template) else 0)
+    return held
 
 
 def is_visible(schema: Schema, attribute: Attribute, held: HeldRoles, values: Mapping[str, str]) -> bool:
@@ -62,16 +88,40 @@ def is_visible(schema: Schema, attribute: Attribute, held: HeldRoles, values: Ma
     return gates is None or any(passes(gate, held, values) for gate in gates)
 
 
+def could_be_visible(schema: Schema, attribute: Attribute, held: HeldRoles) -> bool:
+    """Whether the attribute is visible on this item, or would be if the item had other values."""
+    for gate in schema.gates.get(attribute.pk, [Gate()]):
+        host = gate.host
+        if host is None:
+            opens = _holds_role(gate, held)
+        else:
+            shows_own_item = host.template.pk == attribute.template_id and host.reach.takes_in(0)
+            opens = host in held.hosts or (shows_own_item and _holds_role(host.gate, held))
+        if opens:
+            return True
+    return False
+
+
 def has_role_for(schema: Schema, attribute: Attribute, held: HeldRoles) -> bool:
-    """Whether the attribute is visible, or hidden by nothing but a condition."""
+    """Whether the user holds a role that one of the attribute's tabs asks for.
+
+    That is enough to be offered its column. It is never enough to be shown a value.
+    """
     gates = schema.gates.get(attribute.pk, [Gate()])
-    return any(passes(Gate(gate.role_ids, gate.held_here_only), held, {}) for gate in gates)
+    return any(gate.host in held.hosts or _holds_role(gate, held) for gate in gates)
 
 
 def hidden_refusal(schema: Schema, attribute: Attribute, held: HeldRoles) -> Forbidden:
+    """Says what the user lacks. It never depends on the value, and names no item."""
     gates = schema.gates[attribute.pk]
-    if has_role_for(schema, attribute, held):
+    if could_be_visible(schema, attribute, held):
         return Forbidden(f"{attribute} stands on a tab that this item does not show at present.")
+    if has_role_for(schema, attribute, held):
+        homes = sorted({gate.host.template.plural for gate in gates if gate.host})
+        return Forbidden(
+            f"{attribute} stands on a tab that this item does not show. "
+            f"It is a tab of {listed(homes, 'or')}, and you see none that takes in this item."
+        )
     roles = sorted({schema.roles[role_id].name for gate in gates for role_id in gate.role_ids})
     return Forbidden(
         f"{attribute} stands on a tab that only holders of the role {listed(roles, 'or')} can see."
@@ -80,8 +130,13 @@ def hidden_refusal(schema: Schema, attribute: Attribute, held: HeldRoles) -> For
 
 def visible_where(user: User, schema: Schema, attribute: Attribute) -> Q:
     """A filter on work items: those on which the user sees the attribute. Empty if it is never hidden."""
-    either = Q()
-    for gate in schema.gates.get(attribute.pk, ()):
+    gates = schema.gates.get(attribute.pk)
+    return Q() if gates is None else _passes_any(user, gates)
+
+
+def _passes_any(user: User, gates: Iterable[Gate]) -> Q:
+    either = Q(pk__in=[])
+    for gate in gates:
         either |= _passed(user, gate)
     return either
 
@@ -89,25 +144,30 @@ def visible_where(user: User, schema: Schema, attribute: Attribute) -> Q:
 def _passed(user: User, gate: Gate) -> Q:
     """`passes`, as a filter on work items."""
     wanted = gate.condition.as_filter() if gate.condition else Q()
+    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
     held = Assignment.objects.filter(user=user.pk or 0, role__in=gate.role_ids)
-    if gate.role_ids and gate.held_here_only:
+    if gate.host:
+        depths = {SectionReach.CHILDREN: Q(depth=1), SectionReach.BELOW: Q(depth__gt=0)}
+        starts = _starts_at(user, gate.host, "ancestor_id")
+        wanted &= Q(finds(above.filter(depths.get(gate.host.reach, Q()), starts)))
+    elif gate.role_ids and gate.held_here_only:
         wanted &= Q(Exists(held.filter(item=OuterRef("pk"))))
     elif gate.role_ids:
-        wanted &= _here_or_above(held, "item")
-    return wanted & _hosted_by(user, gate.host) if gate.host else wanted
+        wanted &= Q(finds(above.filter(finds(held.filter(item=OuterRef("ancestor_id"))))))
+    for gates in gate.also_needs:
+        wanted &= _passes_any(user, gates)
+    return wanted
 
 
-def _hosted_by(user: User, host: Host) -> Q:
-    """A dashboard's or a presentation's tab takes in its parent's subtree, and any other tab its own."""
-    showing = WorkItem.objects.filter(
+def _starts_at(user: User, host: Host, column: str) -> Q:
+    """True where the user sees the tab on the item whose id is in `column`, or on a dashboard of that item."""
+    seen = WorkItem.objects.filter(
         _passed(user, host.gate), reaches(user, OuterRef("pk")), template=host.template
     )
-    return _here_or_above(showing, "pk" if host.template.kind == TemplateKind.ITEM else "parent")
-
-
-def _here_or_above(rows: QuerySet[Assignment] | QuerySet[WorkItem], field: str) -> Q:
-    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
-    return Q(finds(above.filter(finds(rows.filter(**{field: OuterRef("ancestor_id")})))))
+    if not host.reach.starts_at_parent(host.template):
+        return Q(finds(seen.filter(pk=OuterRef(column))))
+    at_top_level = seen.filter(pk=OuterRef(column), parent=None)
+    return Q(finds(seen.filter(parent=OuterRef(column)))) | Q(finds(at_top_level))
 
 
 def visible_near(

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeVar
 from uuid import UUID
 
+from workitems.attribute_gates import AttributeGates
 from workitems.conditions import Condition
 from workitems.errors import Invalid
 from workitems.models import (
@@ -30,58 +30,15 @@ from workitems.models import (
 )
 from workitems.models.naming import Named
 from workitems.rights import Right
+from workitems.tabs import Field as Field
+from workitems.tabs import Gate as Gate
+from workitems.tabs import Host as Host
+from workitems.tabs import SectionLayout as SectionLayout
+from workitems.tabs import TabLayout as TabLayout
 from workitems.text import name_key, quoted
 
 T = TypeVar("T")
 N = TypeVar("N", bound=Named)
-Field = Attribute | Role
-
-
-@dataclass(frozen=True, slots=True)
-class Gate:
-    """What it takes to see a tab: one of the roles, if there are any, and the condition, if there is one."""
-
-    role_ids: frozenset[int] = frozenset()
-    held_here_only: bool = False
-    condition: Condition | None = None
-    host: "Host | None" = None
-
-    @property
-    def is_open(self) -> bool:
-        return not self.role_ids and not self.is_conditional
-
-    @property
-    def is_conditional(self) -> bool:
-        return self.condition is not None or self.host is not None
-
-
-@dataclass(frozen=True, slots=True)
-class Host:
-    """A tab that shows other items' values, and is open or shut by the item that it stands on."""
-
-    template: Template
-    gate: Gate
-
-
-@dataclass(frozen=True, slots=True)
-class SectionLayout:
-    key: str
-    kind: SectionKind
-    title: str
-    template: Template | None = None
-    fields: tuple[Field, ...] = ()
-    filters: tuple[tuple[str, Condition], ...] = ()
-    condition: Condition | None = None
-    group_by: Attribute | None = None
-    total: Attribute | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class TabLayout:
-    key: str
-    name: str
-    gate: Gate
-    sections: tuple[SectionLayout, ...]
 
 
 def grouped(rows: Iterable[T], key: Callable[[T], int]) -> dict[int, list[T]]:
@@ -129,7 +86,9 @@ class Schema:
             for row in rows
         }
         self._tabs = self._read_tabs()
-        self.gates = self._attribute_gates()
+        tabs = {self.templates[pk]: some for pk, some in self._tabs.items()}
+        # By attribute id, what it takes to see a value. An attribute that is never hidden has no entry.
+        self.gates = AttributeGates(tabs, self.attributes.values(), self._nesting).by_attribute_id()
         self.hosts = {gate.host for gates in self.gates.values() for gate in gates if gate.host}
         self.owner, self.admin = self.role_named("owner"), self.role_named("admin")
 
@@ -244,27 +203,6 @@ class Schema:
 
     def _filters(self, filters: Iterable[SavedFilter]) -> list[tuple[str, Condition]]:
         return [(saved.name, condition) for saved in filters if (condition := self.condition_of(saved))]
-
-    def _attribute_gates(self) -> dict[int, list[Gate]]:
-        """For each attribute that can be hidden, the gates of which any one shows it.
-
-        The forms on its own template's tabs decide. If it stands on none of them, the tabs that
-        show it as a column or a figure lend it their gates.
-        """
-        own, lent = defaultdict(list), defaultdict(list)
-        for template_id, tab in ((pk, tab) for pk, tabs in self._tabs.items() for tab in tabs):
-            for section in tab.sections:
-                for field in (*section.fields, section.group_by, section.total):
-                    if isinstance(field, Attribute) and section.kind == SectionKind.FORM:
-                        own[field.pk].append(tab.gate)
-                    elif isinstance(field, Attribute):
-                        lent[field.pk].append(self._lent(tab.gate, template_id, field))
-        return {pk: gates for pk, gates in (lent | own).items() if not any(gate.is_open for gate in gates)}
-
-    def _lent(self, gate: Gate, template_id: int, attribute: Attribute) -> Gate:
-        # A template without tabs shows its attributes on a default form, which only roles close.
-        by_item = (gate.held_here_only or gate.condition) and self._tabs.get(attribute.template_id)
-        return Gate(gate.role_ids, host=Host(self.templates[template_id], gate) if by_item else None)
 
 
 def schema_of(app: App) -> Schema:

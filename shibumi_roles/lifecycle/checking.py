@@ -10,7 +10,7 @@ from participants.held import HeldRoles
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
-from participants.visibility import Sight, has_role_for, hidden_refusal
+from participants.visibility import Sight, could_be_visible, hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch
 from workitems.errors import Invalid, NotFound, Problem, Refusal
 from workitems.limits import LARGEST_ID
@@ -53,7 +53,7 @@ class Checks:
         attribute = self.schema.attributes.get(attribute_id)
         if attribute is None or attribute.template_id != template_id:
             raise Invalid(f"{self.schema.templates[template_id].plural} have no such attribute.")
-        if not self.sees_all and not has_role_for(self.schema, attribute, held):
+        if not self.sees_all and not could_be_visible(self.schema, attribute, held):
             raise hidden_refusal(self.schema, attribute, held)
         return attribute
 

@@ -12,7 +12,7 @@ from shibumi_roles.lifecycle.checking import Checks
 from workitems import limits, tree, values
 from workitems.access import require_app_admin
 from workitems.errors import Invalid, LimitExceeded
-from workitems.models import AccessLevel, Template
+from workitems.models import AccessLevel, Attribute, Template
 from workitems.rights import CREATE
 from workitems.schema import Schema
 
@@ -104,7 +104,7 @@ class Drafting:
         require_fits(self.schema, parent_template_id, self.schema.templates[draft.template_id])
         if item.level > limits.DEPTH:
             raise too_deep()
-        item.held = inherited.on_new_child() if inherited.here else inherited
+        item.held = inherited if inherited is NO_ROLES else inherited.on_new_child()
         return item
 
     def _fill(self, item: NewItem, draft: Draft) -> None:
@@ -113,7 +113,7 @@ class Drafting:
             item.name = values.clean_name(draft.name)
         item.holders = self._holders(item, draft)
         if mine := {role_id for role_id, holder in item.holders if holder == self.me}:
-            item.held = item.held.on_new_child(mine)
+            item.held = item.held.with_roles(mine)
         given = []
         for attribute_id, text in draft.values.items():
             with checks.at(draft.row, checks.attribute_field(attribute_id)):
@@ -121,11 +121,26 @@ class Drafting:
                 if value := values.clean(attribute, text):
                     item.values[attribute.key] = value
                     given.append(attribute)
+        for attribute in [] if checks.sees_all else self._hidden_among(given, item):
+            with checks.at(draft.row, attribute.api_name):
+                raise hidden_refusal(self.schema, attribute, item.held)
         item.held = with_own_hosts(self.schema, item.template_id, item.held, item.values)
-        for attribute in given:
-            if not checks.sees_all and not is_visible(self.schema, attribute, item.held, item.values):
-                with checks.at(draft.row, attribute.api_name):
-                    raise hidden_refusal(self.schema, attribute, item.held)
+
+    def _hidden_among(self, given: list[Attribute], item: NewItem) -> list[Attribute]:
+        """Those that the creator could not have filled in one after another, or will not see afterwards."""
+
+        def hidden(attributes: list[Attribute], filled: dict[str, str]) -> list[Attribute]:
+            held = with_own_hosts(self.schema, item.template_id, item.held, filled)
+            return [one for one in attributes if not is_visible(self.schema, one, held, filled)]
+
+        gated = waiting = [attribute for attribute in given if attribute.pk in self.schema.gates]
+        while waiting:
+            unfilled = {attribute.key for attribute in waiting}
+            still = hidden(waiting, {key: value for key, value in item.values.items() if key not in unfilled})
+            if still == waiting:
+                return still
+            waiting = still
+        return hidden(gated, item.values) if gated else []
 
     def _holders(self, item: NewItem, draft: Draft) -> Holders:
         checks, schema = self.checks, self.schema

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from participants import last_admin, people
 from participants.models import Assignment
 from participants.plans import Holding, Plan, holdings
-from participants.visibility import hidden_refusal, is_visible
 from shibumi_roles.lifecycle.batch import Edit, RoleEdit
 from shibumi_roles.lifecycle.checking import Checks
+from shibumi_roles.lifecycle.revising import require_unchanged, revised_values
 from workitems import values
-from workitems.errors import Conflict, Invalid, Problem
+from workitems.errors import Invalid, Problem
 from workitems.models import WorkItem
 from workitems.rights import EDIT, MANAGE_ROLES, SEE_PEOPLE
-from workitems.text import quoted
+from workitems.schema import grouped
 
 
 @dataclass(slots=True)
@@ -42,6 +42,10 @@ class Editing:
         for edit in self.checks.batch.edits:
             with self.checks.at(edit.row, "id"):
                 self._plan(edit, self.checks.item(edit.item_id))
+        with_values = (edit for edit in self.checks.batch.edits if edit.values)
+        for item_id, edits in grouped(with_values, lambda edit: edit.item_id).items():
+            if (revision := self._revisions.get(item_id)) is not None:
+                revision.values = revised_values(self.checks, revision.item, edits)
         before = set(self._before)
         roles = Plan(
             add=[holding for held in self._held.values() for holding in held if holding not in before],
@@ -58,52 +62,30 @@ class Editing:
                 name = values.clean_name(edit.name)
                 if name != revision.name:
                     checks.item(item.pk, EDIT)
-                    _require_unchanged(edit.was.get("name", item.name), item.name, item.name)
+                    require_unchanged(edit.was.get("name", item.name), item.name, item.name)
                     revision.name = name
-        self._plan_values(edit, revision)
         for role_edit in edit.roles:
             with checks.at(edit.row, checks.role_field(role_edit.role_id)):
                 self._plan_role(role_edit, item)
-
-    def _plan_values(self, edit: Edit, revision: Revision) -> None:
-        checks, item = self.checks, revision.item
-        wanted = {}
-        for attribute_id, text in edit.values.items():
-            with checks.at(edit.row, checks.attribute_field(attribute_id)):
-                attribute = checks.attribute(item.template_id, attribute_id, checks.sight.held(item.pk))
-                wanted[attribute] = values.clean(attribute, text)
-        # An edit may itself meet a tab's condition. Someone who cannot edit must not probe that way.
-        may_reveal = checks.ceiling.access[item.pk].can_edit
-        after = revision.values | {attribute.key: value for attribute, value in wanted.items()}
-        for attribute, value in wanted.items():
-            with checks.at(edit.row, attribute.api_name):
-                held = checks.sight.held(item.pk)
-                seen = checks.sees_all or is_visible(self.schema, attribute, held, item.values)
-                if not seen and not (may_reveal and is_visible(self.schema, attribute, held, after)):
-                    raise hidden_refusal(self.schema, attribute, held)
-                if value == revision.values.get(attribute.key, ""):
-                    continue
-                checks.item(item.pk, EDIT)
-                stored = item.values.get(attribute.key, "")
-                shown = values.display(attribute, stored) if seen else "something else"
-                _require_unchanged(edit.was.get(attribute.api_name, stored), stored, shown)
-                revision.values[attribute.key] = value
-                if not value:
-                    del revision.values[attribute.key]
 
     def _plan_role(self, edit: RoleEdit, item: WorkItem) -> None:
         checks, held = self.checks, self._held[item.pk]
         checks.item(item.pk, SEE_PEOPLE)
         try:
-            arriving, leaving = checks.participants(edit.add), set(checks.participants(edit.remove))
+            arriving, leaving = checks.participants(edit.add), checks.participants(edit.remove)
         except Invalid:
             # The message tells that a user has this name, which only those who assign may learn.
             checks.item(item.pk, MANAGE_ROLES)
             raise
         wanted = [Holding(item.pk, checks.role(edit.role_id).pk, participant) for participant in arriving]
         kept = set(wanted)
-        concerned = (holding for holding in held if edit.role_id in (None, holding.role_id))
-        remove = [h for h in concerned if h not in kept and (edit.exactly or h.participant in leaving)]
+        if edit.exactly:
+            concerned = [holding for holding in held if edit.role_id in (None, holding.role_id)]
+        else:
+            # Looked up and not searched for: one action may have an edit for each of thousands of holders.
+            role_ids = list(self.schema.roles) if edit.role_id is None else [edit.role_id]
+            concerned = [Holding(item.pk, role_id, who) for who in leaving for role_id in role_ids]
+        remove = [holding for holding in concerned if holding in held and holding not in kept]
         add = [holding for holding in wanted if holding not in held]
         for role_id in {holding.role_id for holding in (*add, *remove)}:
             checks.ceiling.require(item.pk, self.schema.roles[role_id])
@@ -122,9 +104,3 @@ class Editing:
         fields = {holding.item_id: checks.role_field(holding.role_id) for holding in reversed(roles.remove)}
         for item in last_admin.orphaned_by(roles, [self.schema]):
             checks.problems.append(Problem(rows[item.pk], fields[item.pk], last_admin.refusal(item)))
-
-
-def _require_unchanged(was: str, stored: str, shown: str) -> None:
-    if was != stored:
-        did = f"changed this to {quoted(shown)}" if stored else "cleared this"
-        raise Conflict(f"Someone else {did} while you were editing. Save again to overwrite it.")

@@ -12,8 +12,9 @@ from participants.models import Assignment, User
 from participants.visibility import visible_near, visible_where
 from shibumi_roles.workspace.visits import Visit
 from workitems import values
+from workitems.attribute_gates import column_attributes
 from workitems.conditions import Condition, comparable
-from workitems.models import Attribute, AttributeType, Operator, Role, SectionKind
+from workitems.models import Attribute, AttributeType, Operator, Role
 from workitems.schema import Field, Schema, SectionLayout
 
 
@@ -94,23 +95,15 @@ Column = RoleColumn | AttributeColumn
 
 def columns_of(visit: Visit, layout: SectionLayout) -> list[Column]:
     user, schema = visit.user, visit.schema
-    kin = {source: _kin(schema, layout, source) for source in layout.fields if isinstance(source, Attribute)}
-    seen = set(visible_near(user, schema, visit.item.pk, [one for some in kin.values() for one in some]))
+    named = [source for source in layout.fields if isinstance(source, Attribute)]
+    shown = {source: column_attributes(layout, source, schema.attributes.values()) for source in named}
+    every = [one for some in shown.values() for one in some]
+    seen = set(visible_near(user, schema, visit.start_of(layout), every))
     columns: dict[str, Column] = {}
     for source in layout.fields:
         if isinstance(source, Role):
             if not user.is_guest:
                 columns[source.api_name] = RoleColumn(source)
-        elif by_template := {one.template_id: one for one in kin[source] if one in seen}:
+        elif by_template := {one.template_id: one for one in shown[source] if one in seen}:
             columns.setdefault(source.api_name, AttributeColumn(source, by_template, user, schema))
     return list(columns.values())
-
-
-def _kin(schema: Schema, layout: SectionLayout, source: Attribute) -> list[Attribute]:
-    if layout.kind != SectionKind.TABLE:
-        return [source]
-    return [
-        one
-        for one in schema.attributes.values()
-        if (one.api_name, one.type) == (source.api_name, source.type)
-    ]

@@ -7,10 +7,9 @@ from django.http import QueryDict
 
 from participants.visibility import visible_near, visible_where
 from shibumi_roles.workspace.visits import Visit
-from workitems import tree, values
-from workitems.access import access_to, highest
+from workitems import values
 from workitems.conditions import comparable, stored_text
-from workitems.models import Ancestry, AttributeType, TemplateKind, WorkItem
+from workitems.models import AttributeType, WorkItem
 from workitems.schema import SectionLayout
 
 
@@ -54,16 +53,10 @@ def _measure(layout: SectionLayout) -> Aggregate:
 
 def _items(visit: Visit, layout: SectionLayout) -> QuerySet[WorkItem] | None:
     """None if the figure rests on an attribute that is hidden from the viewer throughout."""
-    user, schema, item = visit.user, visit.schema, visit.item
-    top_id = item.pk if visit.template.kind == TemplateKind.ITEM else item.parent_id or item.pk
-    condition = layout.condition
-    needed = [one for one in (layout.group_by, layout.total, condition and condition.attribute) if one]
-    if len(visible_near(user, schema, top_id, needed)) < len(needed):
+    user, schema, start_id = visit.user, visit.schema, visit.start_of(layout)
+    condition, needed = layout.condition, layout.rests_on
+    if len(visible_near(user, schema, start_id, needed)) < len(needed):
         return None
-    within = tree.subtree_ids(top_id)
-    if top_id != item.pk and not access_to(user, top_id).level:
-        branches = highest(user).filter(ancestor_links__ancestor_id=top_id).values("pk")
-        within = Ancestry.objects.filter(ancestor_id__in=branches).values_list("descendant_id", flat=True)
-    items = WorkItem.objects.filter(pk__each_of=within, template=layout.template)
+    items = visit.readable_from(start_id).filter(template=layout.template)
     items = items.filter(*(visible_where(user, schema, attribute) for attribute in needed))
     return items.filter(condition.as_filter()) if condition else items

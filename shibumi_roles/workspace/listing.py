@@ -6,7 +6,7 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 from django.core.paginator import Page, Paginator
-from django.db.models import F, Prefetch, Q, QuerySet
+from django.db.models import F, OuterRef, Prefetch, Q, QuerySet
 from django.http import QueryDict
 
 from participants.views.replies import number
@@ -16,6 +16,7 @@ from shibumi_roles.workspace.columns import Column, columns_of
 from shibumi_roles.workspace.navigation import with_branch_marks
 from shibumi_roles.workspace.visits import Visit
 from workitems import tree
+from workitems.access import reaches
 from workitems.conditions import Condition
 from workitems.errors import Invalid, NotFound
 from workitems.models import Ancestry, SectionKind, WorkItem
@@ -55,11 +56,13 @@ class Listing:
         self.visit, self.layout, self.prefix = visit, layout, f"{layout.key}."
         own = ((key, one_line(query.get(key, ""))) for key in query if key.startswith(self.prefix))
         self.state = {key.removeprefix(self.prefix): text for key, text in own if text}
+        self.start_id = visit.start_of(layout)
         self.columns = columns_of(visit, layout)
         self.error = ""
         self._filter = self._filter_from_state()
         self.is_filtered = bool(self._filter)
-        self.is_outline = layout.kind == SectionKind.TABLE and not self.is_filtered and not layout.condition
+        is_whole_table = layout.kind == SectionKind.TABLE and not self.is_filtered and not layout.condition
+        self.is_outline = is_whole_table and visit.can_read(self.start_id)
         if not self.is_outline:
             self.state.pop("under", None)
         self.under_id, self.depth = self._branch()
@@ -100,7 +103,7 @@ class Listing:
     @cached_property
     def saved_filters(self) -> dict[str, Condition]:
         attributes = [condition.attribute for _, condition in self.layout.filters]
-        seen = visible_near(self.visit.user, self.visit.schema, self.visit.item.pk, attributes)
+        seen = visible_near(self.visit.user, self.visit.schema, self.start_id, attributes)
         return {name: condition for name, condition in self.layout.filters if condition.attribute in seen}
 
     @cached_property
@@ -130,9 +133,15 @@ class Listing:
             return with_branch_marks(WorkItem.objects.filter(parent=self.under_id))
         if self.layout.kind == SectionKind.LIST:
             items = WorkItem.objects.filter(parent=self.visit.item)
-        else:
+        elif self.start_id == self.visit.item.pk:
             parents = Prefetch("parent", WorkItem.objects.only("name"))
-            items = tree.descendants(self.visit.item.pk).prefetch_related(parents)
+            items = tree.descendants(self.start_id).prefetch_related(parents)
+        else:
+            # A dashboard's viewer may be unable to read its parent, or the parent of a row.
+            readable = WorkItem.objects.filter(reaches(self.visit.user, OuterRef("pk"))).only("name")
+            items = self.visit.readable_from(self.start_id).prefetch_related(Prefetch("parent", readable))
+            if self.layout.kind == SectionKind.TABLE:
+                items = items.exclude(pk=self.start_id)
         # A table shows every type: its template only supplies the columns.
         if self.layout.template and self.layout.kind != SectionKind.TABLE:
             items = items.filter(template=self.layout.template)
@@ -171,14 +180,14 @@ class Listing:
     def _branch(self) -> tuple[int, int]:
         """The item whose children an outline lists, and how far below the page's item it is."""
         if "under" not in self.state:
-            return self.visit.item.pk, 0
+            return self.start_id, 0
         under_id = number(self.state["under"])
-        if link := Ancestry.objects.filter(ancestor=self.visit.item, descendant=under_id).first():
+        if link := Ancestry.objects.filter(ancestor=self.start_id, descendant=under_id).first():
             return under_id, link.depth
         raise NotFound
 
     def _whole_outline(self) -> Iterator[tuple[WorkItem, int, bool]]:
-        top = self.visit.item.pk
+        top = self.start_id
         if len(tree.subtree_ids(top)[: OPEN_OUTLINE + 1]) > OPEN_OUTLINE:
             return
         children = grouped(

@@ -1,12 +1,16 @@
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
+
 from participants.models import User
 from participants.visibility import Sight
-from workitems.access import fetch
+from workitems import tree
+from workitems.access import access_to, fetch, highest
 from workitems.errors import NotFound
-from workitems.models import SectionKind, Template, WorkItem
+from workitems.models import Ancestry, SectionKind, Template, WorkItem
 from workitems.rights import READ, Access, Need
 from workitems.schema import Schema, SectionLayout, TabLayout, schema_of
+from workitems.tabs import SectionReach
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +46,22 @@ class Visit:
             if section.key == key and (not kinds or section.kind in kinds):
                 return section
         raise NotFound("This item has no such section.")
+
+    def start_of(self, layout: SectionLayout) -> int:
+        """The id of the item that a section reports on: this one, or a dashboard's parent."""
+        at_parent = SectionReach.of(layout.kind, self.template).starts_at_parent(self.template)
+        return self.item.parent_id if at_parent and self.item.parent_id else self.item.pk
+
+    def can_read(self, item_id: int) -> bool:
+        return item_id == self.item.pk or bool(access_to(self.user, item_id).level)
+
+    def readable_from(self, start_id: int) -> QuerySet[WorkItem]:
+        """An item and all below it, as far as the user can read them."""
+        within = tree.subtree_ids(start_id)
+        if not self.can_read(start_id):
+            branches = highest(self.user).filter(ancestor_links__ancestor_id=start_id).values("pk")
+            within = Ancestry.objects.filter(ancestor_id__in=branches).values_list("descendant_id", flat=True)
+        return WorkItem.objects.filter(pk__each_of=within)
 
 
 def _with_children(schema: Schema, item: WorkItem, tabs: list[TabLayout]) -> list[TabLayout]:
