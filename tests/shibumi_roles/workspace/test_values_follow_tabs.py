@@ -191,7 +191,7 @@ def test_a_namesake_stands_in_a_tables_column(folio):
     for user, shown in ((folio.other, True), (guest, False)):
         assert folio.sees(user, task, "Cost") == shown
         assert ("987654" in folio.exported(user)) == shown
-        read = Caller(user).read(task, 'attribute(apiName: "Cost__c") { value }')
+        read = Caller(user).read(task, 'attribute(apiName: "Cost__c")')
         assert ("987654" in str(read)) == shown
 
 
