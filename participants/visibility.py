@@ -160,7 +160,7 @@ def _passed(user: User, gate: Gate) -> Q:
 
 
 def _starts_at(user: User, host: Host, column: str) -> Q:
-    """True where the user sees the tab on the item whose id is in `column`, or on a dashboard of that item."""
+    """True where the user sees the tab on the item whose id is in `column`, or on its dashboard."""
     seen = WorkItem.objects.filter(
         _passed(user, host.gate), reaches(user, OuterRef("pk")), template=host.template
     )

@@ -28,7 +28,7 @@ def deciding_sections(case, template, name):
     """Each with its tab: the template's own forms, or else columns and figures, or else create forms."""
     forms, columns, create_forms = [], [], []
     for home, tabs in case.tabs.items():
-        for tab, section in ((tab, section) for tab in tabs for section in tab["sections"]):
+        for tab, section in ((one, section) for one in tabs for section in one["sections"]):
             if name not in attributes_in(section):
                 continue
             if section["kind"] == "form" and home == template:

@@ -1,5 +1,7 @@
 """You see a value exactly when you can see a tab that shows it: for each way in which a tab can."""
 
+from pathlib import Path
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -17,75 +19,7 @@ from tests.shibumi_roles.api.calling import Caller, at
 from workitems.errors import Problems
 from workitems.models import WorkItem
 
-APP = """
-name = "Portfolio"
-roles = [{ name = "Finance", level = "edit" }]
-
-[[templates]]
-name = "Program"
-top_level = true
-children = ["Project", "Board", "Risk"]
-roles = [{ role = "Finance" }]
-
-[[templates.tabs]]
-name = "Projects"
-sections = [
-  { kind = "list", template = "Project", columns = ["Note"] },
-  { kind = "list", title = "Late", template = "Project", columns = ["Excuse"], when = { attribute = "Phase", value = "Late" } },
-  { kind = "view", title = "Dear", template = "Project", columns = ["Saving"], when = { attribute = "Cost", test = "above", value = "5" } },
-  { kind = "create_form", template = "Project", fields = ["Cost", "Pitch"] },
-]
-
-[[templates.tabs]]
-name = "Scores"
-visible_to = ["owner"]
-sections = [
-  { kind = "list", template = "Project", columns = ["Score"] },
-  { kind = "list", template = "Risk", columns = ["Odds"] },
-]
-
-[[templates.tabs]]
-name = "Finance"
-visible_to = ["Finance"]
-sections = [{ kind = "table", template = "Project", columns = ["Cost"] }]
-
-[[templates]]
-name = "Project"
-children = ["Project", "Task"]
-attributes = [
-  { name = "Score" }, { name = "Note" }, { name = "Excuse" }, { name = "Saving" }, { name = "Pitch" },
-  { name = "Cost", type = "number" }, { name = "Hours", type = "number" }, { name = "Phase" }, { name = "Rating" },
-  { name = "Sealed", type = "boolean" }, { name = "Bid" }, { name = "Price", type = "number" }, { name = "Terms" },
-]
-tabs = [
-  { name = "Summary", attributes = ["Phase"] },
-  { name = "Bid", when = { attribute = "Sealed", test = "is_not", value = "yes" }, attributes = ["Sealed", "Bid"] },
-  { name = "Offer", when = { attribute = "Phase", value = "Open" }, attributes = ["Price"] },
-  { name = "Terms", when = { attribute = "Price", test = "above", value = "100" }, attributes = ["Terms"] },
-]
-
-[[templates]]
-name = "Task"
-attributes = [{ name = "Cost", type = "number" }]
-
-[[templates]]
-name = "Risk"
-attributes = [{ name = "Odds" }]
-
-[[templates]]
-name = "Board"
-kind = "dashboard"
-roles = [{ role = "Finance" }]
-
-[[templates.tabs]]
-name = "Figures"
-visible_to = ["Finance"]
-sections = [
-  { kind = "view", template = "Project", columns = ["Rating"] },
-  { kind = "table", template = "Project" },
-  { kind = "count", template = "Project", total = "Hours" },
-]
-"""
+APP = Path(__file__).with_name("hidden_values.toml").read_text()
 
 
 class Portfolio:
