@@ -3,6 +3,7 @@
 Every answer joins guardian's rows to the ancestry table. None is cached.
 """
 
+from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
 from typing import Protocol
@@ -100,6 +101,10 @@ def stored_permissions() -> dict[Right, int]:
 def granted(user: Person, right: Right = Right.VIEW) -> QuerySet[Grant]:
     """The user's own rows that give at least this right."""
     grants = Grant.objects.filter(user_id=user.pk) if user.is_active else Grant.objects.none()
+    return _giving(grants, right)
+
+
+def _giving(grants: QuerySet[Grant], right: Right) -> QuerySet[Grant]:
     if right == Right.VIEW:
         return grants
     return grants.filter(permission__codename__in=[name for name, rung in STORED.items() if rung >= right])
@@ -147,6 +152,28 @@ class Reach:
 def readable_among(user: Person, item_ids: Collection[int]) -> dict[int, WorkItem]:
     items = WorkItem.objects.filter(reaches(user, OuterRef("pk")), id__among=item_ids)
     return {item.pk: item for item in items.select_related("app")}
+
+
+def items_by_user(
+    item_ids: Collection[int], users: Collection[Person], right: Right = Right.VIEW
+) -> dict[int, list[list[int]]]:
+    """On which of these items each of these active users has the right, in the trash too, in two queries.
+
+    A user gets one list for each item where they hold a role. The lists are shared, and may overlap.
+    """
+    if not item_ids:
+        return {}
+    under: dict[int, list[int]] = defaultdict(list)
+    links = Ancestry.with_trashed.filter(descendant_id__among=item_ids).order_by("descendant_id")
+    for ancestor_id, item_id in links.values_list("ancestor_id", "descendant_id").iterator():
+        under[ancestor_id].append(item_id)
+    everything, others = sorted(item_ids), {user.pk for user in users if not user.is_superuser}
+    found = {user.pk: [everything] for user in users if user.is_superuser}
+    grants = _giving(Grant.objects.filter(content_object_id__among=under), right)
+    for user_id, item_id in sorted(grants.values_list("user_id", "content_object_id")):
+        if user_id in others:
+            found.setdefault(user_id, []).append(under[item_id])
+    return found
 
 
 def breadcrumb(user: Person, item: WorkItem) -> list[WorkItem]:

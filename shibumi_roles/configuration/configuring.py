@@ -1,7 +1,7 @@
 """The one way to change an app's configuration: plain writes to its rows, inside `configuring`."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError
@@ -10,7 +10,8 @@ from django.db.models import Model, ProtectedError, RestrictedError
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.models import Action, Assignment, EventKind
-from shibumi_roles.configuration import invariants, names, recording, roles, stored_values
+from shibumi_roles.configuration import comparing, invariants, names, recording, roles, stored_values
+from shibumi_roles.configuration.exposure import Exposure, log_exposure
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
 from workitems.access import require_app_admin
@@ -37,19 +38,26 @@ CONSTRAINTS = {
 
 @contextmanager
 def configuring(
-    app: App, *, actor: Actor, drop_values: bool = False, restates_tabs: bool = False
+    app: App,
+    *,
+    actor: Actor,
+    drop_values: bool = False,
+    restates_tabs: bool = False,
+    on_exposure: Callable[[Exposure], None] = log_exposure,
 ) -> Iterator[OpenChange]:
     """Write configuration rows in the body. On leaving, they are checked and take effect, or are refused.
 
     `change.schemas` describes the old configuration until then, so the body leaves items and assignments
     alone. `restates_tabs` says that the body sets who sees every tab, so that none opens by accident.
+    `on_exposure` is called if the change shows stored values to more people, and may raise to take it back.
     """
     with changing(actor, Action.CONFIGURE, app_ids=[app.pk], exclusive=True) as change:
         require_app_admin(change.user, app, "configure it")
         before = Snapshot(app.pk)
         with _in_plain_words():
             yield change
-            _settle(change, before, drop_values=drop_values, restates_tabs=restates_tabs)
+            if exposure := _settle(change, before, drop_values=drop_values, restates_tabs=restates_tabs):
+                on_exposure(exposure)
     app.refresh_from_db()
 
 
@@ -89,7 +97,7 @@ def require_deletable(row: Model) -> None:
 
 def _settle(
     change: OpenChange, before: Snapshot, *, drop_values: bool = False, restates_tabs: bool = False
-) -> None:
+) -> Exposure | None:
     app = App.objects.filter(pk=before.app.pk)
     # Saving an App that was read before the lock may have put an older revision back.
     if not app.update(revision=before.app.revision):
@@ -106,7 +114,8 @@ def _settle(
     if (after.app.name, after.app.api_name) != (before.app.name, before.app.api_name):
         names.check_app_name(after.app)
     if not (differences := recording.differences(before, after)):
-        return
+        return None
+    old_schema = change.schemas.get(after.app.pk)
     # The new rows are cached under a revision that a rollback takes away with them.
     names.store(after.app, revision=uuid.uuid4())
     change.schemas[after.app.pk] = schema_of(after.app)
@@ -114,7 +123,8 @@ def _settle(
     for what in differences:
         change.record(EventKind.CONFIGURED, app=after.app.pk, what=what)
     roles.apply_to_holders(change, before, after)
-    stored_values.convert(change, before, after, drop_values=drop_values)
+    rewritten = stored_values.convert(change, before, after, drop_values=drop_values)
+    return comparing.compare(old_schema, change.schemas[after.app.pk], rewritten) if old_schema else None
 
 
 def _require_unmoved(before: Snapshot, after: Snapshot) -> None:

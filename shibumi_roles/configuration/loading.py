@@ -1,5 +1,6 @@
 """Creates or updates an app from its definition file."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Model
@@ -8,6 +9,7 @@ from participants.actors import Actor
 from shibumi_roles.configuration import invariants, roles, tables
 from shibumi_roles.configuration.configuring import configuring, creating
 from shibumi_roles.configuration.defined import Defined
+from shibumi_roles.configuration.exposure import Exposure, log_exposure
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.overwriting import KEYS, Rows, naming_of
 from shibumi_roles.configuration.snapshot import Snapshot
@@ -38,8 +40,15 @@ from workitems.schema import find
 from workitems.text import name_key, quoted
 
 
-def load_app(text: str, *, actor: Actor, drop_values: bool = False, onto: App | None = None) -> App:
-    """With `onto`, a file that describes any other app is refused."""
+def load_app(
+    text: str,
+    *,
+    actor: Actor,
+    drop_values: bool = False,
+    onto: App | None = None,
+    on_exposure: Callable[[Exposure], None] = log_exposure,
+) -> App:
+    """With `onto`, a file that describes any other app is refused. For `on_exposure`, see `configuring`."""
     top = tables.parse(text)
     top.allow("name", "api_name", "roles", "templates")
     wanted = App(**naming_of(top, App))
@@ -56,7 +65,9 @@ def load_app(text: str, *, actor: Actor, drop_values: bool = False, onto: App | 
             with creating(wanted.name, wanted.api_name, actor=actor) as app:
                 _Loader(app, sources).load(top)
         else:
-            with configuring(app, actor=actor, drop_values=drop_values, restates_tabs=True):
+            with configuring(
+                app, actor=actor, drop_values=drop_values, restates_tabs=True, on_exposure=on_exposure
+            ):
                 _Loader(app, sources).load(top)
     except Fault as fault:
         source = top if isinstance(fault.row, App) else sources.get(fault.row)

@@ -14,16 +14,22 @@ from workitems.text import counted
 BATCH = 500
 
 
-def convert(change: OpenChange, before: Snapshot, after: Snapshot, *, drop_values: bool) -> None:
+def convert(change: OpenChange, before: Snapshot, after: Snapshot, *, drop_values: bool) -> set[int]:
+    """Returns the ids of the attributes of which a stored value changed."""
+    rewritten = set()
     for old in before.attributes.values():
         new = after.attributes.get(old.pk)
         if new and new.type == old.type and set(old.choices) <= set(new.choices):
             continue
         if not drop_values:
             _require_fit(old, new)
-        if dropped := _rewrite(change, old, new):
+        changed, dropped = _rewrite(change, old, new)
+        if changed:
+            rewritten.add(old.pk)
+        if dropped:
             what = f"Dropped {counted(dropped, 'value')} of {describe(old)}"
             change.record(EventKind.CONFIGURED, app=after.app.pk, what=what)
+    return rewritten
 
 
 def _require_fit(old: Attribute, new: Attribute | None) -> None:
@@ -42,8 +48,9 @@ def _require_fit(old: Attribute, new: Attribute | None) -> None:
     )
 
 
-def _rewrite(change: OpenChange, old: Attribute, new: Attribute | None) -> int:
-    dropped = 0
+def _rewrite(change: OpenChange, old: Attribute, new: Attribute | None) -> tuple[int, int]:
+    """How many values changed, and how many of those were dropped."""
+    rewritten = dropped = 0
     for batch in _filled(old):
         changed = []
         for item in batch:
@@ -57,7 +64,8 @@ def _rewrite(change: OpenChange, old: Attribute, new: Attribute | None) -> int:
                 if new:
                     change.record(EventKind.VALUE_SET, item.pk, attribute=old.pk, old=was, new=now)
         WorkItem.with_trashed.bulk_update(changed, ["values"])
-    return dropped
+        rewritten += len(changed)
+    return rewritten, dropped
 
 
 def _converted(value: str, attribute: Attribute | None) -> str:

@@ -64,3 +64,8 @@ form.addEventListener("change", update);
 document.addEventListener("formset:added", update);
 document.addEventListener("formset:removed", update);
 update();
+
+// Django starts each table of rows with an empty heading, which a screen reader would announce.
+for (const heading of document.querySelectorAll(".tabular th.original:empty")) {
+  heading.replaceWith(Object.assign(document.createElement("td"), { className: "original" }));
+}

@@ -1,5 +1,6 @@
 """An app's settings, and its definition file."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -119,6 +120,7 @@ def _load(request: HttpRequest, app: App, text: str, drop_values: bool) -> None:
     with writing():
         lock_apps([app.pk], exclusive=True)
         old = Role.objects.filter(app=app).in_bulk()
-        load_app(text, actor=actor_of(request), drop_values=drop_values, onto=app)
+        ask = partial(asking.ask_about_exposure, request)
+        load_app(text, actor=actor_of(request), drop_values=drop_values, onto=app, on_exposure=ask)
         levels = Role.objects.filter(app=app, id__among=old).values_list("pk", "level")
         asking.ask_about_levels(request, [(old[pk], level) for pk, level in levels])

@@ -6,6 +6,7 @@ from django.http import HttpRequest
 
 from participants.plans import fingerprint_of
 from shibumi_roles.configuration import roles
+from shibumi_roles.configuration.exposure import Exposure
 from shibumi_roles.configuration.faults import WouldDropValues
 from workitems.errors import Conflict
 from workitems.models import AccessLevel, Role
@@ -13,15 +14,15 @@ from workitems.text import counted
 
 
 class Unconfirmed(Conflict):
-    def __init__(self, consequence: str, consent: str) -> None:
+    def __init__(self, consequence: str, consent: str, exposure: Exposure | None = None) -> None:
         super().__init__(consequence)
-        self.consent = consent
-        # A tick stands for this very consequence. If a count changes meanwhile, the question comes again.
-        self.key = fingerprint_of(consequence)
+        self.consent, self.exposure = consent, exposure
+        # A tick stands for this very consequence. If a count or a name changes meanwhile, it is asked again.
+        self.key = fingerprint_of(str(exposure or consequence))
 
 
-def ask(request: HttpRequest, consequence: str, consent: str) -> None:
-    question = Unconfirmed(consequence, consent)
+def ask(request: HttpRequest, consequence: str, consent: str, exposure: Exposure | None = None) -> None:
+    question = Unconfirmed(consequence, consent, exposure)
     if question.key not in request.POST.getlist("confirmed"):
         raise question
 
@@ -45,6 +46,10 @@ def ask_about_levels(request: HttpRequest, changes: list[tuple[Role, int]]) -> N
     ]
     if sentences:
         ask(request, " ".join(sentences), "Change their access")
+
+
+def ask_about_exposure(request: HttpRequest, exposure: Exposure) -> None:
+    ask(request, exposure.summary, "Show these values to these people", exposure)
 
 
 def keeping_values(request: HttpRequest, attempt: Callable[[bool], object]) -> None:

@@ -11,9 +11,8 @@ from participants.plans import fingerprint_of
 from shibumi_roles.configuration.admin import asking
 from shibumi_roles.configuration.admin.forms import rank
 from shibumi_roles.configuration.admin.navigation import frame, url_of, url_to_add
-from shibumi_roles.configuration.admin.pages import Pages, actor_of, fetch, found, refused
+from shibumi_roles.configuration.admin.pages import Pages, configuring_on_page, fetch, found, refused
 from shibumi_roles.configuration.admin.roles import holder_counts
-from shibumi_roles.configuration.configuring import configuring
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.errors import Refusal
@@ -70,7 +69,7 @@ def roles_page(pages: Pages, request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _save(request: HttpRequest, config: Snapshot, template: Template, lines: list[EnablingForm]) -> None:
-    with configuring(config.app, actor=actor_of(request)):
+    with configuring_on_page(request, config.app):
         now = Snapshot(config.app.pk)
         asking.ask_before_overwriting(request, _state(now, found(now, Template, template.pk)))
         kept = [line for line in lines if line.cleaned_data["enabled"] and line.role.pk in now.roles]

@@ -5,7 +5,9 @@ views use the admin's forms and templates, and answer only after that.
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, cast
 
 from django.contrib import admin, messages
@@ -19,6 +21,7 @@ from django.urls import URLPattern, path
 from django.views.decorators.http import require_POST
 
 from participants.actors import Actor
+from participants.changes import OpenChange
 from participants.models import User, Via
 from participants.plans import fingerprint_of
 from shibumi_roles.configuration.admin import asking, navigation
@@ -31,7 +34,7 @@ from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owne
 from workitems.access import configurable_apps
 from workitems.errors import Invalid, NotFound, Refusal
 from workitems.models import App
-from workitems.text import counted, quoted
+from workitems.text import counted, listed, quoted
 
 ABSENT = "This does not exist, or it belongs to an app that you are not an admin of."
 
@@ -48,6 +51,14 @@ class Line:
 
 def actor_of(request: HttpRequest) -> Actor:
     return Actor(cast(User, request.user), Via.ADMIN)
+
+
+def configuring_on_page(
+    request: HttpRequest, app: App, *, drop_values: bool = False
+) -> AbstractContextManager[OpenChange]:
+    """Every page changes an app through this, which asks before stored values are shown to more people."""
+    ask = partial(asking.ask_about_exposure, request)
+    return configuring(app, actor=actor_of(request), drop_values=drop_values, on_exposure=ask)
 
 
 def rows_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:
@@ -150,7 +161,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
 
     def move(self, request: HttpRequest, pk: int) -> HttpResponse:
         config, row = fetch(request, self.model, pk)
-        with configuring(config.app, actor=actor_of(request)):
+        with configuring_on_page(request, config.app):
             config = Snapshot(config.app.pk)
             row = found(config, self.model, pk)
             peers, rows = self.siblings(config, row), list(config.of(owner_of(row), self.model))
@@ -211,7 +222,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
         self, request: HttpRequest, config: Snapshot, form: Any, formsets: list[OrderedRows], drop: bool
     ) -> None:
         row = form.instance
-        with configuring(config.app, actor=actor_of(request), drop_values=drop):
+        with configuring_on_page(request, config.app, drop_values=drop):
             now = Snapshot(config.app.pk)
             if row.pk is None:
                 owner = found(now, type(owner_of(row)), owner_of(row).pk)
@@ -252,7 +263,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
         context = navigation.frame(row, "delete") | {"back": url_of(row), "tabs": []}
 
         def delete(drop_values: bool) -> None:
-            with configuring(config.app, actor=actor_of(request), drop_values=drop_values):
+            with configuring_on_page(request, config.app, drop_values=drop_values):
                 require_deletable(row)
                 self.model.objects.filter(pk=pk).delete()
 
@@ -265,13 +276,15 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
                 return redirect(url_of_list(row))
         except Refusal as refusal:
             context |= refused(request, refusal) | {"way_out": self.way_out(row)}
-        context |= {"what": describe(row), "parts": self.deleted_with(config, row)}
+        context |= {"what": describe(row), "deleted_too": self.deleted_with(config, row)}
         return self.show(request, "delete", context)
 
-    def deleted_with(self, config: Snapshot, row: Any) -> list[str]:
+    def deleted_with(self, config: Snapshot, row: Any) -> str:
         """Unlike Django's list, this is drawn from the configuration alone, and names no item or person."""
         words = {model: word for model, (word, _) in KINDS.items() if model in navigation.LISTED_ON}
-        return [counted(len(rows), words[model]) for model in words if (rows := config.of(row, model))]
+        counts = {model: count for model in words if (count := len(config.of(row, model)))}
+        parts = listed([counted(count, words[model]) for model, count in counts.items()])
+        return parts and f"Its {parts} {'is' if sum(counts.values()) == 1 else 'are'} deleted too."
 
     def way_out(self, row: Any) -> navigation.Link | None:
         """Where to go when the row cannot be deleted."""

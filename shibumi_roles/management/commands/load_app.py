@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from participants.actors import operator
+from shibumi_roles.configuration.exposure import Exposure
 from shibumi_roles.configuration.faults import WouldDropValues
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.configuration.tables import LARGEST_FILE, decode
@@ -24,10 +25,13 @@ class Command(base.Command):
         with file.open("rb") as stream:
             text = decode(stream.read(LARGEST_FILE + 1))
         revisions = dict(App.objects.values_list("pk", "revision"))
+        exposures: list[Exposure] = []
         try:
-            app = load_app(text, actor=operator(), drop_values=drop_values)
+            app = load_app(text, actor=operator(), drop_values=drop_values, on_exposure=exposures.append)
         except WouldDropValues as refusal:
             raise Invalid(f"{refusal} To go ahead, add --drop-values.") from None
+        for exposure in exposures:
+            self.stderr.write(f"Warning: {exposure}")
         if app.pk not in revisions:
             self.stdout.write(f"Created {app.name} ({app.api_name}).")
         elif app.revision != revisions[app.pk]:

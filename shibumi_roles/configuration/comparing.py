@@ -1,0 +1,191 @@
+"""Compares who sees stored values under an app's old configuration and under its new one.
+
+`participants.visibility` is asked about both, so nothing here knows which kinds of change open a value.
+The app is locked meanwhile, so the work has a limit. Whoever is not ruled out by then is named as
+"possibly": the answer may hold too many people, and never too few.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from itertools import chain, islice
+from typing import NamedTuple
+
+from participants.held import HeldRoles
+from participants.models import Assignment, User
+from participants.visibility import has_role_for, visible_where
+from shibumi_roles.configuration.exposure import Exposure, NewReaders
+from workitems import access
+from workitems.models import AccessLevel, Attribute, Role, Template, WorkItem
+from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Right
+from workitems.schema import Schema
+from workitems.text import listed
+
+# Work is counted in items looked at, not in seconds, so that asking twice gives the same answer.
+WORK_LIMIT = 600_000
+QUERY_WORK = 300
+# Most people who gain anything gain it on their first few items.
+FIRST_LOOK = 50
+
+
+@dataclass(frozen=True, slots=True)
+class _Candidate:
+    """Someone who can read items that have a value of these attributes, in lists that may overlap."""
+
+    user: User
+    attributes: tuple[Attribute, ...]
+    item_lists: list[list[int]]
+    # If set, they manage roles on those items, and the question is only whether they saw the values before.
+    role_to_take: str = ""
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.item_lists))
+
+
+class _Gain(NamedTuple):
+    """How someone comes to see a value. They are named once, under the way that sorts first."""
+
+    role_to_take: str
+    in_doubt: bool
+
+
+def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposure | None:
+    """`rewritten` has the ids of the attributes whose stored values the change converted or dropped."""
+    changed = [
+        attribute
+        for attribute in after.attributes.values()
+        if _may_open(before, after, attribute.pk, rewritten) or _freed_roles(before, after, attribute.pk)
+    ]
+    if not changed:
+        return None
+    candidates = list(_candidates(before, after, changed))
+    found: dict[Attribute, dict[User, _Gain]] = defaultdict(dict)
+    for candidate, certain in _not_ruled_out(before, after, candidates, rewritten):
+        gain = _Gain(candidate.role_to_take, not certain)
+        for attribute in candidate.attributes:
+            found[attribute][candidate.user] = min(gain, found[attribute].get(candidate.user, gain))
+    together: dict[tuple[_Gain, int, frozenset[User]], list[str]] = defaultdict(list)
+    for attribute in changed:
+        for gain in set(found[attribute].values()):
+            people = frozenset(user for user, theirs in found[attribute].items() if theirs == gain)
+            together[gain, attribute.template_id, people].append(attribute.name)
+    readers = tuple(
+        NewReaders(
+            f"{listed(names)} on {after.templates[template_id].plural}",
+            tuple(sorted(users, key=lambda user: (user.folded_name, user.pk))),
+            certain=not gain.in_doubt,
+            role_to_take=gain.role_to_take,
+        )
+        for (gain, template_id, users), names in sorted(together.items(), key=lambda entry: entry[0][0])
+    )
+    return Exposure(readers) if readers else None
+
+
+def _freed_roles(before: Schema, after: Schema, attribute_id: int) -> tuple[Role, ...]:
+    """If a restricted role guarded the attribute: the roles that open it, and that managers can newly take."""
+    old, new = _roles_asked(before, attribute_id), _roles_asked(after, attribute_id)
+    if not any(role.restricted for role in old):
+        return ()
+    free_before = {(role.pk, _right_to_take(role)) for role in old if not role.restricted}
+    return tuple(r for r in new if not r.restricted and (r.pk, _right_to_take(r)) not in free_before)
+
+
+def _roles_asked(schema: Schema, attribute_id: int) -> list[Role]:
+    role_ids = {role_id for gate in schema.gates.get(attribute_id, ()) for role_id in gate.role_ids}
+    return [role for role in schema.roles.values() if role.pk in role_ids]
+
+
+def _right_to_take(role: Role) -> Right:
+    return (MANAGE_ADMIN_ROLES if role.level == AccessLevel.ADMIN else MANAGE_ROLES).right
+
+
+def _may_open(before: Schema, after: Schema, attribute_id: int, rewritten: Collection[int]) -> bool:
+    """False, without a query, where it was never hidden or has gained no way of being seen."""
+    if attribute_id not in before.gates:
+        return False
+    if attribute_id not in after.gates or _rests_on(before, attribute_id, rewritten):
+        return True
+    return not _ways_to_see(after, attribute_id) <= _ways_to_see(before, attribute_id)
+
+
+def _ways_to_see(schema: Schema, attribute_id: int) -> frozenset[Hashable]:
+    """Rows are equal by id, yet an attribute's type or a template's kind changes what a gate lets through."""
+    return frozenset(
+        (gate, *(row.type if isinstance(row, Attribute) else row.kind for row in _rows_in(gate)))
+        for gate in schema.gates.get(attribute_id, ())
+    )
+
+
+def _rests_on(schema: Schema, attribute_id: int, others: Collection[int]) -> bool:
+    """Whether a condition on one of the others has a say in who sees the attribute."""
+    rows = _rows_in(schema.gates[attribute_id])
+    return any(isinstance(row, Attribute) and row.pk in others for row in rows)
+
+
+def _rows_in(part: object) -> Iterator[Attribute | Template]:
+    """The attributes and templates that gates refer to, at any depth."""
+    if isinstance(part, Attribute | Template):
+        yield part
+    elif isinstance(part, list | tuple):
+        for each in part:
+            yield from _rows_in(each)
+    elif is_dataclass(part):
+        yield from _rows_in([getattr(part, field.name) for field in fields(part)])
+
+
+def _candidates(before: Schema, after: Schema, attributes: list[Attribute]) -> Iterator[_Candidate]:
+    held: dict[int, set[int]] = defaultdict(set)
+    assignments = Assignment.objects.filter(role__in=list(after.roles), user__isnull=False)
+    for user_id, role_id in assignments.values_list("user_id", "role_id").distinct():
+        held[user_id].add(role_id)
+    active = User.objects.filter(is_active=True)
+    users = (active.filter(id__among=held) | active.filter(is_superuser=True)).in_bulk()
+    # The fields of one form are often filled on the same items. One look then answers for them all.
+    alike: dict[tuple[tuple[int, ...], Hashable], list[Attribute]] = defaultdict(list)
+    for attribute in attributes:
+        items = WorkItem.with_trashed.filter(template=attribute.template_id, values__has_key=attribute.key)
+        ways = _ways_to_see(before, attribute.pk), _ways_to_see(after, attribute.pk)
+        alike[tuple(sorted(items.values_list("pk", flat=True))), ways].append(attribute)
+    # An enterprise admin can take a restricted role as it is, and a guest can take no role at all.
+    takers = [user for user in users.values() if not user.is_superuser and not user.is_guest]
+    for (filled, _), group in alike.items():
+        for role in _freed_roles(before, after, group[0].pk):
+            for user_id, lists in sorted(access.items_by_user(filled, takers, _right_to_take(role)).items()):
+                yield _Candidate(users[user_id], tuple(group), lists, role.name)
+        for user_id, item_lists in sorted(access.items_by_user(filled, users.values()).items()):
+            # Even if each of their roles counted on every item, some would see none of its tabs.
+            roles = frozenset(held[user_id])
+            if has_role_for(after, group[0], HeldRoles(roles, roles)):
+                yield _Candidate(users[user_id], tuple(group), item_lists)
+
+
+def _not_ruled_out(
+    before: Schema, after: Schema, candidates: list[_Candidate], rewritten: Collection[int]
+) -> Iterator[tuple[_Candidate, bool]]:
+    """Each with whether it is certain. Everyone gets a first look before anyone gets a full one."""
+    work, waiting = 0, [(candidate, 0, min(candidate.size, FIRST_LOOK)) for candidate in candidates]
+    while waiting:
+        turn, waiting = sorted(waiting, key=lambda look: look[2]), []
+        for candidate, start, stop in turn:
+            work += QUERY_WORK + stop - start
+            if work > WORK_LIMIT:
+                yield candidate, False
+                continue
+            user, attribute = candidate.user, candidate.attributes[0]
+            item_ids = islice(chain.from_iterable(candidate.item_lists), start, stop)
+            seen = WorkItem.with_trashed.filter(id__among=item_ids)
+            if not candidate.role_to_take:
+                seen = seen.filter(visible_where(user, after, attribute))
+            # The values that the old conditions tested are gone, so what was seen can no longer be asked.
+            certain = not _rests_on(before, attribute.pk, rewritten)
+            gained = set(seen.values_list("pk", flat=True))
+            if gained and certain:
+                old = visible_where(user, before, before.attributes[attribute.pk])
+                gained -= set(
+                    WorkItem.with_trashed.filter(old, id__among=gained).values_list("pk", flat=True)
+                )
+            if gained:
+                yield candidate, certain
+            elif stop < candidate.size:
+                waiting.append((candidate, stop, candidate.size))
