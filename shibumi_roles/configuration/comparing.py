@@ -83,7 +83,7 @@ def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposu
 
 
 def _freed_roles(before: Schema, after: Schema, attribute_id: int) -> tuple[Role, ...]:
-    """If a restricted role guarded the attribute: the roles that open it, and that managers can newly take."""
+    """If a restricted role guarded the attribute: those of its roles that managers can newly take."""
     old, new = _roles_asked(before, attribute_id), _roles_asked(after, attribute_id)
     if not any(role.restricted for role in old):
         return ()

@@ -143,6 +143,7 @@ class ContentPages(Pages):
     def siblings(self, config: Snapshot, row: Any) -> list[Any]:
         return [other for other in super().siblings(config, row) if other.under_id == row.under_id]
 
-    def deleted_with(self, config: Snapshot, row: Any) -> list[str]:
+    def deleted_with(self, config: Snapshot, row: Any) -> str:
         below = len(list(_outline(config, row.template, row)))
-        return [f"{counted(below, 'content')} under it"] if below else []
+        verb = "is" if below == 1 else "are"
+        return f"The {counted(below, 'content')} under it {verb} deleted too." if below else ""

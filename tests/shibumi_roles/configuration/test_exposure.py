@@ -13,7 +13,7 @@ from tests.factories import give, make_items
 from tests.pages import text_of
 from tests.shibumi_roles.configuration.finance import FILE, make_works, named, store
 from tests.shibumi_roles.configuration.test_admin import Admin
-from workitems.models import Role, Section, Tab, WorkItem
+from workitems.models import Role, Section, Tab, TemplateContent, WorkItem
 
 LIMIT = 'visible_to = ["Finance"]\nheld_here_only = true\n'
 MONEY = f'[[templates.tabs]]\nname = "Money"\n{LIMIT}attributes = ["Budget"]\n'
@@ -195,3 +195,12 @@ def test_an_upload_needs_a_tick(works):
     assert Tab.objects.get(name="Money").visible_to.exists()
     assert mei.confirm(asked, text=OPENED).status_code == 302
     assert not Tab.objects.get(name="Money").visible_to.exists()
+
+
+def test_deleting_a_content_says_what_stands_under_it(works):
+    program, project = works.program.template, works.billing.template
+    top = TemplateContent.objects.create(template=program, child=project, name="Top")
+    mei = Admin("mei", works.app)
+    assert "? This cannot be undone." in text_of(mei.open("templatecontent_delete", top))
+    TemplateContent.objects.create(template=program, child=project, name="Inner", under=top)
+    assert "The 1 content under it is deleted too." in text_of(mei.open("templatecontent_delete", top))
