@@ -204,3 +204,15 @@ def test_deleting_a_content_says_what_stands_under_it(works):
     assert "? This cannot be undone." in text_of(mei.open("templatecontent_delete", top))
     TemplateContent.objects.create(template=program, child=project, name="Inner", under=top)
     assert "The 1 content under it is deleted too." in text_of(mei.open("templatecontent_delete", top))
+
+
+def test_a_table_that_shows_a_namesake_names_its_new_readers(works):
+    with_tasks = FILE.replace('children = ["Project"]', 'children = ["Project", "Task"]').replace(
+        COSTS, 'sections = [{ kind = "table", columns = ["Project__t.Cost__c"] }]\n'
+    )
+    with_tasks += '[[templates]]\nname = "Task"\nattributes = [{ name = "Cost", type = "number" }]\n'
+    assert exposed_by(with_tasks) == {}
+    program = WorkItem.objects.get(pk=works.program.pk)
+    store(make_items(program, "Task", ["Survey"])[0], Cost="7004")
+    gained = exposed_by(with_tasks.replace('["Finance"]\nsections', '["Finance", "Owner"]\nsections'))
+    assert gained == {"Cost on Projects": "Olivia", "Cost on Tasks": "Olivia"}
