@@ -42,11 +42,11 @@ class OpenChange:
     made_by_rules: Counter[int] = field(default_factory=Counter)
     gained_roles: set[int] = field(default_factory=set)
     lost_roles: set[int] = field(default_factory=set)
+    events: list[tuple[Any, ...]] = field(default_factory=list)
     # Users to tell of a move to new holders of their restricted role, and apps whose admins are to hear
     # that a rule names someone who has left.
     warned_of_move: set[int] = field(default_factory=set)
     apps_naming_leavers: set[int] = field(default_factory=set)
-    events: list[tuple[Any, ...]] = field(default_factory=list)
 
     @property
     def user(self) -> User:
