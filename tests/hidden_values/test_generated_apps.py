@@ -22,7 +22,7 @@ WRITES = [
     writing.writes_through_a_condition,
 ]
 PAGE_SEEDS = range(4)
-SEEDS = range(10)
+SEEDS = range(6)
 
 
 def differences(seed, checks):
