@@ -7,6 +7,12 @@ def dialog(page, title):
     return page.get_by_role("dialog", name=title)
 
 
+def from_item_menu(page, action):
+    press(page, "Item actions")
+    page.get_by_role("link", name=action, exact=True).click()
+    return dialog(page, action)
+
+
 def open_window(page, item):
     page.goto(item.get_absolute_url())
     page.get_by_role("button", name="Participants").click()

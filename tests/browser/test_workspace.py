@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.browser.checks import assert_accessible
 from tests.browser.office import expect_item, listed, make_office
-from tests.browser.steps import dialog, expect_status, group, pick, press
+from tests.browser.steps import dialog, expect_status, from_item_menu, group, pick, press
 from tests.factories import give, make_items, roles_on
 from workitems.models import WorkItem
 
@@ -17,12 +17,6 @@ def office(site, sign_in):
 
 def named(name):
     return WorkItem.objects.get(name=name)
-
-
-def from_item_menu(page, action):
-    press(page, "Item actions")
-    page.get_by_role("link", name=action, exact=True).click()
-    return dialog(page, action)
 
 
 def test_a_role_cell_and_a_role_field_are_edited_in_place(page, office):

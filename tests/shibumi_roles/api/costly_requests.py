@@ -42,9 +42,11 @@ def requests():
     yield "a long variable on every node", owner, f"query($text: String!) {page}", {"text": "a" * 900_000}
     search = "query($text: String)" + in_app("search(text: $text) { totalCount }")
     yield "a run of accents", owner, search, {"text": "a" + "\u0301" * 80_000 + "\u0316" * 80_000}
-    people = many('{username: "Lead #", role: "viewer"}', 4_000)
-    update = f"updateWorkItem({APP}, {at(program)}, participants: [{people}]) {{ id }}"
-    yield "many participants", owner, f"mutation {{ {update} }}", {}
+    # Enough that work in the square of their number would pass the cap.
+    people = [{"username": f"Lead {n}", "role": "viewer"} for n in range(16_000)]
+    update = f"updateWorkItem({APP}, {at(program)}, participants: $people) {{ id }}"
+    staffing = f"mutation($people: [ParticipantUpdate!]) {{ {update} }}"
+    yield "many participants", owner, staffing, {"people": people}
     edit = f'{{{APP}, {at(program)}, attributes: [{{attribute: "name", value: "Apollo #"}}]}}'
     yield "many edits", owner, f"mutation {{ updateWorkItems(items: [{many(edit, 3_000)}]) {{ id }} }}", {}
 
