@@ -28,13 +28,14 @@ def _rule(world, keys):
 
 
 # For each kind of row: one of them, what a new one is added to, and whether it can be deleted unasked.
+# Deleting the limited tab, or its section, would show its values to everyone, so both ask first.
 ROWS = {
     "app": ("{app}", "", False),
     "role": (_role, "{app}", False),
     "template": ("{workstream_type}", "{app}", False),
     "attribute": (_attribute, "{workstream_type}", False),
-    "tab": ("{hushtab_tab}", "{workstream_type}", True),
-    "section": ("{money}", "{hushtab_tab}", True),
+    "tab": ("{hushtab_tab}", "{workstream_type}", False),
+    "section": ("{money}", "{hushtab_tab}", False),
     "templatecontent": (_content, "{workstream_type}", True),
     "businessrule": (_rule, "{workstream_type}", True),
 }
