@@ -151,9 +151,8 @@ class Entry:
         for control in self.controls:
             control.read(data, user, app_id)
         known = {control.name for control in self.controls}
-        # Each field that the form offered comes with what it first showed.
-        offered = [name for name in (data if sent is None else sent) if f"{name}.was" in data]
-        closed = [name for name in offered if name not in known]
+        names = self._field_names(data) if sent is None else sent
+        closed = [name for name in names if name not in known and not name.endswith(".was")]
         if typed := [text for name in closed if (text := _typed(data, name)) is not None]:
             held = listed([f"“{text}”" if text else "nothing" for text in typed])
             self.error = (
@@ -163,6 +162,11 @@ class Entry:
                 else "Fields that you changed are no longer open to you, so nothing was saved. "
                 f"They held {held}. Save again without them."
             )
+
+    def _field_names(self, data: QueryDict) -> list[str]:
+        """A field is told from a form's other inputs by its prefix, or by what it first showed."""
+        prefixes = tuple({control.prefix for control in self.controls if control.prefix})
+        return [name for name in data if name.startswith(prefixes) or f"{name}.was" in data]
 
     @property
     def changed(self) -> list[Control]:

@@ -78,8 +78,8 @@ def test_a_crafted_post_writes_no_hidden_value(plan):
     assert owner.post("edit_section", at, plan.keys["Money"]).status_code == 404
     as_offered = budget | {f"{at}-Budget__c.was": ""}
     assert Form.at(owner, "bulk_edit", plan.program, plan.keys["Full"]).send(as_offered).status == 422
-    Form.at(owner, "bulk_edit", plan.program, plan.keys["Full"]).send(budget)
-    owner.post("edit_section", at, facts, **{f"{facts}-Budget__c": "1"})
+    assert Form.at(owner, "bulk_edit", plan.program, plan.keys["Full"]).send(budget).status == 422
+    assert owner.post("edit_section", at, facts, **{f"{facts}-Budget__c": "1"}).status_code == 422
     assert plan.values(plan.billing) == {}
     assert Visitor(plan.treasurer).post("edit_field", at, "Budget__c", **budget).status_code == 204
     assert plan.values(plan.billing) == {"Budget": "1"}
