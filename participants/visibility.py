@@ -19,15 +19,22 @@ from workitems.sql import finds
 from workitems.tabs import Gate, Host, SectionReach, TabLayout
 from workitems.text import listed
 
+ShutTabs = Mapping[Host, Collection[int]]
+
 
 class Sight:
-    """The tabs and values that a user sees on some items, which they can read. Three queries at most."""
+    """The tabs and values that a user sees on some items, which they can read. Three queries at most.
 
-    def __init__(self, user: User, schema: Schema, item_ids: Collection[int]) -> None:
+    `shut` names tabs that list items, and the items on which they are to count as closed already.
+    """
+
+    def __init__(
+        self, user: User, schema: Schema, item_ids: Collection[int], *, shut: ShutTabs | None = None
+    ) -> None:
         self.schema = schema
         tabs = (tab for template_id in schema.templates for tab in schema.tabs_of(template_id))
         self._held = held_roles(user, item_ids, {role_id for tab in tabs for role_id in tab.gate.role_ids})
-        if starting := _hosts_starting_above(user, list(schema.hosts), item_ids):
+        if starting := _hosts_starting_above(user, list(schema.hosts), item_ids, shut or {}):
             links = Ancestry.with_trashed.filter(descendant_id__among=item_ids, ancestor_id__among=starting)
             for item_id, start_id, depth in links.values_list("descendant_id", "ancestor_id", "depth"):
                 self._held[item_id] = self.held(item_id).with_hosts(starting[start_id], depth)
@@ -48,12 +55,16 @@ class Sight:
         return item.values.get(attribute.key, "") if self.sees(item, attribute) else ""
 
 
-def _hosts_starting_above(user: User, hosts: list[Host], item_ids: Collection[int]) -> dict[int, list[Host]]:
+def _hosts_starting_above(
+    user: User, hosts: list[Host], item_ids: Collection[int], shut: ShutTabs
+) -> dict[int, list[Host]]:
     """For each of these items and their ancestors, the tabs seen by the user whose sections start there."""
     if not hosts or not item_ids:
         return {}
     above = Ancestry.with_trashed.filter(descendant_id__among=item_ids).values("ancestor_id")
-    tests = [ExpressionWrapper(_starts_at(user, host, "pk"), BooleanField()) for host in hosts]
+    tests = [
+        ExpressionWrapper(_starts_at(user, host, "pk", shut.get(host, ())), BooleanField()) for host in hosts
+    ]
     return {
         item_id: [host for host, starts in zip(hosts, answers, strict=True) if starts]
         for item_id, *answers in WorkItem.with_trashed.filter(pk__each_of=above).values_list("pk", *tests)
@@ -159,11 +170,13 @@ def _passed(user: User, gate: Gate) -> Q:
     return wanted
 
 
-def _starts_at(user: User, host: Host, column: str) -> Q:
+def _starts_at(user: User, host: Host, column: str, shut_on: Collection[int] = ()) -> Q:
     """True where the user sees the tab on the item whose id is in `column`, or on its dashboard."""
     seen = WorkItem.objects.filter(
         _passed(user, host.gate), reaches(user, OuterRef("pk")), template=host.template
     )
+    if shut_on:
+        seen = seen.exclude(id__among=shut_on)
     if not host.reach.starts_at_parent(host.template):
         return Q(finds(seen.filter(pk=OuterRef(column))))
     at_top_level = seen.filter(pk=OuterRef(column), parent=None)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from participants.mentions import Mention
+from workitems.errors import Refusal
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +24,8 @@ class Draft:
     template_id: int
     parent: "int | Draft | None"
     name: str
-    # Attribute ids to text. Empty text is no value.
-    values: Mapping[int, str] = field(default_factory=dict)
+    # Attribute ids to text. Empty text is no value. A refusal stands for what the caller could not read.
+    values: Mapping[int, str | Refusal] = field(default_factory=dict)
     roles: Sequence[RoleEdit] = ()
     # The caller's own label, by which problems point back here.
     row: Hashable = None
@@ -35,7 +36,7 @@ class Draft:
 class Edit:
     item_id: int
     name: str | None = None
-    values: Mapping[int, str] = field(default_factory=dict)
+    values: Mapping[int, str | Refusal] = field(default_factory=dict)
     roles: Sequence[RoleEdit] = ()
     row: Hashable = None
     # What the editor saw, by "name" or API name. A field that has changed since is not overwritten.

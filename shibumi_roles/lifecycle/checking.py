@@ -12,11 +12,19 @@ from participants.models import User
 from participants.people import Participant
 from participants.visibility import Sight, could_be_visible, hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch
+from workitems import values
 from workitems.errors import Invalid, NotFound, Problem, Refusal
 from workitems.limits import LARGEST_ID
 from workitems.models import Attribute, Role, WorkItem
 from workitems.rights import READ, Need
 from workitems.schema import Schema
+
+
+def clean_value(attribute: Attribute, given: str | Refusal) -> str:
+    """A caller's own refusal is raised here, so it reaches only those who would be told of any misfit."""
+    if isinstance(given, Refusal):
+        raise given
+    return values.clean(attribute, given)
 
 
 class Checks:

@@ -8,7 +8,7 @@ from participants.held import NO_ROLES, HeldRoles
 from participants.people import Participant
 from participants.visibility import hidden_refusal, is_visible, with_own_hosts
 from shibumi_roles.lifecycle.batch import Draft
-from shibumi_roles.lifecycle.checking import Checks
+from shibumi_roles.lifecycle.checking import Checks, clean_value
 from workitems import limits, tree, values
 from workitems.access import require_app_admin
 from workitems.errors import Invalid, LimitExceeded
@@ -118,7 +118,7 @@ class Drafting:
         for attribute_id, text in draft.values.items():
             with checks.at(draft.row, checks.attribute_field(attribute_id)):
                 attribute = checks.attribute(item.template_id, attribute_id, item.held)
-                if value := values.clean(attribute, text):
+                if value := clean_value(attribute, text):
                     item.values[attribute.key] = value
                     given.append(attribute)
         for attribute in [] if checks.sees_all else self._hidden_among(given, item):

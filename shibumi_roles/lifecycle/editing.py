@@ -13,7 +13,6 @@ from workitems import values
 from workitems.errors import Invalid, Problem
 from workitems.models import WorkItem
 from workitems.rights import EDIT, MANAGE_ROLES, SEE_PEOPLE
-from workitems.schema import grouped
 
 
 @dataclass(slots=True)
@@ -42,10 +41,9 @@ class Editing:
         for edit in self.checks.batch.edits:
             with self.checks.at(edit.row, "id"):
                 self._plan(edit, self.checks.item(edit.item_id))
-        with_values = (edit for edit in self.checks.batch.edits if edit.values)
-        for item_id, edits in grouped(with_values, lambda edit: edit.item_id).items():
-            if (revision := self._revisions.get(item_id)) is not None:
-                revision.values = revised_values(self.checks, revision.item, edits)
+        with_values = (e for e in self.checks.batch.edits if e.values and e.item_id in self._revisions)
+        for item_id, revised in revised_values(self.checks, with_values).items():
+            self._revisions[item_id].values = revised
         before = set(self._before)
         roles = Plan(
             add=[holding for held in self._held.values() for holding in held if holding not in before],

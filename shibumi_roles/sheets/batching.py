@@ -19,14 +19,10 @@ from shibumi_roles.sheets.matching import Matches, Place
 from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.reading import Column, Table
 from shibumi_roles.sheets.shapes import Node, Outline
-from workitems import limits
 from workitems.access import configurable_apps
 from workitems.errors import Forbidden, Problem, Problems, Refusal
 from workitems.models import AccessLevel
 from workitems.schema import Schema
-
-# Stands in for a cell that does not fit, while planning judges who may be told why.
-FITS_NO_TYPE = "?" * (limits.TEXT_VALUE + 1)
 
 
 @dataclass(slots=True)
@@ -143,8 +139,8 @@ class Batching:
                 edits.append(edit)
         return tuple(edits)
 
-    def _values_of(self, node: Node, template_id: int | None) -> dict[int, str]:
-        values: dict[int, str] = {}
+    def _values_of(self, node: Node, template_id: int | None) -> dict[int, str | Refusal]:
+        values: dict[int, str | Refusal] = {}
         if template_id is None or not node.described:
             return values
         for column, named in self._attributes:
@@ -158,7 +154,7 @@ class Batching:
                 misfit = Fault(node.row, column, str(value))
                 if attribute.pk in self.schema.gates:
                     self._withheld[node, attribute.api_name] = misfit
-                    values[attribute.pk] = FITS_NO_TYPE
+                    values[attribute.pk] = value
                 else:
                     self._request.misfits.append(misfit)
             elif value is not None:
@@ -182,7 +178,7 @@ class Batching:
         entries: list[Draft | Edit] = [*batch.drafts, *batch.edits]
         for values in (entry.values for entry in entries):
             assert isinstance(values, dict)
-            for attribute_id in [pk for pk, value in values.items() if value is FITS_NO_TYPE]:
+            for attribute_id in [pk for pk, value in values.items() if isinstance(value, Refusal)]:
                 del values[attribute_id]
 
     def _keeping_admin(self, top_edits: list[Edit]) -> list[Edit]:
