@@ -9,6 +9,7 @@ from participants.models.history import (
     Via,
 )
 from participants.models.mail import InvitationLink, Message, MessageKind, MessageState
+from participants.models.mail_server import MailServer
 from participants.models.users import INVITATION_LIFE, Invitation, SearchWord, User
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "EventKind",
     "Invitation",
     "InvitationLink",
+    "MailServer",
     "Message",
     "MessageKind",
     "MessageState",

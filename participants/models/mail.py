@@ -32,6 +32,8 @@ class Message(models.Model):
     # Also the lease: a worker pushes it ahead before sending, so an abandoned message falls due again.
     next_try = models.DateTimeField(default=timezone.now)
     error = models.TextField(blank=True)
+    # When the server first refused its content. Some days later it is given up.
+    refused_since = models.DateTimeField(null=True)
 
     class Meta:
         indexes = [models.Index(fields=["state", "next_try"], name="message_due")]
