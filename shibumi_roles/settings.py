@@ -107,7 +107,7 @@ DATABASES = databases.connections(environment.database(DATA_DIR / "shibumi.sqlit
 DATABASE_ROUTERS = ["shibumi_roles.databases.CacheRouter"]
 CACHES = {
     "default": {
-        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "BACKEND": "shibumi_roles.cache.DatabaseCache",
         "LOCATION": "shibumi_cache",
         # A full cache drops live entries, and so would forget who is rate-limited.
         "OPTIONS": {"MAX_ENTRIES": 100_000},

@@ -35,7 +35,7 @@ class TooLarge(LimitExceeded):
 @form_view
 def graphql(request: HttpRequest) -> HttpResponse:
     if request.method != "POST":
-        return explorer(request)
+        return _post_only() if _bearer(request) is not None else explorer(request)
     try:
         user, token = _caller(request)
         wait, is_first = rate_limit.seconds_to_wait(f"token-{token.pk}" if token else f"user-{user.pk}")
@@ -61,11 +61,21 @@ def explorer(request: HttpRequest) -> HttpResponse:
     return response
 
 
+def _post_only() -> HttpResponse:
+    """A program would make nothing of the explorer, or of the way to the sign-in page."""
+    refusal = Invalid("Send the query with POST, as JSON.")
+    return JsonResponse(execution.refused(refusal), status=405, headers={"Allow": "POST"})
+
+
+def _bearer(request: HttpRequest) -> str | None:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else None
+
+
 def _caller(request: HttpRequest) -> tuple[User, Token | None]:
     """A request that names a token stands or falls by it, whatever cookies it carries."""
     if "Authorization" in request.headers:
-        scheme, _, secret = request.headers["Authorization"].partition(" ")
-        if scheme.lower() == "bearer" and (token := tokens.recognise(secret.strip())):
+        if (secret := _bearer(request)) and (token := tokens.recognise(secret)):
             return token.user, token
         raise Unauthenticated("This token is unknown, expired or revoked.")
     if not isinstance(request.user, User):
@@ -75,10 +85,20 @@ def _caller(request: HttpRequest) -> tuple[User, Token | None]:
     return request.user, None
 
 
+def _body(request: HttpRequest, most_bytes: int) -> bytes:
+    """Django takes a body of no stated length, as a chunked one is, for empty. The server knows its end."""
+    if request.META.get("CONTENT_LENGTH") or not request.META.get("wsgi.input_terminated"):
+        return request.read(most_bytes)
+    body, stream = bytearray(), request.META["wsgi.input"]
+    while len(body) < most_bytes and (piece := stream.read(most_bytes - len(body))):
+        body += piece
+    return bytes(body)
+
+
 def _read(request: HttpRequest) -> tuple[str, dict[str, Any], str | None]:
     if request.content_type != "application/json":
         raise Malformed("Send JSON, with `Content-Type: application/json`.")
-    if len(body := request.read(cost.REQUEST_BYTES + 1)) > cost.REQUEST_BYTES:
+    if len(body := _body(request, cost.REQUEST_BYTES + 1)) > cost.REQUEST_BYTES:
         raise TooLarge("A request takes 1 MB at most.")
     try:
         sent = json.loads(body)

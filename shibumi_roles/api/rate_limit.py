@@ -9,10 +9,13 @@ MINUTE = 60
 def seconds_to_wait(caller: str) -> tuple[int, bool]:
     """Count a request. Returns how long the caller must wait, and whether it is their first this minute."""
     minute, second = divmod(int(time.time()), MINUTE)
-    # One entry for each caller, overwritten each minute. Requests in the same instant may count as one.
-    counted_in, count = cache.get(f"api-rate:{caller}", (0, 0))
-    count = count if counted_in == minute else 0
-    if count >= settings.API_REQUESTS_PER_MINUTE:
-        return MINUTE - second, False
-    cache.set(f"api-rate:{caller}", (minute, count + 1), timeout=2 * MINUTE)
-    return 0, count == 0
+    count = _count(f"api-rate:{caller}:{minute}")
+    return MINUTE - second if count > settings.API_REQUESTS_PER_MINUTE else 0, count == 1
+
+
+def _count(key: str) -> int:
+    try:
+        return cache.incr(key)
+    except ValueError:
+        # Of the requests that open a minute together, one adds the entry and the others count on from it.
+        return 1 if cache.add(key, 1, timeout=2 * MINUTE) else cache.incr(key)

@@ -136,3 +136,13 @@ def test_a_token_that_asks_too_often_is_told_how_long_to_wait(scene, settings, m
     assert Caller(scene.owner).code(ME) is None
     now += 45
     assert olivia.code(ME) is None
+
+
+def test_a_get_with_a_token_is_told_to_post(scene, client):
+    reply = Caller(scene.owner).client.get(URL, {"query": ME})
+    assert (reply.status_code, reply["Allow"]) == (405, "POST")
+    assert "with POST" in reply.json()["errors"][0]["message"]
+
+    # A proxy's own password is no token, so the browser behind it still gets the explorer.
+    client.force_login(scene.owner)
+    assert client.get(URL, headers={"Authorization": "Basic YTpi"}).status_code == 200
