@@ -24,8 +24,12 @@ def healthz(request: HttpRequest) -> HttpResponse:
     return HttpResponse("ok\n", content_type="text/plain")
 
 
+def is_probe(request: HttpRequest) -> bool:
+    return request.path == "/healthz" and request.method in ("GET", "HEAD")
+
+
 class ProbesAnswered(MiddlewareMixin):
     """Load balancers and containers ask by IP address, which the check of the Host header turns away."""
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
-        return healthz(request) if request.path == "/healthz" and request.method in ("GET", "HEAD") else None
+        return healthz(request) if is_probe(request) else None

@@ -1,11 +1,15 @@
 import gc
 import os
 
-from django.core.wsgi import get_wsgi_application
+import django
 from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "shibumi_roles.settings")
-application = get_wsgi_application()
+django.setup(set_prefix=False)
+
+from shibumi_roles.serving.handler import Handler  # noqa: E402 - it needs the models.
+
+application = Handler()
 
 # Load every view now, and keep all that code out of the full collections, which would stall a request.
 reverse("home")

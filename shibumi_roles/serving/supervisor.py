@@ -9,13 +9,12 @@ from django.db import connections
 
 from participants.models import User
 from shibumi_roles import environment
-from shibumi_roles.databases import POOL_SIZE
 from shibumi_roles.serving import addresses, children
+from shibumi_roles.serving.handler import MOST_DOWNLOADS, SPARE_THREADS, THREADS
 from shibumi_roles.stopping import stop_requests
 
 logger = logging.getLogger(__name__)
 
-THREADS = POOL_SIZE // 2
 RESTART_SECONDS = 2
 
 
@@ -65,7 +64,7 @@ def _granian_options(address: str, port: int, web_workers: int) -> list[str]:
         f"--host={address}",
         f"--port={port}",
         f"--workers={web_workers}",
-        f"--blocking-threads={THREADS}",
+        f"--blocking-threads={THREADS + MOST_DOWNLOADS + SPARE_THREADS}",
         "--respawn-failed-workers",
         "--workers-kill-timeout=5",
         "--no-ws",

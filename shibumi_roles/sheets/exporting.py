@@ -14,7 +14,7 @@ from typing import IO
 from xlsxwriter import Workbook
 
 from participants.models import User
-from shibumi_roles.sheets.escaping import escape
+from shibumi_roles.sheets.escaping import csv_safe, escape
 from shibumi_roles.sheets.extract import Cell, Extract, Progress
 from shibumi_roles.sheets.numbers import unmistakable
 from workitems.errors import LimitExceeded
@@ -60,7 +60,7 @@ def csv_text(rows: list[list[Cell]]) -> str:
 
 def _csv_cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell and escape(cell)
+        return cell and csv_safe(cell)
     return unmistakable(f"{cell:f}") if isinstance(cell, Decimal) else str(cell)
 
 

@@ -2,7 +2,6 @@
 
 import uuid
 from collections.abc import Iterator
-from itertools import count
 from typing import IO
 
 from django.conf import settings
@@ -73,11 +72,9 @@ class ImportJob(models.Model):
             Piece.objects.create(job=self, kind=kind, number=number, content=content)
 
     def chunks(self, kind: FileKind) -> Iterator[bytes]:
-        for number in count():
-            content = self.pieces.filter(kind=kind, number=number).values_list("content", flat=True).first()
-            if content is None:
-                return
-            yield bytes(content)
+        """One query reads them all, so a file that is replaced or discarded meanwhile is not cut short."""
+        pieces = self.pieces.filter(kind=kind).order_by("number").values_list("content", flat=True)
+        return map(bytes, pieces.iterator(chunk_size=1))
 
 
 class Piece(models.Model):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import IO, Any
 
-from shibumi_roles.sheets.escaping import escape
+from shibumi_roles.sheets.escaping import csv_safe
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.reading import Column, Table
 from shibumi_roles.sheets.summary import Summary
@@ -88,7 +88,7 @@ def write_faults(found: Sequence[Fault], file: IO[bytes]) -> None:
     writer = csv.writer(text)
     writer.writerow(["Row", "Column", "Value", "Cause"])
     for one in found:
-        writer.writerow([one.row.number, *map(escape, (str(one.column or ""), one.value, one.cause))])
+        writer.writerow([one.row.number, *map(csv_safe, (str(one.column or ""), one.value, one.cause))])
     text.detach()
 
 

@@ -1,12 +1,12 @@
 """Exports an access review: a workbook with the matrix, or a CSV with a row for each pair with access."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryDirectory
 from typing import IO
 
-from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpResponseBase
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 from xlsxwriter import Workbook
@@ -15,6 +15,7 @@ from participants.review import matrix
 from participants.review.flags import flags
 from participants.review.survey import Survey, survey
 from participants.views.replies import Request
+from shibumi_roles.downloads import download_view, whole_file
 from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_text, worksheet_text
 from shibumi_roles.sheets.extract import Cell
 from workitems.errors import Invalid, LimitExceeded
@@ -22,32 +23,35 @@ from workitems.errors import Invalid, LimitExceeded
 PAIR_HEADERS: list[Cell] = ["ID", "Parent", "Item", "Person", "Address", "Level", "Held", "Source"]
 ITEM_HEADERS = ("ID", "Item")
 ROWS_A_CHUNK = 2_000
-# A workbook is whole before its first byte is sent, so it must be written within one request's time.
+# A file is whole before its first byte is sent, so it must be written within one request's time.
+MOST_PAIRS = 10_000_000
 MOST_FILLED_CELLS = 1_000_000
 DEEPEST_INDENT = 15
 COLOURS = {"Admin": ("#1F4FC4", "#DFE8FD"), "Edit": ("#146C3A", "#DDF3E5"), "View": ("#7D4E00", "#FDF0D2")}
 
 
+@download_view
 @require_safe
 def export(request: Request, item_id: int) -> HttpResponseBase:
     found, kind = survey(request.user, item_id), request.GET.get("format", "csv")
     name = f"{slugify(found.item.name, allow_unicode=True)[:80] or 'item'}-access.{kind}"
     if kind == "csv":
-        headers = {"Content-Disposition": content_disposition_header(True, name)}
-        return StreamingHttpResponse(csv_chunks(found), "text/csv; charset=utf-8", headers=headers)
+        return whole_file(name, lambda file: file.writelines(csv_chunks(found)))
     if kind != "xlsx":
         raise Invalid("The format of an export is csv or xlsx.")
-    file = TemporaryFile()  # noqa: SIM115 - the response closes it.
-    try:
-        write_xlsx(found, file)
-    except BaseException:
-        file.close()
-        raise
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=name)
+    return whole_file(name, lambda file: write_xlsx(found, file))
+
+
+def _pairs_with_access(found: Survey, reaches: Iterable[Counter[int]]) -> int:
+    return sum(len(found.places) - counts[matrix.NO_ACCESS] for counts in reaches)
 
 
 def csv_chunks(found: Survey) -> Iterator[bytes]:
+    if (count := _pairs_with_access(found, (matrix.reach(found, who) for who in found.users))) > MOST_PAIRS:
+        raise LimitExceeded(
+            f"A CSV file takes {MOST_PAIRS:,} pairs with access. This review has {count:,}. "
+            "Export one branch at a time."
+        )
     yield csv_text([PAIR_HEADERS]).encode("utf-8-sig")
     pairs = _pairs(found)
     while rows := list(islice(pairs, ROWS_A_CHUNK)):
@@ -65,7 +69,7 @@ def _pairs(found: Survey) -> Iterator[list[Cell]]:
 
 def write_xlsx(found: Survey, file: IO[bytes]) -> None:
     reaches = [matrix.reach(found, who) for who in found.users]
-    filled = sum(len(found.places) - counts[matrix.NO_ACCESS] for counts in reaches)
+    filled = _pairs_with_access(found, reaches)
     findings = [(flag, finding) for flag in flags(found) for finding in flag.findings]
     most_people = WORKSHEET_COLUMNS - len(ITEM_HEADERS)
     if len(reaches) > most_people or filled > MOST_FILLED_CELLS or len(findings) >= WORKSHEET_ROWS:

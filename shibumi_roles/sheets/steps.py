@@ -4,12 +4,13 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect, QueryDict, StreamingHttpResponse
+from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect, QueryDict
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from participants.views.replies import Request, form_view, go, number
+from shibumi_roles.downloads import download_view, whole_file
 from shibumi_roles.sheets import jobs, pulse, targets, uploads
 from shibumi_roles.sheets.importing import Step
 from shibumi_roles.sheets.models import WORKING, FileKind, ImportJob, State
@@ -168,11 +169,11 @@ def result(request: Request, job_id: UUID) -> HttpResponse:
     return _show(request, "result", job, item) if job.state == State.DONE else onward(request, job)
 
 
+@download_view
 @require_safe
 def problems(request: Request, job_id: UUID) -> HttpResponseBase:
     job, _ = uploads.find(request.user, job_id)
-    headers = {"Content-Disposition": 'attachment; filename="problems.csv"'}
-    return StreamingHttpResponse(job.chunks(FileKind.PROBLEMS), "text/csv; charset=utf-8", headers=headers)
+    return whole_file("problems.csv", lambda file: file.writelines(job.chunks(FileKind.PROBLEMS)))
 
 
 @require_POST

@@ -1,17 +1,14 @@
 """The Import/export page of an item or an app: upload and download."""
 
-from itertools import chain, islice
-from tempfile import TemporaryFile
-
 from django.core.files.uploadedfile import UploadedFile
-from django.http import FileResponse, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_POST, require_safe
 
 from participants.views.replies import Request, number
+from shibumi_roles.downloads import download_view, whole_file
 from shibumi_roles.sheets import exporting, jobs, uploads
 from shibumi_roles.sheets.models import State
 from shibumi_roles.sheets.reading import MOST_BYTES
@@ -59,24 +56,15 @@ def _take(request: Request, item_id: int | None, app_id: int | None) -> HttpResp
     return onward(request, job)
 
 
+@download_view
 @require_safe
 def export(request: Request, item_id: int | None = None, app_id: int | None = None) -> HttpResponseBase:
     app, item = _place(request, item_id, app_id)
     name = slugify((item or app).name, allow_unicode=True)[:80] or "items"
     kind = request.GET.get("format", "csv")
+    asked = (request.user, app, item_id)
     if kind == "xlsx":
-        file = TemporaryFile()  # noqa: SIM115 - the response closes it.
-        try:
-            exporting.write_xlsx(request.user, app, item_id, file)
-        except BaseException:
-            file.close()
-            raise
-        file.seek(0)
-        return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx")
+        return whole_file(f"{name}.xlsx", lambda file: exporting.write_xlsx(*asked, file))
     if kind != "csv":
         raise Invalid("The format of an export is csv or xlsx.")
-    chunks = iter(exporting.csv_chunks(request.user, app, item_id))
-    # A refusal can be answered only before the response begins.
-    first = list(islice(chunks, 1))
-    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.csv")}
-    return StreamingHttpResponse(chain(first, chunks), "text/csv; charset=utf-8", headers=headers)
+    return whole_file(f"{name}.csv", lambda file: file.writelines(exporting.csv_chunks(*asked)))
