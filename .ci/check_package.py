@@ -35,6 +35,7 @@ def main(package: str) -> None:
         install(package, home / "venv")
         os.chdir(home)
         os.environ.clear()
+        os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
         os.environ.update(PATH=str(home / "venv/bin"), SHIBUMI_DATA_DIR=str(home / "data"))
         check_demo()
         check_serve()

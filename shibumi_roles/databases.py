@@ -1,5 +1,7 @@
 """The two connections: the main one, and one for the cache, so that a read never writes to the first."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +43,15 @@ def connections(main: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]]
         return {"default": _postgresql(main), "cache": _postgresql(main)}
     cache = {**main, "NAME": str(folder / "cache.sqlite3")}
     return {"default": _sqlite(main, synchronous="FULL"), "cache": _sqlite(cache, synchronous="NORMAL")}
+
+
+def described(config: Mapping[str, Any]) -> str:
+    """Which database a connection's settings lead to, for an operator. It holds no password."""
+    if not config["ENGINE"].endswith("postgresql"):
+        return f"SQLite at {Path(config['NAME']).absolute()}"
+    host = config.get("HOST") or config.get("OPTIONS", {}).get("host") or os.environ.get("PGHOST")
+    port = f":{config['PORT']}" if config.get("PORT") else ""
+    return f"PostgreSQL database {config['NAME']} at {host or 'the local socket'}{port}"
 
 
 def _sqlite(config: dict[str, Any], *, synchronous: str) -> dict[str, Any]:

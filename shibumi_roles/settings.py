@@ -1,4 +1,4 @@
-"""Settings, read from the environment."""
+"""Settings, read from the environment and from the settings file."""
 
 import os
 from pathlib import Path
@@ -6,11 +6,12 @@ from pathlib import Path
 import django_stubs_ext
 from platformdirs import user_data_path
 
-from shibumi_roles import data_folder, databases, environment, logs
+from shibumi_roles import data_folder, databases, environment, logs, settings_file
 
 django_stubs_ext.monkeypatch()
 os.umask(0o077)  # Databases, mail, exports and backups are for their owner alone, wherever they are written.
 
+SETTINGS_FILE = settings_file.load()
 PACKAGE_DIR = Path(__file__).parent
 # A wheel carries templates and static files inside the package; a checkout keeps them beside it.
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent

@@ -5,6 +5,7 @@ import tempfile
 
 os.environ["SHIBUMI_DATA_DIR"] = (_scratch := tempfile.TemporaryDirectory(prefix="shibumi-tests-")).name
 # Of a developer's own settings, the tests follow only DATABASE_URL.
+os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
 for _name in ("SITE_URL", "EMAIL_URL", "DEFAULT_FROM_EMAIL", "SHIBUMI_INVITATION_DOMAINS"):
     os.environ.pop(_name, None)
 

@@ -8,6 +8,7 @@ from platformdirs import user_data_path
 
 from shibumi_roles import data_folder, environment
 
+os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
 for _name in ("DATABASE_URL", "EMAIL_URL", "SECRET_KEY", "DEFAULT_FROM_EMAIL", "SHIBUMI_INVITATION_DOMAINS"):
     os.environ.pop(_name, None)
 # The command tells the processes that it starts its own address this way.

@@ -48,6 +48,7 @@ def main():
         for name in ("EMAIL_URL", "SITE_URL", "DEBUG"):
             os.environ.pop(name, None)
         os.environ |= {"SHIBUMI_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings"}
+        os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
         django.setup()
         from tests.benchmarks.programme import run
 

@@ -36,7 +36,7 @@ class Checkout:
         with TemporaryDirectory() as data:
             settings = {"SHIBUMI_DATA_DIR": data, "DJANGO_SETTINGS_MODULE": "shibumi_roles.settings"}
             script = [sys.executable, Path(__file__).with_name("describe.py")]
-            environment = {"PATH": os.environ["PATH"], **settings}
+            environment = {"PATH": os.environ["PATH"], "SHIBUMI_SETTINGS_FILE": os.devnull, **settings}
             return json.loads(subprocess.check_output(script, cwd=self.folder, env=environment))
 
     @cached_property

@@ -52,5 +52,6 @@ if __name__ == "__main__":
         for setting in ("DATABASE_URL", "EMAIL_URL", "SITE_URL", "SHIBUMI_INVITATION_DOMAINS"):
             os.environ.pop(setting, None)
         os.environ.update(SHIBUMI_DATA_DIR=data, DJANGO_SETTINGS_MODULE="shibumi_roles.settings")
+        os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
         django.setup()
         store(Path(data), *sys.argv[1:2])
