@@ -1,5 +1,7 @@
 """The folder that holds the SQLite files, the secret key and, with no mail server, the mail."""
 
+import errno
+import os
 import secrets
 import stat
 from pathlib import Path
@@ -9,7 +11,7 @@ from django.core.files import locks
 
 
 def private(folder: Path) -> Path:
-    """Make the folder if need be, and close it to everyone but its owner."""
+    """Make the folder if need be, and close it to everyone else if it is ours to close."""
     try:
         folder = folder.expanduser().resolve()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -18,10 +20,23 @@ def private(folder: Path) -> Path:
         if mode & stat.S_ISVTX:
             raise ImproperlyConfigured(f"SHIBUMI_DATA_DIR is {folder}, which is shared. Name a folder in it.")
         if mode & 0o077:
-            folder.chmod(0o700)
+            _close(folder)
     except OSError as error:
         raise _unusable(folder, error) from error
     return folder
+
+
+def _close(folder: Path) -> None:
+    try:
+        folder.chmod(0o700)
+    except PermissionError as error:
+        # A volume in Kubernetes belongs to root, and is opened to the process through its group.
+        if not os.access(folder, os.W_OK | os.X_OK, effective_ids=True):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES)) from error
+
+
+def is_open_to_all(folder: Path) -> bool:
+    return bool(folder.stat().st_mode & stat.S_IWOTH)
 
 
 def secret_key(folder: Path) -> str:

@@ -5,8 +5,10 @@ import sys
 import psycopg
 from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
+from django.middleware.csrf import REASON_BAD_ORIGIN
 from django.template.loader import render_to_string
 
+from shibumi_roles import wrong_address
 from workitems.errors import Busy
 from workitems.locks import is_contention
 
@@ -36,7 +38,9 @@ def handler400(request: HttpRequest, exception: Exception) -> HttpResponse:
     reason = "The server could not read this request. Reload the page, and try again."
     if isinstance(exception, DisallowedHost):
         reason = "This site is not set up for the address that you used. Whoever runs it can set SITE_URL."
-    elif isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        wrong_address.log_host(request, answer := explained(request, 400, reason))
+        return answer
+    if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
         reason = "That is more than the server takes at once. Send it in smaller parts."
     return explained(request, 400, reason)
 
@@ -55,6 +59,10 @@ def handler500(request: HttpRequest) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if (origin := request.headers.get("Origin", "null")) != "null" and reason == REASON_BAD_ORIGIN % origin:
+        trouble = f"{wrong_address.origin_trouble(request)} Whoever runs the site can correct that setting."
+        wrong_address.log_origin(request, answer := explained(request, 403, trouble))
+        return answer
     advice = "Reload the page that it came from, and try again. This site needs cookies."
     return explained(request, 403, f"The form was out of date, so nothing was changed. {advice}")
 
