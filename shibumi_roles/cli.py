@@ -7,9 +7,9 @@ from importlib.metadata import version
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
-from django.db import OperationalError
+from django.db import DatabaseError
 
-from shibumi_roles.management.base import database_trouble
+from shibumi_roles.database_faults import database_trouble
 
 PROGRAM = "shibumi-roles"
 PACKAGES = ("shibumi_roles", "participants", "workitems")
@@ -24,8 +24,10 @@ def main() -> None:
         run(arguments)
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    except OperationalError as error:
-        sys.exit(database_trouble(error))
+    except DatabaseError as error:
+        if not (trouble := database_trouble(error)):
+            raise
+        sys.exit(trouble)
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:

@@ -65,14 +65,13 @@ def _sqlite(config: dict[str, Any], *, synchronous: str) -> dict[str, Any]:
 
 def _postgresql(config: dict[str, Any]) -> dict[str, Any]:
     given = config.get("OPTIONS", {})
-    session = [f"-c {setting}" for setting in SESSION + SERVER_KEEPALIVE]
     options = {
         "connect_timeout": 10,
         **CLIENT_KEEPALIVE,
         **given,
         "pool": dict(POOL),
-        "options": " ".join([*session, given.get("options", "")]).strip(),
     }
+    config = {**config, "ENGINE": "shibumi_roles.postgresql"}
     return {**config, "CONN_MAX_AGE": 0, "CONN_HEALTH_CHECKS": True, "OPTIONS": options}
 
 

@@ -12,6 +12,7 @@ from django.db.models.lookups import Exact, GreaterThan, LessThan
 
 from workitems.errors import Refusal
 from workitems.models import Attribute, AttributeType, Operator
+from workitems.sql import UNICODE_COLLATION
 from workitems.values import NUMBER, clean
 
 
@@ -22,7 +23,7 @@ class Lowered(Func):
     output_field = TextField()
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        template = '(LOWER((%(expressions)s) COLLATE "und-x-icu") COLLATE "C")'
+        template = f'(LOWER((%(expressions)s) COLLATE "{UNICODE_COLLATION}") COLLATE "C")'
         return self.as_sql(compiler, connection, template=template, **extra)
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:

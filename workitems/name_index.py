@@ -30,6 +30,10 @@ POSTGRESQL = [
     "CREATE EXTENSION IF NOT EXISTS pg_trgm",
     "CREATE INDEX IF NOT EXISTS item_names ON workitems_workitem USING gin (folded_name gin_trgm_ops)",
 ]
+HAS_TRIGRAMS = """
+    SELECT 1 FROM pg_available_extensions WHERE name = 'pg_trgm'
+    AND (installed_version IS NOT NULL OR has_database_privilege(current_database(), 'CREATE'))
+"""
 
 
 def install(*, using: str, **signal: Any) -> None:
@@ -41,6 +45,15 @@ def install(*, using: str, **signal: Any) -> None:
                 cursor.execute(statement)
     except DatabaseError as error:
         logger.warning("Search will work without its index, which could not be made: %s", error)
+
+
+def install_if_now_possible() -> None:
+    """For a PostgreSQL that has been given pg_trgm since the last migration. Silent while it has not."""
+    if connection.vendor == "postgresql" and not _is_installed():
+        with connection.cursor() as cursor:
+            cursor.execute(HAS_TRIGRAMS)
+            if cursor.fetchone():
+                install(using=DEFAULT_DB_ALIAS)
 
 
 def candidates(words: Sequence[str], most: int) -> list[int] | None:

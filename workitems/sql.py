@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakKeyDictionary, WeakSet
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -12,6 +12,9 @@ from django.db.models.lookups import In, IsNull
 
 # PostgreSQL's COPY takes more round trips than an INSERT, and pays from about so many rows.
 WORTH_A_COPY = 20
+UNICODE_COLLATION = "und-x-icu"
+
+_pooled: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
@@ -84,8 +87,20 @@ def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterabl
             cursor.execute(f"INSERT INTO {target} VALUES {', '.join([marks] * len(first))}", [*chain(*first)])
 
 
+def is_behind_pooler(session: Any) -> bool:
+    """Whether this psycopg connection may reach another PostgreSQL session with each transaction.
+
+    A pooler such as PgBouncer announces a process id of its own making, so that it can route cancellations.
+    """
+    if session not in _pooled:
+        with connection.wrap_database_errors:
+            ((process_id,),) = session.execute("SELECT pg_backend_pid()")
+        _pooled[session] = process_id != session.info.backend_pid
+    return _pooled[session]
+
+
 class Prepared:
-    """A query of integers that PostgreSQL plans once for each connection. SQLite does so unasked."""
+    """A query of integers that PostgreSQL plans once for each direct connection. SQLite does so unasked."""
 
     def __init__(self, name: str, sql: str) -> None:
         self._sql, numbers = sql, range(1, sql.count("%s") + 1)
@@ -95,12 +110,13 @@ class Prepared:
 
     def rows(self, *params: int) -> list[tuple[Any, ...]]:
         with connection.cursor() as cursor:
-            is_postgresql, session = cursor.db.vendor == "postgresql", cursor.db.connection
-            if is_postgresql and session not in self._known_to:
+            session = cursor.db.connection
+            prepares = cursor.db.vendor == "postgresql" and not is_behind_pooler(session)
+            if prepares and session not in self._known_to:
                 with connection.wrap_database_errors:
                     session.execute(self._prepare)
                 self._known_to.add(session)
-            cursor.execute(self._execute if is_postgresql else self._sql, params)
+            cursor.execute(self._execute if prepares else self._sql, params)
             return list(cursor.fetchall())
 
 

@@ -12,6 +12,7 @@ from django.db import connection, transaction
 from shibumi_roles.backups import archive, sequences, tables
 from shibumi_roles.backups.archive import Table
 from shibumi_roles.backups.progress import shown
+from shibumi_roles.databases import described
 from workitems.errors import Invalid, NotFound
 
 
@@ -19,7 +20,10 @@ def back_up(path: Path) -> int:
     """Returns the number of rows. The database is read at its own version, and not migrated."""
     with _replacing(path) as file, _snapshot():
         if not (migrations := tables.applied_migrations()):
-            raise NotFound("There is no installation here. Check SHIBUMI_DATA_DIR and DATABASE_URL.")
+            raise NotFound(
+                f"There is no installation here ({described(connection.settings_dict)}). "
+                "Check SHIBUMI_DATA_DIR and DATABASE_URL."
+            )
         kept = [
             (_heading(model), model)
             for name, model in sorted(tables.models_at(migrations).items())

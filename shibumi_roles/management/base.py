@@ -2,15 +2,20 @@
 
 from typing import Any
 
+from django.conf import settings
+from django.core.checks.security.base import SECRET_KEY_MIN_LENGTH
 from django.core.management.base import BaseCommand, CommandError
-from django.db import DatabaseError, OperationalError
+from django.db import DatabaseError, connection
 
+from shibumi_roles.database_faults import database_trouble
+from shibumi_roles.databases import described
 from shibumi_roles.management.migrating import migrate_if_needed
 from workitems.errors import Refusal
 
 
 class Command(BaseCommand):
     migrates = True
+    checks_secret_key = True
     suppressed_base_arguments = {
         "--force-color",
         "--no-color",
@@ -23,23 +28,35 @@ class Command(BaseCommand):
     }
 
     def execute(self, *args: Any, **options: Any) -> str | None:
+        if self.checks_secret_key and (length := len(settings.SECRET_KEY)) < SECRET_KEY_MIN_LENGTH:
+            self.warn(
+                f"SECRET_KEY has {length} characters, and whoever guesses it can forge links into accounts. "
+                f"Use {SECRET_KEY_MIN_LENGTH} or more random ones, or unset it to have one made."
+            )
         try:
-            if self.migrates:
-                migrate_if_needed()
+            if self.migrates and migrate_if_needed():
+                self.warn(_new_installation_notice())
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from refusal
         except DatabaseError as error:
-            # The other kinds are faults in this program, whose traceback is worth having.
-            if type(error) not in (DatabaseError, OperationalError):
+            if not (trouble := database_trouble(error)):
                 raise
-            raise CommandError(database_trouble(error)) from error
+            raise CommandError(trouble) from error
         except OSError as error:
             if error.filename is None:
                 raise
             raise CommandError(f"{error.filename}: {error.strerror}.") from error
 
+    def warn(self, text: str) -> None:
+        """On standard error, which leaves the output fit for a pipe."""
+        self.stderr.write(text, self.style.WARNING)
 
-def database_trouble(error: Exception) -> str:
-    cause = str(error).strip().partition("\n")[0]
-    return f"The database cannot be used: {cause}"
+    def name_database(self) -> None:
+        self.stdout.write(f"Database: {described(connection.settings_dict)}")
+
+
+def _new_installation_notice() -> str:
+    file = settings.SETTINGS_FILE
+    source = f"The settings file is {file}." if file else "No settings file was read."
+    return f"Created a new, empty installation: {described(connection.settings_dict)}. {source}"

@@ -82,7 +82,7 @@ class Installation:
         shared = {
             "DATABASE_URL": cluster.url,
             "EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}",
-            "SECRET_KEY": "the same on every machine",
+            "SECRET_KEY": "the same on every machine, and long enough for no warning",
             "SITE_URL": "http://127.0.0.1",
         }
         self.servers = [Server(folder / name, **shared) for name in ("east", "west")]

@@ -16,3 +16,4 @@ class Command(base.Command):
 
     def handle(self, *, file: Path, **options: Any) -> None:
         self.stdout.write(f"Backed up {back_up(file):,} rows to {file}.")
+        self.name_database()

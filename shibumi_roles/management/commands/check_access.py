@@ -15,7 +15,9 @@ class Command(base.Command):
     def handle(self, *, repair: bool, **options: Any) -> None:
         if not (found := check_access(repair=repair)):
             self.stdout.write("Access agrees with the tree and the roles.")
+            self.name_database()
             return
+        self.name_database()
         outcome = "They are repaired now." if repair else "Run again with --repair to rebuild them."
         raise CommandError(
             f"Wrong rows: {found.ancestry:,} in the ancestry, {found.grants:,} in permissions. {outcome}"

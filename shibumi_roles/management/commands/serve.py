@@ -1,7 +1,9 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 
+from shibumi_roles import data_folder
 from shibumi_roles.management import base
 from shibumi_roles.serving.addresses import port_number
 from shibumi_roles.serving.supervisor import serve
@@ -19,4 +21,6 @@ class Command(base.Command):
     def handle(self, *, host: str, port: int, workers: int, no_worker: bool, **options: Any) -> None:
         if workers < 1:
             raise CommandError("--workers must be 1 or more.")
+        if data_folder.is_open_to_all(settings.DATA_DIR):
+            self.warn(f"Every user of this machine may replace the files in {settings.DATA_DIR}.")
         serve(host=host, port=port, web_workers=workers, worker=not no_worker)

@@ -7,6 +7,7 @@ from shibumi_roles.worker import work_on_all
 
 class Command(base.Command):
     help = "Run the background worker alone."
+    checks_secret_key = False  # `serve`, which starts one, has done so.
 
     def handle(self, **options: Any) -> None:
         with stop_requests() as stopping:

@@ -65,7 +65,7 @@ def test_an_https_installation_passes_the_deployment_check_and_keeps_its_files_p
     installation, lax_umask, monkeypatch
 ):
     monkeypatch.delenv("DJANGO_ALLOW_ASYNC_UNSAFE", raising=False)  # The browser tests set it.
-    assert installation.run("create_user", "ada@example.com").stderr == ""
+    assert installation.run("create_user", "ada@example.com").returncode == 0
     seen = installation.run("shell", "-v0", "-c", BEHIND_A_PROXY, SITE_URL="https://roles.example.com")
     assert seen.stdout.splitlines() == [
         "System check identified no issues (3 silenced).",

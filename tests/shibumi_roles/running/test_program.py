@@ -27,7 +27,9 @@ print(page["Strict-Transport-Security"], page.cookies["csrftoken"]["secure"], se
 
 def test_two_first_commands_at_once_both_find_a_ready_installation(installation):
     processes = [installation.start("create_user", f"{name}@example.com") for name in ("ada", "bo")]
-    assert [(process.communicate()[1], process.returncode) for process in processes] == [("", 0), ("", 0)]
+    (notice,) = "".join(process.communicate()[1] for process in processes).splitlines()
+    assert notice.startswith("Created a new, empty installation")
+    assert [process.returncode for process in processes] == [0, 0]
 
     seen = installation.run("shell", "-v0", "-c", INSPECT, SITE_URL="https://roles.example.com")
     tuning = "wal 15000" if connection.vendor == "sqlite" else "15s off"
