@@ -10,7 +10,7 @@ from participants.models.history import (
 )
 from participants.models.mail import InvitationLink, Message, MessageKind, MessageState
 from participants.models.mail_server import MailServer
-from participants.models.users import INVITATION_LIFE, Invitation, SearchWord, User
+from participants.models.users import INVITATION_LIFE, Invitation, SearchWord, Summaries, User
 
 __all__ = [
     "INVITATION_LIFE",
@@ -29,6 +29,7 @@ __all__ = [
     "MessageState",
     "OpenResource",
     "SearchWord",
+    "Summaries",
     "User",
     "Via",
 ]

@@ -16,6 +16,7 @@ class MessageKind(models.TextChoices):
 class MessageState(models.TextChoices):
     QUEUED = "queued"
     SENT = "sent"
+    MERGED = "merged", "Merged into another"
     DROPPED = "dropped", "Nothing left to say"
     FAILED = "failed", "Refused by the mail server"
 
@@ -26,6 +27,9 @@ class Message(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="messages")
     kind = models.CharField(max_length=20, choices=MessageKind)
     change = models.ForeignKey(Change, models.PROTECT, null=True, related_name="messages")
+    # The message whose mail tells of this one's change too.
+    merged_into = models.ForeignKey("self", models.CASCADE, null=True, related_name="merged")
+    # For mail about new roles that is held for later, the time at which it falls due.
     queued_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=10, choices=MessageState, default=MessageState.QUEUED)
     attempts = models.PositiveIntegerField(default=0)

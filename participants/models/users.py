@@ -25,6 +25,14 @@ class Invitation(models.TextChoices):
     NOT_DELIVERED = "not_delivered", "Not delivered"
 
 
+class Summaries(models.TextChoices):
+    """How often someone who has signed up is mailed about their new roles."""
+
+    PROMPTLY = "promptly", "As they are given"
+    DAILY = "daily", "Once a day"
+    NEVER = "never", "Never"
+
+
 class Users(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.get(email=(username or "").strip().lower())
@@ -44,6 +52,13 @@ class User(AbstractBaseUser, PermissionsMixin):
     invited_by = models.ForeignKey("self", models.SET_NULL, null=True, editable=False, related_name="+")
     undelivered = models.BooleanField(default=False, editable=False)
     time_zone = models.CharField(max_length=64, default="UTC", db_default="UTC", editable=False)
+    summaries = models.CharField(
+        max_length=10,
+        choices=Summaries,
+        default=Summaries.PROMPTLY,
+        db_default=Summaries.PROMPTLY,
+        editable=False,
+    )
 
     objects: ClassVar[Users] = Users()
 
