@@ -29,7 +29,7 @@ def database_trouble(error: DatabaseError) -> str | None:
     """None for the kinds that are faults in this program, whose traceback is worth having."""
     cause = _lack_of_rights(error)
     if not cause and type(error) in (DatabaseError, OperationalError):
-        cause = str(error).strip().partition("\n")[0]
+        cause = _first_line(error)
     return cause and f"The database cannot be used: {cause}"
 
 
@@ -41,6 +41,10 @@ def _lack_of_rights(error: BaseException | None) -> str | None:
         return None
     user, name = connection.settings_dict["USER"] or "USER", connection.settings_dict["NAME"]
     return (
-        f"{error.diag.message_primary}. Its user must own the database and its tables: "
+        f"{_first_line(error)}. Its user must own the database and its tables: "
         f'ALTER DATABASE "{name}" OWNER TO "{user}".'
     )
+
+
+def _first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0]

@@ -30,7 +30,7 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         if self.checks_secret_key and (length := len(settings.SECRET_KEY)) < SECRET_KEY_MIN_LENGTH:
             self.warn(
-                f"SECRET_KEY has {length} characters, and whoever guesses it can forge links into accounts. "
+                f"SECRET_KEY has {length} characters, so the key that signs sessions may be guessed. "
                 f"Use {SECRET_KEY_MIN_LENGTH} or more random ones, or unset it to have one made."
             )
         try:
