@@ -2,7 +2,6 @@
 
 import os
 import re
-from email.utils import parseaddr
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -13,7 +12,9 @@ from environ import Env
 SWITCHES = dict.fromkeys(["1", "true", "yes", "on"], True) | dict.fromkeys(["0", "false", "no", "off"], False)
 SITE = re.compile(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:.]+\])(?::([0-9]{1,5}))?/?")
 USUAL_PORTS = {"http": 80, "https": 443}
-SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 587, "smtp+ssl": 465}
+PERCENT_ENCODING = (
+    "Percent-encode the user and the password: %2F for /, %3F for ?, %23 for #, %40 for @, %25 for %."
+)
 
 
 def text(name: str, default: str = "") -> str:
@@ -58,33 +59,15 @@ def hosts(site: str) -> list[str]:
     return loopback if host in loopback else [host]
 
 
-def sender(site: str) -> str:
-    host = urlsplit(site).hostname or ""
-    domain = "localhost" if re.fullmatch(r"[0-9.]+|.*:.*", host) else host
-    value = text("DEFAULT_FROM_EMAIL", f"Shibumi Roles <no-reply@{domain}>")
-    if not value.isprintable() or not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(value)[1]):
-        raise ImproperlyConfigured(f"DEFAULT_FROM_EMAIL must be an address or Name <address>, not {value!r}.")
-    return value
-
-
 # The errors below do not repeat the value, which may hold a password.
 
 
-def smtp() -> dict[str, Any]:
-    """Django's EMAIL_ settings, or nothing when no server is named."""
-    if not (url := text("EMAIL_URL")):
-        return {}
-    try:
-        parts = urlsplit(url)
-        if parts.scheme in SMTP_PORTS and parts.hostname:
-            port = parts.port or SMTP_PORTS[parts.scheme]
-            return {**Env.email_url_config(url), "EMAIL_PORT": port}
-    except ValueError:
-        pass
-    raise ImproperlyConfigured(
-        "EMAIL_URL must look like smtp+tls://user:password@host:587. "
-        "It may also start with smtp:// or smtp+ssl://."
-    )
+def is_cut_short(url: str) -> bool:
+    """Whether a /, ? or # in the password ends the host's part early, leaving "@host" behind it."""
+    after_host = re.sub(r"^[^/?#]*", "", url.partition("://")[2])
+    without_options = re.sub(r"[?&]\w+=[^&#]*", "", after_host)
+    # A database's name may hold an @, but then no further slash.
+    return bool(re.search(r"@.*/" if url.startswith("postgres") else "@", without_options))
 
 
 def database(default: Path) -> dict[str, Any]:
@@ -95,8 +78,11 @@ def database(default: Path) -> dict[str, Any]:
             config = dict(Env.db_url_config(url))
         except ValueError:
             config = {}
-        if config.get("NAME") not in (None, "", ":memory:"):
+        # django-environ copes with a # in the password.
+        is_misread = url.startswith("postgres") and is_cut_short(url.replace("#", "%23"))
+        if config.get("NAME") not in (None, "", ":memory:") and not is_misread:
             return config
     raise ImproperlyConfigured(
-        "DATABASE_URL must look like postgres://user:password@host:5432/name or sqlite:////path/to/file."
+        "DATABASE_URL must look like postgres://user:password@host:5432/name or sqlite:////path/to/file. "
+        + PERCENT_ENCODING
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import django_stubs_ext
 from platformdirs import user_data_path
 
-from shibumi_roles import data_folder, databases, environment, logs, settings_file
+from shibumi_roles import data_folder, databases, environment, logs, mail_settings, settings_file
 
 django_stubs_ext.monkeypatch()
 os.umask(0o077)  # Databases, mail, exports and backups are for their owner alone, wherever they are written.
@@ -35,10 +35,12 @@ if SITE_URL.startswith("https:"):
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # Probes go past the proxy.
 
 MAIL_DIR = DATA_DIR / "mail"
-DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
+DEFAULT_FROM_EMAIL = mail_settings.sender(SITE_URL)
 EMAIL_BACKEND = "shibumi_roles.mail_folder.FolderBackend"
 EMAIL_TIMEOUT = 20
-globals().update(environment.smtp())
+EMAIL_OAUTH: dict[str, str] = {}
+globals().update(mail_settings.server())
+MAILS_PER_MINUTE = environment.whole_number("SHIBUMI_MAILS_PER_MINUTE", 0)
 
 INVITATION_DOMAINS = environment.domains("SHIBUMI_INVITATION_DOMAINS")
 INVITATIONS_PER_HOUR = environment.whole_number("SHIBUMI_INVITATIONS_PER_HOUR", 500)

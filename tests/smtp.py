@@ -20,9 +20,14 @@ class MailServer:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
 
-    def start(self):
+    def start(self, **options):
         self._controller = Controller(
-            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", ready_timeout=30
+            self,
+            hostname="127.0.0.1",
+            port=self.port,
+            server_hostname="localhost",
+            ready_timeout=30,
+            **options,
         )
         self._controller.start()
 
@@ -31,7 +36,7 @@ class MailServer:
             self._controller.stop()
             self._controller = None
 
-    def refuse(self, address=None, reply="550 No such mailbox"):
+    def refuse(self, address=None, reply="550 5.1.1 No such mailbox"):
         """Give this reply to one recipient, or to all."""
         self._refusals[address] = reply
 
@@ -76,7 +81,7 @@ def link_in(message):
 def smtp(settings):
     server = MailServer()
     server.start()
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_BACKEND = "participants.mail.smtp.SmtpBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
     settings.EMAIL_HOST_USER = settings.EMAIL_HOST_PASSWORD = ""
     settings.EMAIL_USE_TLS = settings.EMAIL_USE_SSL = False

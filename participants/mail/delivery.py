@@ -4,18 +4,20 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from smtplib import SMTPRecipientsRefused, SMTPResponseException
 
 from django.conf import settings
-from django.core.mail import get_connection
+from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 from django.utils import timezone
 
+from participants.mail import pacing
 from participants.mail.composing import Letter, compose
-from participants.models import Message, MessageState, User
-from workitems.errors import Busy
+from participants.mail.replies import Fault, Unreachable, describe, fault_of
+from participants.models import MailServer, Message, MessageKind, MessageState, User
+from workitems.errors import Busy, Conflict
 from workitems.locks import writing
 
 logger = logging.getLogger(__name__)
@@ -25,36 +27,76 @@ BATCH = 50
 BATCH_SECONDS = 2
 TIMEOUT_SECONDS = 20
 LEASE = timedelta(minutes=5)
-FIRST_WAIT = timedelta(seconds=10)
-LONGEST_WAIT = timedelta(minutes=10)
 TRIES_BEFORE_UNDELIVERED = 3
-# These answer a recipient, but ask us to sign in or encrypt: they say nothing about the address.
-ABOUT_OUR_SETTINGS = {530, 534, 535, 538}
-
-
-class Unreachable(Exception):
-    """The mail server could not be reached, or would not let us in."""
+REFUSED_CONTENT_KEPT = timedelta(days=3)
+# After so many refusals in a row, other mail that has failed before is not offered this time round.
+REFUSALS_IN_A_ROW = 5
+# Someone is waiting for these, so they go ahead of a long queue.
+ASKED_FOR = Q(kind__in=[MessageKind.RESET, MessageKind.INVITATION])
 
 
 def send_due() -> bool:
-    """Try a batch of the messages that are due. Returns whether there were any."""
-    due = Message.objects.filter(state=MessageState.QUEUED, next_try__lte=timezone.now())
-    batch = list(due.order_by("next_try", "pk").values_list("pk", flat=True)[:BATCH])
-    if not batch:
+    """Try a batch of the messages that are due. Returns whether any could be tried."""
+    due = _due()
+    if not due.exists() or not (turn := pacing.take_turn(patience=0)):
         return False
-    server = get_connection(timeout=settings.EMAIL_TIMEOUT or TIMEOUT_SECONDS)
-    deadline = time.monotonic() + BATCH_SECONDS
+    in_order = due.alias(asked_for=ASKED_FOR).order_by("attempts", "-asked_for", "next_try", "pk")
+    batch = list(in_order.values_list("pk", flat=True)[:BATCH])
+    server = _server()
     try:
-        for message_id in batch:
-            if message := _claim(due.filter(pk=message_id), message_id):
-                _try(message, server)
-                if time.monotonic() > deadline:
-                    break
-    except Unreachable:
-        pass  # Each further try could cost a whole time-out, and the worker has other work.
+        _send_batch(batch, due, server, turn)
     finally:
         _hang_up(server)
     return True
+
+
+def send_now(mail: EmailMessage) -> str:
+    """Send a mail past the queue and any pause, and return the server's reply. A refusal is a Conflict."""
+    server = _server()
+    try:
+        reply = _hand_over(mail, server)
+    except (OSError, Unreachable) as error:
+        with writing():
+            if fault_of(error) is Fault.SERVER:
+                pacing.note_failure(describe(error), MailServer.current().failures)
+            else:
+                pacing.note_answer(describe(error), accepted=False)
+        raise Conflict(describe(error)) from error
+    finally:
+        _hang_up(server)
+    with writing():
+        pacing.note_answer(reply, accepted=True)
+    return reply
+
+
+def _due() -> QuerySet[Message]:
+    return Message.objects.filter(state=MessageState.QUEUED, next_try__lte=timezone.now())
+
+
+def _send_batch(
+    batch: list[int], due: QuerySet[Message], server: BaseEmailBackend, first: pacing.Turn
+) -> None:
+    deadline = time.monotonic() + BATCH_SECONDS
+    turn: pacing.Turn | None = first
+    retries_of_refused: list[datetime] = []
+    for message_id in batch:
+        patience = deadline - time.monotonic()
+        if patience <= 0 or not (turn := turn or pacing.take_turn(patience)):
+            break
+        message = _claim(due.filter(pk=message_id), message_id)
+        if not message or not (letter := _compose(message)):
+            continue
+        fault, turn = _try(message, letter, server, turn), None
+        if fault is Fault.SERVER:
+            return
+        if fault is None:
+            retries_of_refused.clear()
+        elif fault is not Fault.RECIPIENT:
+            retries_of_refused.append(message.next_try)
+            if len(retries_of_refused) == REFUSALS_IN_A_ROW:
+                due.filter(attempts__gt=0).exclude(error="").update(next_try=min(retries_of_refused))
+    if turn:
+        pacing.give_back(turn)
 
 
 def _claim(if_due: QuerySet[Message], message_id: int) -> Message | None:
@@ -64,29 +106,49 @@ def _claim(if_due: QuerySet[Message], message_id: int) -> Message | None:
     return Message.objects.select_related("user").filter(pk=message_id).first()
 
 
-def _try(message: Message, server: BaseEmailBackend) -> None:
+def _compose(message: Message) -> Letter | None:
     try:
-        if letter := compose(message):
-            with _link_withdrawn_if_refused(letter):
-                _connect(server)
-                server.send_messages([letter.mail])
+        letter = compose(message)
     except Exception as error:  # Whatever is wrong with one message, the others must go out.
-        _note_failure(message, error)
-        _hang_up(server)
-        if isinstance(error, Unreachable):
-            raise
-    else:
-        if letter:
-            _note_sent(message, letter)
+        _note_failure(message, error, Fault.UNCLEAR)
+        return None
+    if not letter:
+        _note_dropped(message)
+    return letter
+
+
+def _try(message: Message, letter: Letter, server: BaseEmailBackend, turn: pacing.Turn) -> Fault | None:
+    try:
+        with _link_withdrawn_if_refused(letter):
+            reply = _hand_over(letter.mail, server)
+    except Exception as error:
+        fault = fault_of(error)
+        if fault is Fault.SERVER:
+            _note_outage(message, error, turn)
+            return fault
+        _note_failure(message, error, fault)
+        if isinstance(error, OSError):
+            pacing.note_answer(describe(error), accepted=False)
         else:
-            _note_dropped(message)
+            pacing.give_back(turn)
+        return fault
+    _note_sent(message, letter, reply)
+    return None
 
 
-def _connect(server: BaseEmailBackend) -> None:
+def _server() -> BaseEmailBackend:
+    server: BaseEmailBackend = get_connection(timeout=settings.EMAIL_TIMEOUT or TIMEOUT_SECONDS)
+    return server
+
+
+def _hand_over(mail: EmailMessage, server: BaseEmailBackend) -> str:
+    """Returns the server's reply. The connection stays open after a refusal, to spare a sign-in."""
     try:
         server.open()
-    except OSError as error:
-        raise Unreachable(error) from error
+    except (OSError, ValueError) as error:
+        raise Unreachable(describe(error)) from error
+    server.send_messages([mail])
+    return getattr(getattr(server, "connection", None), "last_reply", "")
 
 
 def _hang_up(server: BaseEmailBackend) -> None:
@@ -105,20 +167,21 @@ def _link_withdrawn_if_refused(letter: Letter) -> Iterator[None]:
         raise
 
 
-def _note_sent(message: Message, letter: Letter) -> None:
+def _note_sent(message: Message, letter: Letter, reply: str) -> None:
     """It outwaits a large import on SQLite, since giving up would send the mail again."""
     while timezone.now() < message.next_try:
         with suppress(Busy):
-            return _record_sent(message, letter)
-    return _record_sent(message, letter)
+            return _record_sent(message, letter, reply)
+    return _record_sent(message, letter, reply)
 
 
 @writing()
-def _record_sent(message: Message, letter: Letter) -> None:
+def _record_sent(message: Message, letter: Letter, reply: str) -> None:
     _recipient(message).filter(undelivered=True).update(undelivered=False)
     if letter.link:
         _recipient(message).filter(links=letter.link).update(invited_at=letter.link.sent_at)
     Message.objects.filter(pk=message.pk).update(state=MessageState.SENT, error="")
+    pacing.note_answer(reply, accepted=True)
 
 
 def _note_dropped(message: Message) -> None:
@@ -131,22 +194,38 @@ def _note_dropped(message: Message) -> None:
 
 
 @writing()
-def _note_failure(message: Message, error: Exception) -> None:
-    reason = f"{type(error).__name__}: {error}".encode(errors="replace").decode().replace("\0", "")[:1000]
-    foreseen = isinstance(error, OSError | Unreachable | Busy)
+def _note_failure(message: Message, error: Exception, fault: Fault) -> None:
+    """One message waits or is given up, and the others go on."""
+    now, reason = timezone.now(), describe(error)
+    foreseen = isinstance(error, OSError | Busy)
     logger.warning("Mail to %s was not sent. %s", message.user.email, reason, exc_info=not foreseen)
-    for_good = _refused_for_good(error)
+    for_good = fault is Fault.RECIPIENT
+    if fault is Fault.CONTENT:
+        message.refused_since = message.refused_since or now
+        for_good = now - message.refused_since >= REFUSED_CONTENT_KEPT
     if for_good or message.attempts >= TRIES_BEFORE_UNDELIVERED:
         _recipient(message).update(undelivered=True)
-    wait = min(FIRST_WAIT * 2 ** min(message.attempts - 1, 10), LONGEST_WAIT)
-    state = MessageState.FAILED if for_good else MessageState.QUEUED
-    _leased(message).update(state=state, error=reason, next_try=timezone.now() + wait)
-
-
-def _refused_for_good(error: Exception) -> bool:
-    return isinstance(error, SMTPRecipientsRefused) and all(
-        code >= 500 and code not in ABOUT_OUR_SETTINGS for code, _ in error.recipients.values()
+    message.next_try = now + pacing.wait_after(message.attempts)
+    _leased(message).update(
+        state=MessageState.FAILED if for_good else MessageState.QUEUED,
+        error=reason,
+        next_try=message.next_try,
+        refused_since=message.refused_since,
     )
+
+
+def _note_outage(message: Message, error: Exception, turn: pacing.Turn) -> None:
+    """All mail waits for the server. Each message shows why, though only one was tried."""
+    reason = describe(error)
+    logger.warning("All mail is waiting for the mail server. %s", reason)
+    with writing():
+        _leased(message).update(error=reason, next_try=timezone.now())
+        failures = pacing.note_failure(reason, turn.failures_before)
+    with writing():
+        if failures >= TRIES_BEFORE_UNDELIVERED:
+            waiting = User.objects.filter(pk__in=_due().values("user_id"), accepted_at=None)
+            waiting.filter(undelivered=False).update(undelivered=True)
+        _due().exclude(error=reason).update(error=reason)
 
 
 def _leased(message: Message) -> QuerySet[Message]:

@@ -10,7 +10,7 @@ import requests
 from django.db import connection
 
 from participants.mail import delivery, links
-from participants.models import Action, Assignment, Change, Event, Message, MessageState, User
+from participants.models import Action, Assignment, Change, Event, MailServer, Message, MessageState, User
 from shibumi_roles.serving.supervisor import THREADS
 from shibumi_roles.sheets.jobs import SMALL_ROWS
 from shibumi_roles.sheets.models import State
@@ -141,10 +141,8 @@ def test_mail_waits_while_the_mail_server_is_down(site):
         for attempt in range(1, delivery.TRIES_BEFORE_UNDELIVERED + 1):
             if attempt > 1:
                 let_leases_run_out()
-            eventually(
-                lambda least=attempt: queued.filter(attempts__gte=least).exclude(error="").count() == 2
-            )
-        assert User.objects.filter(email__in=addresses, undelivered=True).count() == 2
+            eventually(lambda least=attempt: MailServer.current().failures >= least)
+        eventually(lambda: queued.filter(user__undelivered=True).exclude(error="").count() == 2)
     finally:
         site.smtp.start()
     let_leases_run_out()

@@ -10,7 +10,7 @@ from participants import actions, invitations
 from participants.mail import delivery
 from participants.mail.composing import compose
 from participants.mail.delivery import send_due
-from participants.models import Invitation, InvitationLink, Message, MessageState, User
+from participants.models import Invitation, InvitationLink, MailServer, Message, MessageState, User
 from tests.factories import by, mention
 
 NEW = "nina@example.com"
@@ -22,6 +22,7 @@ def add(scene, *addresses):
 
 def time_passes():
     Message.objects.update(next_try=timezone.now())
+    MailServer.objects.update(next_try=timezone.now())
 
 
 def shown():
@@ -36,7 +37,7 @@ def test_mail_waits_for_a_server_that_is_down_and_arrives_once(scene, smtp):
         time_passes()
         assert send_due()
         assert not send_due()
-        waits.append(round((Message.objects.get().next_try - timezone.now()).total_seconds(), -1))
+        waits.append(round((MailServer.current().next_try - timezone.now()).total_seconds(), -1))
         states.append(shown())
     assert (waits[:3], waits[-1]) == ([10, 20, 40], 600)
     assert states[:3] == [Invitation.INVITED, Invitation.INVITED, Invitation.NOT_DELIVERED]
@@ -50,10 +51,10 @@ def test_mail_waits_for_a_server_that_is_down_and_arrives_once(scene, smtp):
 
 
 def test_resend_hurries_a_waiting_message_and_does_not_double_it(scene, smtp):
-    smtp.stop()
+    smtp.refuse(NEW, "451 Try later")
     add(scene, NEW)
     send_due()
-    smtp.start()
+    smtp.accept_all()
     invitations.resend(scene.project.pk, mention(NEW), actor=by(scene.owner))
     assert len(smtp.deliver()) == Message.objects.count() == 1
 
@@ -61,9 +62,9 @@ def test_resend_hurries_a_waiting_message_and_does_not_double_it(scene, smtp):
 @pytest.mark.parametrize(
     ("reply", "state", "invitation"),
     [
-        ("550 No such mailbox", MessageState.FAILED, Invitation.NOT_DELIVERED),
+        ("550 5.1.1 No such mailbox", MessageState.FAILED, Invitation.NOT_DELIVERED),
         ("451 Try later", MessageState.QUEUED, Invitation.INVITED),
-        ("530 Authentication required", MessageState.QUEUED, Invitation.INVITED),
+        ("554 5.7.1 Relay access denied", MessageState.QUEUED, Invitation.INVITED),
     ],
 )
 def test_a_refused_recipient_holds_up_nobody_else(scene, smtp, reply, state, invitation):
