@@ -8,6 +8,8 @@ os.environ["SHIBUMI_DATA_DIR"] = (_scratch := tempfile.TemporaryDirectory(prefix
 os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
 for _name in ("SITE_URL", "EMAIL_URL", "DEFAULT_FROM_EMAIL", "SHIBUMI_INVITATION_DOMAINS"):
     os.environ.pop(_name, None)
+for _name in [name for name in os.environ if name.startswith("SHIBUMI_MAIL")]:
+    del os.environ[_name]
 
 from shibumi_roles.settings import *  # noqa: E402, F403
 from shibumi_roles.settings import DATA_DIR, DATABASES  # noqa: E402

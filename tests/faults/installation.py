@@ -11,6 +11,7 @@ from django.utils import timezone
 from environ import Env
 
 from participants.consistency import check_access
+from participants.mail import pacing
 from participants.models import Assignment, Change, Event, Message, MessageState, User
 from shibumi_roles.sheets.models import WORKING, ImportJob
 from tests.factories import give, make_app, make_item
@@ -66,6 +67,7 @@ def everything():
 def let_leases_run_out(cache_connection=connection):
     past = timezone.now() - timedelta(seconds=1)
     Message.objects.filter(state=MessageState.QUEUED).update(next_try=past)
+    pacing.end_pause()
     ImportJob.objects.filter(state__in=WORKING).update(next_try=past)
     cache_connection.cursor().execute(
         "UPDATE shibumi_cache SET expires = '2000-01-01' WHERE cache_key LIKE '%import:%'"

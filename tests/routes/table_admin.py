@@ -74,6 +74,7 @@ ROUTES = [
         post=302,
         data={"email": "{app_admin}", "is_superuser": "on"},
     ),
+    Route(f"{USER}_requeue", who=ROOT, get=405, post=302, but=dict.fromkeys(SIGNED_IN - ROOT, 403)),
     Route(f"{USER}_history", "{owner_id}", who=ROOT, post=200),
 ]
 ROUTES += [

@@ -9,10 +9,12 @@ from django.contrib.admin.helpers import AdminErrorList, AdminForm
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import URLPattern, path, re_path
+from django.urls import URLPattern, path, re_path, reverse
 from django.utils.html import format_html_join
+from django.views.decorators.http import require_POST
 
 from participants import standing
+from participants.mail import requeueing
 from participants.mentions import LONGEST_NAME
 from participants.models import Invitation, User
 from shibumi_roles.configuration.admin import people_changes, people_lists
@@ -111,6 +113,7 @@ class Users(admin.ModelAdmin[User]):
         return [
             path("", guarded(self.changelist_view), name="participants_user_changelist"),
             path("add/", guarded(self.form_view), name="participants_user_add"),
+            path("requeue/", guarded(require_POST(_requeue_mail)), name="participants_user_requeue"),
             re_path(f"{one}/change/$", guarded(self.form_view), name="participants_user_change"),
             re_path(f"{one}/history/$", guarded(self.history_view), name="participants_user_history"),
         ]
@@ -118,8 +121,9 @@ class Users(admin.ModelAdmin[User]):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         titles = {"invitation": "Invitations", "administers": "App admins"}
         title = next((title for key, title in titles.items() if key in request.GET), "Users")
+        has_failed_mail = "invitation" in request.GET and requeueing.in_trouble().exists()
         try:
-            return super().changelist_view(request, {"title": title})
+            return super().changelist_view(request, {"title": title, "has_failed_mail": has_failed_mail})
         except Refusal as refusal:
             messages.error(request, f"Nothing was changed. {refusal}")
             return redirect(request.get_full_path())
@@ -235,6 +239,11 @@ class Users(admin.ModelAdmin[User]):
             self.log_change(request, user, f"{done}.")
         messages.success(request, f"{done}: {counted(len(users), 'user')}.")
         return _after(request, orphans)
+
+
+def _requeue_mail(request: HttpRequest) -> HttpResponse:
+    messages.success(request, str(requeueing.requeue(actor=actor_of(request))))
+    return redirect(reverse("admin:participants_user_changelist", query={"invitation": "open"}))
 
 
 def _limited(chosen: QuerySet[User]) -> list[User]:

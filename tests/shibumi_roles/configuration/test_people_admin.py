@@ -165,6 +165,18 @@ def test_expired_and_undelivered_invitations_are_listed_and_sent_again(scene, ro
     assert listed(root, invitation="invited") == {"late", "lost"}
 
 
+def test_the_invitations_page_offers_to_queue_failed_mail_while_there_is_any(scene, root, smtp):
+    actions.add(scene.program.pk, [mention("lost@example.com")], ["viewer"], actor=by(scene.root))
+    assert "Queue failed mail again" not in root.get(USERS, invitation="open").text
+    smtp.refuse()
+    smtp.deliver()
+    smtp.accept_all()
+    assert "Queue failed mail again" in root.get(USERS, invitation="open").text
+    root.post("admin:participants_user_requeue")
+    assert "Queued 1 failed mail again." in root.reads(USERS, invitation="open")
+    assert [mail["To"] for mail in smtp.deliver()] == ["lost@example.com"]
+
+
 def test_the_search_finds_the_starts_of_words_and_the_list_takes_no_query_per_user(scene, root):
     assert listed(root, q="nunez CAR") == listed(root, q="carlos@ex") == {"carlos"}
     assert not listed(root, q="%")
