@@ -54,9 +54,11 @@ def hold_back_excess(newcomer_ids: Collection[int]) -> set[int]:
     )
     covered = set(waiting.values_list("user_id", flat=True))
     counting = theirs.filter(Q(queued_at__gt=now - HOUR) | Q(state=MessageState.QUEUED))
-    times: dict[int, list[datetime]] = defaultdict(list)
-    for user_id, at in counting.exclude(state=MessageState.DROPPED).values_list("user_id", "queued_at"):
-        times[user_id].append(at)
+    counting = counting.exclude(state__in=[MessageState.DROPPED, MessageState.MERGED])
+    # Messages that fall due together go out as one mail.
+    times: dict[int, set[datetime]] = defaultdict(set)
+    for user_id, at in counting.values_list("user_id", "queued_at"):
+        times[user_id].add(at)
     due = {
         user_id: max(now, sorted(some)[-TO_ONE_ADDRESS_PER_HOUR] + HOUR)
         for user_id, some in times.items()

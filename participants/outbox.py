@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from participants import invitation_limits
+from participants.mail import merging
 from participants.models import Assignment, InvitationLink, Message, MessageKind, MessageState, User
 from workitems.errors import LimitExceeded
 from workitems.models import AppGrant
@@ -25,18 +26,18 @@ def announce_roles(change_id: int, user_ids: Collection[int]) -> None:
     """Tell people of their new roles. Every action that mails comes here, so the hourly limits do too."""
     if not user_ids:
         return
-    accepted = dict(User.objects.filter(id__among=user_ids, is_active=True).values_list("pk", "accepted_at"))
+    due = merging.due_times(user_ids)
     held_back: Collection[int] = ()
-    if newcomer_ids := [user_id for user_id, at in accepted.items() if at is None]:
+    if newcomer_ids := [user.pk for user in due if user.accepted_at is None]:
         # This locks the newcomers, so two actions cannot both take the last mail of someone's hour.
         newcomers = User.objects.filter(id__among=newcomer_ids, accepted_at=None)
         newcomers.update(invited_at=timezone.now(), undelivered=False)
         invitation_limits.require_sender_within_limit(change_id, newcomer_ids)
         held_back = invitation_limits.hold_back_excess(newcomer_ids)
     Message.objects.bulk_create(
-        Message(user_id=user_id, kind=MessageKind.ROLES, change_id=change_id)
-        for user_id in accepted
-        if user_id not in held_back
+        Message(user_id=user.pk, kind=MessageKind.ROLES, change_id=change_id, queued_at=at, next_try=at)
+        for user, at in due.items()
+        if user.pk not in held_back
     )
 
 

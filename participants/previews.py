@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from participants import effects
 from participants.effects import Effect
-from participants.models import User
+from participants.models import Summaries, User
 from participants.people import Participant
 from participants.plans import Holding, Plan
 from workitems.models import Role, WorkItem
@@ -25,7 +25,11 @@ class Preview:
 
 def mailed_by(plan: Plan, user: User) -> list[Participant]:
     arriving = dict.fromkeys(holding.participant for holding in plan.shown.add)
-    return [who for who in arriving if who.email and who.email != user.email]
+    others = [who for who in arriving if who.email and who.email != user.email]
+    signed_up = [who.id for who in others if who.id and not who.invitation]
+    declining = User.objects.filter(id__among=signed_up, summaries=Summaries.NEVER)
+    left_out = set(declining.values_list("pk", flat=True)) if signed_up else set()
+    return [who for who in others if who.id not in left_out]
 
 
 @dataclass(frozen=True, slots=True)

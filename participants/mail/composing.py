@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
-from participants.mail import links, listing, warnings
+from participants.mail import links, listing, merging, warnings
 from participants.mail.listing import Listing
 from participants.mail.warnings import WarningText
 from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
@@ -30,20 +30,26 @@ def compose(message: Message) -> Letter | None:
         return None
     if message.kind == MessageKind.RULE_LEAVERS:
         return _warning(message, warnings.of_rule_leavers(user))
-    if message.change_id is not None:
-        if message.kind == MessageKind.RESTRICTED_MOVE:
-            return _warning(message, warnings.of_restricted_move(user, message.change_id))
-        return _about_change(message, message.change_id)
+    if message.kind == MessageKind.RESTRICTED_MOVE and message.change_id is not None:
+        return _warning(message, warnings.of_restricted_move(user, message.change_id))
+    if message.kind == MessageKind.ROLES:
+        return None if merging.wants_none(user) else _about_new_roles(message)
     if not user.accepted_at:
         return _invitation(message, listing.all_roles(user), giver="")
     return _reset(message) if message.kind == MessageKind.RESET else None
 
 
-def _about_change(message: Message, change_id: int) -> Letter | None:
-    change = Change.objects.filter(pk=change_id, undone_by=None).select_related("actor").first()
-    if change is None or not (items := listing.roles_given(message.user, change_id)).total:
+def _about_new_roles(message: Message) -> Letter | None:
+    change_ids = [message.change_id, *message.merged.values_list("change_id", flat=True)]
+    # An invitation that the hourly limit held back belongs to no change, and lists every role.
+    if None in change_ids and not message.user.accepted_at:
+        return _invitation(message, listing.all_roles(message.user), giver="")
+    standing = Change.objects.filter(id__among=[pk for pk in change_ids if pk], undone_by=None)
+    actors = {change.pk: change.actor for change in standing.select_related("actor")}
+    if not actors or not (items := listing.roles_given(message.user, *actors)).total:
         return None
-    giver = one_line(str(change.actor)) if change.actor and not message.user.is_guest else ""
+    actor, *other_actors = set(actors.values())
+    giver = one_line(str(actor)) if actor and not other_actors and not message.user.is_guest else ""
     if message.user.accepted_at:
         return _summary(message, items, giver)
     if letter := _invitation(message, items, giver):
@@ -63,7 +69,8 @@ def _summary(message: Message, items: Listing, giver: str) -> Letter:
     else:
         subject = f"{opening} new roles on {counted(items.total, 'item')}"
         button, url = "See your work", settings.SITE_URL + reverse("home")
-    return Letter(_mail(message, "summary", subject, items=items, button=button, url=url))
+    account = settings.SITE_URL + reverse("account")
+    return Letter(_mail(message, "summary", subject, items=items, button=button, url=url, account=account))
 
 
 def _invitation(message: Message, items: Listing, giver: str) -> Letter | None:

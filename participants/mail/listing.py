@@ -35,9 +35,10 @@ def all_roles(user: User) -> Listing:
     return _listing(_held(user))
 
 
-def roles_given(user: User, change_id: int) -> Listing:
+def roles_given(user: User, change_id: int, *more_change_ids: int) -> Listing:
     still_held = Exists(_held(user).filter(item=OuterRef("item_id"), role=OuterRef("role_id")))
-    return _listing(Event.objects.filter(still_held, change=change_id, user=user, kind=EventKind.ASSIGNED))
+    given = Event.objects.filter(change_id__among=[change_id, *more_change_ids], kind=EventKind.ASSIGNED)
+    return _listing(given.filter(still_held, user=user))
 
 
 def _held(user: User) -> QuerySet[Assignment]:

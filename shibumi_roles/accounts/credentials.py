@@ -9,22 +9,29 @@ from django.utils import timezone
 from participants import standing
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
-from participants.models import Action, EventKind, User
+from participants.mail import merging
+from participants.models import Action, EventKind, Summaries, User
 from shibumi_roles.accounts import time_zones
 from workitems.errors import Conflict, Invalid
 
 
-def set_own_details(name: str, time_zone: str, *, actor: Actor) -> None:
+def set_own_details(name: str, time_zone: str, summaries: str = "", *, actor: Actor) -> None:
+    """Without `summaries`, that choice stays as it is."""
     if not (name := standing.clean_user_name(name)):
         raise Invalid("Enter your name.")
     if time_zone not in time_zones.names():
         raise Invalid("Choose a time zone from the list.")
+    if summaries and summaries not in Summaries.values:
+        raise Invalid("Choose from the list how often to get mail.")
     with changing(actor, Action.STANDING) as change:
         user = locked(change.user.pk)
         if name != user.name:
             change.record(EventKind.STANDING, user_id=user.pk, field="name", old=user.name, new=name)
-        user.name, user.time_zone = name, time_zone
-        user.save(update_fields=["name", "time_zone"])
+        timing = user.time_zone, user.summaries
+        user.name, user.time_zone, user.summaries = name, time_zone, summaries or user.summaries
+        user.save(update_fields=["name", "time_zone", "summaries"])
+        if timing != (user.time_zone, user.summaries):
+            merging.reschedule(user)
 
 
 def set_password(user_id: int, password: str, *, actor: Actor) -> None:

@@ -15,8 +15,9 @@ from django.contrib.auth.password_validation import validate_password
 from django.http import HttpRequest
 
 from participants import invitations
+from participants.mail.merging import DAILY_AT
 from participants.mentions import LONGEST_NAME
-from participants.models import User
+from participants.models import Summaries, User
 from shibumi_roles.accounts import time_zones
 from workitems.text import one_line
 
@@ -93,9 +94,16 @@ class DetailsForm(forms.Form):
     )
     name = forms.CharField(max_length=LONGEST_NAME, widget=forms.TextInput({"autocomplete": "name"}))
     time_zone = forms.ChoiceField(choices=time_zones.choices, help_text="Times are shown in this zone.")
+    summaries = forms.ChoiceField(
+        label="Mail about your new roles",
+        choices=Summaries.choices,
+        required=False,
+        help_text=f"The daily mail goes at {DAILY_AT:%H:%M} in your time zone. "
+        "Reset links and warnings are mailed whatever you choose.",
+    )
 
     def __init__(self, user: User, data: Any = None) -> None:
-        super().__init__(data, initial={"email": user.email, "name": user.name, "time_zone": user.time_zone})
+        super().__init__(data, initial={name: getattr(user, name) for name in self.base_fields})
 
 
 class AcceptanceForm(forms.Form):

@@ -19,7 +19,9 @@ def account(request: Request) -> HttpResponse:
     if form.is_valid():
         try:
             details = form.cleaned_data
-            credentials.set_own_details(details["name"], details["time_zone"], actor=actor_of(request))
+            credentials.set_own_details(
+                details["name"], details["time_zone"], details["summaries"], actor=actor_of(request)
+            )
         except Invalid as refusal:
             form.add_error(None, str(refusal))
         else:

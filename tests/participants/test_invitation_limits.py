@@ -46,10 +46,14 @@ def copy(scene, who):
     copying.copy(scene.project.pk, scene.project.parent_id, actor=by(scene.owner), with_participants=True)
 
 
+def minutes_pass(count):
+    span = timedelta(minutes=count)
+    Message.objects.update(queued_at=F("queued_at") - span, next_try=F("next_try") - span)
+    Change.objects.update(at=F("at") - span)
+
+
 def an_hour_passes():
-    hour = timedelta(minutes=61)
-    Message.objects.update(queued_at=F("queued_at") - hour, next_try=F("next_try") - hour)
-    Change.objects.update(at=F("at") - hour)
+    minutes_pass(61)
 
 
 each_way = pytest.mark.parametrize(
@@ -62,6 +66,7 @@ def test_an_address_gets_three_invitations_an_hour_and_the_rest_as_one_later(sce
     add(scene)
     for _ in range(6):
         smtp.deliver()
+        minutes_pass(6)
         give_again(scene, NEW)
     smtp.deliver()
     assert len(smtp.messages) == 3
@@ -76,6 +81,7 @@ def test_resend_does_not_wait_for_an_invitation_that_is_held_back(scene, smtp):
     add(scene)
     for _ in range(4):
         smtp.deliver()
+        minutes_pass(6)
         remove_and_add(scene, NEW)
     assert not smtp.deliver()
     invitations.resend(scene.project.pk, mention(NEW), actor=by(scene.owner))
