@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from participants.mail import prospects
 from participants.plans import Holding, Plan, item_ids_of
 from workitems.schema import Schema
 from workitems.text import counted, listed
@@ -13,9 +14,7 @@ def added(plan: Plan, schema: Schema) -> str:
     if not plan:
         return "Nothing changed: they hold those roles already."
     newcomers = {h.participant for h in plan.add if h.participant.email and h.participant.id is None}
-    invited = {0: "", 1: " An invitation is on its way."}.get(
-        len(newcomers), " Invitations are on their way."
-    )
+    invited = f" {prospects.of_invitations(len(newcomers))}" if newcomers else ""
     return f"Added {names(plan.add)} as {role_names(plan.add, schema)}.{invited}"
 
 

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import actions, invitations, mentions, roster
 from participants.ceiling import Ceiling
+from participants.mail import prospects
 from participants.people import Participant
 from participants.views import sentences
 from participants.views.picker import picked
@@ -81,7 +82,7 @@ def resend(request: Request, item_id: int) -> HttpResponse:
     item, _ = fetch(request.user, item_id, MANAGE_ROLES)
     who = mentions.parse_one(request.POST.get("who", ""))
     invitations.resend(item.pk, who, actor=actor_of(request))
-    return changed(request, item, f"An invitation is on its way to {who.text}.")
+    return changed(request, item, prospects.of_invitations(to=who.text))
 
 
 def changed(request: Request, item: WorkItem, message: str, undo: int | None = None) -> HttpResponse:

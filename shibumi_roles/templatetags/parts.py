@@ -14,6 +14,7 @@ from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
 from participants.effects import Effect
+from participants.mail import prospects
 from participants.models import User
 from participants.people import Participant
 from workitems import text
@@ -21,6 +22,7 @@ from workitems import text
 register = template.Library()
 register.filter("counted", text.counted)
 register.filter("listed", text.listed)
+register.simple_tag(prospects.is_set_up, name="mail_is_set_up")
 
 AVATAR_TONES = 6
 

@@ -34,7 +34,7 @@ def test_an_owner_adds_a_user_a_newcomer_an_open_resource_and_a_pasted_list(page
     expect(field).to_be_focused()
     smtp.deliver()
     press(window, "Resend : nina@example.com")
-    expect_status(page, "An invitation is on its way to nina@example.com.")
+    expect_status(page, "An invitation to nina@example.com is queued.")
     expect(window.get_by_role("button", name="Resend")).to_be_focused()
     (again,) = smtp.deliver()
     assert again["To"] == "nina@example.com"

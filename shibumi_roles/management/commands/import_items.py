@@ -8,6 +8,7 @@ from django.core.management.base import CommandParser
 from tqdm import tqdm
 
 from participants.actors import Actor
+from participants.mail import prospects
 from participants.mentions import clean_address
 from participants.models import User, Via
 from shibumi_roles.management import base
@@ -150,6 +151,8 @@ def _report(summary: Summary, options: Options) -> Iterator[str]:
         "Ignored columns": ", ".join(map(str, summary.ignored)),
     }
     yield from (f"{label}: {text}" for label, text in lines.items() if text)
+    if summary.invited and options.sends_mail and not prospects.is_set_up():
+        yield prospects.of_invitations()
     if summary.admin_kept:
         items = counted(summary.admin_kept, "top-level item")
         yield f"You keep the Admin role on {items}. To give it up, use the Participant window."

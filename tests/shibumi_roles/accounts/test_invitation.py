@@ -69,7 +69,7 @@ def test_after_expiry_a_new_link_works_with_the_same_roles(scene, link, smtp, cl
     assert nina().invitation == Invitation.EXPIRED
     assert smtp.deliver() == []
     if asked_by == "invitee":
-        assert "on its way" in client.post(link, FORM).text
+        assert "is queued" in client.post(link, FORM).text
     else:
         invitations.resend(scene.project.pk, mention(NEW), actor=by(scene.owner))
     assert nina().invitation == Invitation.INVITED

@@ -1,0 +1,17 @@
+"""What a page may truthfully say of mail that was just queued. Only the worker learns whether it arrives."""
+
+from django.conf import settings
+
+NOT_SET_UP = "Mail is not set up"
+
+
+def is_set_up() -> bool:
+    """Whether mail can reach its readers. Without a server it is only saved, in a folder on the host."""
+    return settings.MAIL_FOLDER_IS_SHOWN or not settings.EMAIL_BACKEND.endswith("FolderBackend")
+
+
+def of_invitations(count: int = 1, to: str = "") -> str:
+    whom = f" to {to}" if to else ""
+    if not is_set_up():
+        return f"{NOT_SET_UP}, so no invitation is sent{whom}. Tell whoever runs this site."
+    return f"An invitation{whom} is queued." if count == 1 else f"Invitations{whom} are queued."
