@@ -7,6 +7,7 @@ from shibumi_roles.health import healthz
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("shibumi_roles.accounts.urls")),
+    path("admin/status/", include("shibumi_roles.status.page")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),

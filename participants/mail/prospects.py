@@ -5,9 +5,14 @@ from django.conf import settings
 NOT_SET_UP = "Mail is not set up"
 
 
+def goes_to_folder() -> bool:
+    """Without a mail server, mail is only saved on the host."""
+    return settings.EMAIL_BACKEND.endswith("FolderBackend")
+
+
 def is_set_up() -> bool:
-    """Whether mail can reach its readers. Without a server it is only saved, in a folder on the host."""
-    return settings.MAIL_FOLDER_IS_SHOWN or not settings.EMAIL_BACKEND.endswith("FolderBackend")
+    """Whether mail can reach its readers. The demo shows them the folder."""
+    return settings.MAIL_FOLDER_IS_SHOWN or not goes_to_folder()
 
 
 def of_invitations(count: int = 1, to: str = "") -> str:

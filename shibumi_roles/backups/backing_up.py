@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from django.db import connection, transaction
 
-from shibumi_roles.backups import archive, sequences, tables
+from shibumi_roles.backups import archive, last_backup, sequences, tables
 from shibumi_roles.backups.archive import Table
 from shibumi_roles.backups.progress import shown
 from shibumi_roles.databases import described
@@ -31,6 +31,7 @@ def back_up(path: Path) -> int:
         ]
         contents = ((table, shown(table, tables.read_rows(model))) for table, model in kept)
         archive.write(file, migrations, contents)
+    last_backup.record(path)
     return sum(table.rows for table, _ in kept)
 
 

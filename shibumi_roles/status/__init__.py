@@ -1,0 +1,1 @@
+"""Tells an operator whether all is well: the Status page, and the `status` command."""
