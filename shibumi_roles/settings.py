@@ -35,6 +35,7 @@ if SITE_URL.startswith("https:"):
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # Probes go past the proxy.
 
 MAIL_DIR = DATA_DIR / "mail"
+MAIL_FOLDER_IS_SHOWN = False  # Only the demo has a page for it.
 DEFAULT_FROM_EMAIL = mail_settings.sender(SITE_URL)
 EMAIL_BACKEND = "shibumi_roles.mail_folder.FolderBackend"
 EMAIL_TIMEOUT = 20
@@ -45,6 +46,7 @@ MAILS_PER_MINUTE = environment.whole_number("SHIBUMI_MAILS_PER_MINUTE", 0)
 INVITATION_DOMAINS = environment.domains("SHIBUMI_INVITATION_DOMAINS")
 INVITATIONS_PER_HOUR = environment.whole_number("SHIBUMI_INVITATIONS_PER_HOUR", 500)
 API_REQUESTS_PER_MINUTE = environment.whole_number("SHIBUMI_API_REQUESTS_PER_MINUTE", 1200)
+BACKUP_WARNING_DAYS = environment.whole_number("SHIBUMI_BACKUP_WARNING_DAYS", 8)
 
 INSTALLED_APPS = [
     "shibumi_roles",

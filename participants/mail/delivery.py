@@ -13,7 +13,7 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db.models import F, Max, Q, QuerySet
 from django.utils import timezone
 
-from participants.mail import pacing
+from participants.mail import merging, pacing
 from participants.mail.composing import Letter, compose
 from participants.mail.replies import Fault, Unreachable, describe, fault_of
 from participants.models import MailServer, Message, MessageKind, MessageState, User
@@ -42,6 +42,7 @@ def send_due() -> bool:
         return False
     in_order = due.alias(asked_for=ASKED_FOR).order_by("attempts", "-asked_for", "next_try", "pk")
     batch = list(in_order.values_list("pk", flat=True)[:BATCH])
+    merging.merge_waiting(batch)
     server = _server()
     try:
         _send_batch(batch, due, server, turn)

@@ -23,6 +23,7 @@ from shibumi_roles.settings import ASSETS_DIR, TEMPLATES  # noqa: E402
 # Those processes read this module again, and must arrive at the same folder.
 os.environ["SHIBUMI_DATA_DIR"] = str(_outer)
 
+MAIL_FOLDER_IS_SHOWN = True
 ROOT_URLCONF = "shibumi_roles.demo.urls"
 TEMPLATES[0]["DIRS"] = [ASSETS_DIR / "templates/demo/overrides", ASSETS_DIR / "templates"]
 TEMPLATES[0]["OPTIONS"]["libraries"] = {"demo": "shibumi_roles.demo.tags"}  # type: ignore[index]

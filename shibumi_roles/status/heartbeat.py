@@ -1,4 +1,4 @@
-"""The workers' sign of life. It goes through the cache, which a long write to the database does not hold up."""
+"""The workers' sign of life. It goes through the cache, which a long import does not hold up."""
 
 from contextlib import suppress
 from dataclasses import dataclass

@@ -18,9 +18,7 @@ from workitems.text import counted
 # A healthy worker can be silent for over a minute, while it waits for a mail server or for locks.
 LONGEST_SILENCE = timedelta(minutes=2)
 LONGEST_IMPORT_WAIT = timedelta(minutes=5)
-START_A_WORKER = (
-    "Mail, large imports and purging wait for one. Start `shibumi-roles worker`, or read its log."
-)
+START_A_WORKER = "Mail and large imports wait for one. Start `shibumi-roles worker`, or read its log."
 
 
 def version() -> Finding:

@@ -48,9 +48,10 @@ def refusals() -> Finding:
     period = f"in the last {REFUSALS_SHOWN_FOR.days} days"
     if (last := failed.select_related("user").order_by("next_try").last()) is None:
         return Finding(Verdict.FINE, f"None {period}.")
+    how_many = counted(failed.count(), "message")
     return Finding(
         Verdict.NOTE,
-        f"{counted(failed.count(), 'message')} {period}. The last, to {last.user.email}: {one_line(last.error)}",
+        f"{how_many} {period}. The last, to {last.user.email}: {one_line(last.error)}",
         "Once the cause is mended, `shibumi-roles requeue_mail` queues them again.",
     )
 

@@ -13,9 +13,7 @@ from workitems.text import listed
 
 class Command(base.Command):
     help = "Report on the database, the worker, mail, imports and backups. Exits 1 if any needs attention."
-    migrates = (
-        False  # A monitor may run it at any moment, such as before the backup that precedes an upgrade.
-    )
+    migrates = False  # A monitor may run it in the middle of an upgrade, before the backup is taken.
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--test-mail", metavar="ADDRESS", help="first send a test mail to this address")
