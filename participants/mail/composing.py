@@ -69,8 +69,7 @@ def _summary(message: Message, items: Listing, giver: str) -> Letter:
     else:
         subject = f"{opening} new roles on {counted(items.total, 'item')}"
         button, url = "See your work", settings.SITE_URL + reverse("home")
-    account = settings.SITE_URL + reverse("account")
-    return Letter(_mail(message, "summary", subject, items=items, button=button, url=url, account=account))
+    return Letter(_mail(message, "summary", subject, items=items, button=button, url=url))
 
 
 def _invitation(message: Message, items: Listing, giver: str) -> Letter | None:

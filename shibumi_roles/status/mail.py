@@ -8,7 +8,7 @@ from django.core.mail import EmailMessage
 from django.db.models import Case, Count, Min, Q, When
 from django.utils import timezone
 
-from participants.mail import delivery, prospects
+from participants.mail import delivery, prospects, replies
 from participants.mentions import clean_address
 from participants.models import MailServer, Message, MessageState
 from shibumi_roles.status.findings import Finding, Verdict, time_since
@@ -74,7 +74,14 @@ def server() -> Finding:
             f"{name} has been failing for {time_since(state.failing_since)}. {reply}",
             "Mail is kept, and tried again. Once the cause is mended, a test mail ends the pause.",
         )
-    return Finding(Verdict.FINE, f"{name}. {reply}")
+    if state.replied_at == state.last_sent_at or replies.BLAMES_RECIPIENT.match(state.last_reply):
+        return Finding(Verdict.FINE, f"{name}. {reply}")
+    # Servers often put one mail off with a 4xx. If that goes on, the check of the queue tells.
+    return Finding(
+        Verdict.TROUBLE if state.last_reply.startswith("5") else Verdict.NOTE,
+        f"{name} did not take the last mail. {reply}",
+        "Mail is kept, and tried again. Once the cause is mended, send a test mail.",
+    )
 
 
 def send_test(address: str) -> str:

@@ -8,7 +8,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.utils import timezone
 
-from participants.models import INVITATION_LIFE, Invitation, Message, SearchWord, User
+from participants.models import INVITATION_LIFE, Invitation, Message, MessageState, SearchWord, User
 from participants.suggestions import LAST_CHARACTER
 from workitems.models import App, AppGrant
 from workitems.text import fold, one_line
@@ -16,7 +16,9 @@ from workitems.text import fold, one_line
 
 def with_details(users: QuerySet[User]) -> QuerySet[User]:
     """With the apps that each administers, and the error of the last mail to them."""
-    latest = Message.objects.filter(user=OuterRef("pk")).order_by("-pk").values("error")[:1]
+    # A message that is merged into another, or still to be tried, says nothing about delivery.
+    tried = Message.objects.exclude(state=MessageState.MERGED).exclude(attempts=0, error="")
+    latest = tried.filter(user=OuterRef("pk")).order_by("-pk").values("error")[:1]
     return users.annotate(last_error=Subquery(latest)).prefetch_related("appgrant_set__content_object")
 
 

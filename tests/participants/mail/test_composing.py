@@ -56,13 +56,15 @@ def test_a_newcomer_gets_one_invitation_whose_token_is_stored_nowhere(scene, smt
     )
 
 
-def test_a_long_list_stops_at_fifty_and_takes_no_more_queries(scene, smtp):
+def test_a_long_list_stops_at_fifty_and_takes_no_more_queries(scene, smtp, time_machine):
     counts = []
+    time_machine.move_to("2100-01-04")
     for size in 51, 400:
         assign_all(scene, scene.outsider, make_items(scene.workstream, "Project", map(str, range(size))))
         with CaptureQueriesContext(connection) as queries:
             [mail] = smtp.deliver()
         counts.append(len(queries))
+        time_machine.shift(600)
         assert text_of(mail).count("/items/") == 50
         assert f"And {size - 50} more item" in text_of(mail)
     assert counts[0] == counts[1] <= 13

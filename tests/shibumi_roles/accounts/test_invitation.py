@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from participants import actions, invitations, standing
 from participants.actors import operator
-from participants.models import Invitation, User
+from participants.models import Invitation, Message, User
 from tests.factories import PASSWORD, by, mention, roles_on
 from tests.smtp import link_in
 
@@ -43,6 +43,7 @@ def test_a_link_that_a_scanner_opened_first_signs_in_and_lands_on_the_work(scene
 
 def test_one_address_in_two_cases_is_one_account_and_acceptance_kills_every_link(scene, link, smtp, client):
     add(scene, scene.sibling, " NINA@Example.com")
+    Message.objects.update(next_try=timezone.now())  # It would wait five minutes.
     [second] = smtp.deliver()
     assert client.post(link, FORM).url == "/"
     assert User.objects.filter(email__iexact=NEW).count() == 1

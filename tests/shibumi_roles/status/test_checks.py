@@ -58,6 +58,7 @@ def test_mail_that_waits_too_long_needs_attention(scene, smtp, wait):
     smtp.deliver()
     wait(minutes=2)
     finds("Mail queue", TROUBLE, "Mailbox full")
+    finds("Mail server", NOTE, "Mailbox full")
     smtp.accept_all()
     smtp.deliver()
     finds("Mail queue", FINE, "No mail is waiting")
@@ -82,7 +83,14 @@ def test_a_refused_address_is_a_note_for_two_weeks(scene, smtp, wait):
     finds("Refused mail", FINE, "None")
 
 
-def test_a_failing_server_shows_its_reply_until_a_test_mail_goes_through(scene, smtp):
+def test_a_server_that_is_down_needs_attention(scene, smtp):
+    smtp.stop()
+    add(scene)
+    smtp.deliver()
+    finds("Mail server", TROUBLE, "has been failing")
+
+
+def test_a_failing_server_shows_its_reply_until_a_test_mail_goes_through(scene, smtp, wait):
     def press_the_button():
         page = Visitor(scene.root, htmx=False)
         return text_of(page.client.post(reverse("send_test_mail"), follow=True))
@@ -96,6 +104,7 @@ def test_a_failing_server_shows_its_reply_until_a_test_mail_goes_through(scene, 
     smtp.accept_all()
     assert "took a test mail for root@example.com" in press_the_button()
     finds("Mail server", FINE, "250")
+    wait(seconds=11)
     smtp.deliver()
     assert [mail["To"] for mail in smtp.messages] == ["root@example.com", OTTO]
 
