@@ -14,7 +14,7 @@ from django.utils.html import format_html_join
 from django.views.decorators.http import require_POST
 
 from participants import standing
-from participants.mail import requeueing
+from participants.mail import prospects, requeueing
 from participants.mentions import LONGEST_NAME
 from participants.models import Invitation, User
 from shibumi_roles.configuration.admin import people_changes, people_lists
@@ -191,8 +191,12 @@ class Users(admin.ModelAdmin[User]):
     def add(self, request: HttpRequest, form: UserForm) -> HttpResponse:
         user = people_changes.add(form.edit(), actor=actor_of(request))
         self.log_addition(request, user, "Added.")
-        outcome = "and invited" if user.invited_at else "and will be invited when they get their first role"
-        messages.success(request, f"{user} was added, {outcome}.")
+        if user.invited_at:
+            _say_invited(request, [user], before=f"{user} was added. ")
+        else:
+            messages.success(
+                request, f"{user} was added, and will be invited when they get their first role."
+            )
         return self.response_post_save_add(request, user)
 
     def save(self, request: HttpRequest, form: UserForm, user: User) -> HttpResponse:
@@ -205,14 +209,17 @@ class Users(admin.ModelAdmin[User]):
         user.refresh_from_db()
         if labels := [str(form[name].label) for name in form.changed_data]:
             self.log_change(request, user, f"Changed: {', '.join(labels)}.")
-        messages.success(request, f"{user} was {'invited' if '_invite' in request.POST else 'saved'}.")
+        if "_invite" in request.POST:
+            _say_invited(request, [user])
+        else:
+            messages.success(request, f"{user} was saved.")
         return _after(request, orphans) or self.response_post_save_change(request, user)
 
     @admin.action(description="Send the invitation again")
     def send_invitations(self, request: HttpRequest, chosen: QuerySet[User]) -> None:
         users = _limited(chosen)
         people_changes.invite(users, actor=actor_of(request))
-        messages.success(request, f"Invited {counted(len(users), 'user')}.")
+        _say_invited(request, users)
 
     @admin.action(description="Deactivate")
     def deactivate(self, request: HttpRequest, chosen: QuerySet[User]) -> HttpResponse | None:
@@ -244,6 +251,12 @@ class Users(admin.ModelAdmin[User]):
 def _requeue_mail(request: HttpRequest) -> HttpResponse:
     messages.success(request, str(requeueing.requeue(actor=actor_of(request))))
     return redirect(reverse("admin:participants_user_changelist", query={"invitation": "open"}))
+
+
+def _say_invited(request: HttpRequest, users: list[User], before: str = "") -> None:
+    to = users[0].email if len(users) == 1 else counted(len(users), "user")
+    level = messages.SUCCESS if prospects.is_set_up() else messages.WARNING
+    messages.add_message(request, level, before + prospects.of_invitations(len(users), to))
 
 
 def _limited(chosen: QuerySet[User]) -> list[User]:
