@@ -30,6 +30,8 @@ class EncryptedSession(Session, smtplib.SMTP_SSL):
 
 
 class SmtpBackend(EmailBackend):
+    ssl_context: ssl.SSLContext  # Django makes it, and its type stubs leave it out.
+
     def open(self) -> bool:
         if self.connection and self.connection.sock:  # Some servers hang up after a refusal.
             return False
