@@ -1,4 +1,4 @@
-# Settings go in .env beside this file; see docs/deployment.md.
+# Settings go in .env beside this file; see docs/settings.md.
 
 x-product: &product
   build: .
