@@ -11,6 +11,7 @@ from shibumi_roles import data_folder, environment
 os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
 for _name in ("DATABASE_URL", "EMAIL_URL", "SECRET_KEY", "DEFAULT_FROM_EMAIL", "SHIBUMI_INVITATION_DOMAINS"):
     os.environ.pop(_name, None)
+os.environ.pop("SHIBUMI_MAILS_PER_MINUTE", None)
 # The command tells the processes that it starts its own address this way.
 if not re.fullmatch(r"http://127\.0\.0\.1:[0-9]{1,5}", environment.text("SITE_URL")):
     os.environ.pop("SITE_URL", None)
