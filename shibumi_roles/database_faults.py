@@ -25,6 +25,13 @@ def lack_of_unicode() -> str | None:
     return None
 
 
+def require_reachable() -> None:
+    """Connect outside the pool, which would retry an unreachable server and then name no cause."""
+    if connection.vendor == "postgresql":
+        with connection.wrap_database_errors:
+            connection.Database.connect(**connection.get_connection_params()).close()  # type: ignore[attr-defined]
+
+
 def database_trouble(error: DatabaseError) -> str | None:
     """None for the kinds that are faults in this program, whose traceback is worth having."""
     cause = _lack_of_rights(error)

@@ -12,6 +12,7 @@ from django.db import connection, transaction
 from shibumi_roles.backups import archive, last_backup, sequences, tables
 from shibumi_roles.backups.archive import Table
 from shibumi_roles.backups.progress import shown
+from shibumi_roles.database_faults import require_reachable
 from shibumi_roles.databases import described
 from workitems.errors import Invalid, NotFound
 
@@ -44,9 +45,7 @@ def _heading(model: tables.Model) -> Table:
 def _snapshot() -> Iterator[None]:
     database: Any = connection
     if connection.vendor == "postgresql":
-        # The pool would retry an unreachable server in silence, and then name no cause.
-        with connection.wrap_database_errors:
-            database.Database.connect(**connection.get_connection_params()).close()
+        require_reachable()
         with transaction.atomic(durable=True), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield

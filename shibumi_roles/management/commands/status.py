@@ -6,6 +6,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from shibumi_roles import databases
 from shibumi_roles.backups import tables
+from shibumi_roles.database_faults import require_reachable
 from shibumi_roles.management import base
 from shibumi_roles.status import mail, report
 from workitems.text import listed
@@ -19,6 +20,7 @@ class Command(base.Command):
         parser.add_argument("--test-mail", metavar="ADDRESS", help="first send a test mail to this address")
 
     def handle(self, *, test_mail: str | None, **options: Any) -> None:
+        require_reachable()
         _require_up_to_date()
         if test_mail is not None:
             self.stdout.write(mail.send_test(test_mail) + "\n\n")

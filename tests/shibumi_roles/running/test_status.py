@@ -1,5 +1,7 @@
 import time
 
+from tests.shibumi_roles.running.conftest import Installation
+
 FILL = """
 from django.contrib.sessions.backends.db import SessionStore
 from django.core.cache import cache
@@ -39,3 +41,10 @@ def test_status_follows_a_real_worker_which_purges_what_has_expired(installation
     assert left.splitlines() == ["lasting live worker-heartbeat", "3600"]
     stopped = installation.run("status")
     assert (stopped.returncode, "was stopped" in stopped.stdout) == (1, True)
+
+
+def test_status_names_the_cause_when_the_database_is_down(tmp_path):
+    result = Installation(tmp_path, f"postgres:///roles?host={tmp_path}").run("status")
+    assert result.returncode == 1
+    [line] = result.stderr.splitlines()
+    assert "No such file or directory" in line
