@@ -15,7 +15,7 @@ from participants.review import matrix
 from participants.review.flags import flags
 from participants.review.survey import Survey, survey
 from participants.views.replies import Request
-from shibumi_roles.downloads import download_view, whole_file
+from shibumi_roles.downloads import download_view, require_room, whole_file
 from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_text, worksheet_text
 from shibumi_roles.sheets.extract import Cell
 from workitems.errors import Invalid, LimitExceeded
@@ -23,8 +23,8 @@ from workitems.errors import Invalid, LimitExceeded
 PAIR_HEADERS: list[Cell] = ["ID", "Parent", "Item", "Person", "Address", "Level", "Held", "Source"]
 ITEM_HEADERS = ("ID", "Item")
 ROWS_A_CHUNK = 2_000
-# A file is whole before its first byte is sent, so it must be written within one request's time.
-MOST_PAIRS = 10_000_000
+SHORTEST_ROW_BYTES = 30
+# A workbook is slow to write, and must be whole within one request's time.
 MOST_FILLED_CELLS = 1_000_000
 DEEPEST_INDENT = 15
 COLOURS = {"Admin": ("#1F4FC4", "#DFE8FD"), "Edit": ("#146C3A", "#DDF3E5"), "View": ("#7D4E00", "#FDF0D2")}
@@ -36,7 +36,7 @@ def export(request: Request, item_id: int) -> HttpResponseBase:
     found, kind = survey(request.user, item_id), request.GET.get("format", "csv")
     name = f"{slugify(found.item.name, allow_unicode=True)[:80] or 'item'}-access.{kind}"
     if kind == "csv":
-        return whole_file(name, lambda file: file.writelines(csv_chunks(found)))
+        return whole_file(name, lambda file: write_csv(found, file))
     if kind != "xlsx":
         raise Invalid("The format of an export is csv or xlsx.")
     return whole_file(name, lambda file: write_xlsx(found, file))
@@ -46,12 +46,15 @@ def _pairs_with_access(found: Survey, reaches: Iterable[Counter[int]]) -> int:
     return sum(len(found.places) - counts[matrix.NO_ACCESS] for counts in reaches)
 
 
+def write_csv(found: Survey, file: IO[bytes]) -> None:
+    count = _pairs_with_access(found, (matrix.reach(found, who) for who in found.users))
+    require_room(count * SHORTEST_ROW_BYTES)
+    for chunk in csv_chunks(found):
+        require_room(len(chunk), written=file.tell())
+        file.write(chunk)
+
+
 def csv_chunks(found: Survey) -> Iterator[bytes]:
-    if (count := _pairs_with_access(found, (matrix.reach(found, who) for who in found.users))) > MOST_PAIRS:
-        raise LimitExceeded(
-            f"A CSV file takes {MOST_PAIRS:,} pairs with access. This review has {count:,}. "
-            "Export one branch at a time."
-        )
     yield csv_text([PAIR_HEADERS]).encode("utf-8-sig")
     pairs = _pairs(found)
     while rows := list(islice(pairs, ROWS_A_CHUNK)):

@@ -1,12 +1,16 @@
 """A download is whole or it is an error, and nothing in it turns into a formula."""
 
 import csv
+import errno
 import io
 import re
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from django.db import OperationalError
 
+from shibumi_roles import downloads
 from shibumi_roles.sheets import exporting, extract, importing, review
 from shibumi_roles.sheets.escaping import csv_safe
 from tests.factories import give, revise
@@ -46,11 +50,29 @@ def test_an_export_that_fails_halfway_is_an_error_with_no_rows(scene, monkeypatc
     assert scene.program.name not in response.text
 
 
-def test_a_review_too_large_to_write_is_refused_with_a_way_out(scene, monkeypatch):
-    monkeypatch.setattr(review, "MOST_PAIRS", 4)
-    visitor = Visitor(scene.owner, htmx=False)
-    assert visitor.get("review_export", scene.milestone).getvalue().count(b"\n") == 5
-    assert "This review has 8. Export one branch" in text_of(visitor.get("review_export", scene.project))
+def review_with_room(scene, *free_bytes):
+    readings = [SimpleNamespace(free=free) for free in free_bytes]
+    with mock.patch.object(downloads.shutil, "disk_usage", side_effect=readings):
+        return Visitor(scene.owner, htmx=False).get("review_export", scene.project)
+
+
+def test_a_review_is_refused_only_when_the_disk_lacks_room(scene):
+    assert review_with_room(scene, 5000, 5000, 5000).getvalue().count(b"\n") == 9
+    assert "has no room for this file" in text_of(review_with_room(scene, 200))
+    assert "has no room for this file" in text_of(review_with_room(scene, 5000, 5000, 200))
+
+
+def test_no_number_of_pairs_is_too_many_for_a_disk_with_room(scene, monkeypatch):
+    monkeypatch.setattr(review, "_pairs_with_access", lambda *_: 10**9)
+    assert review_with_room(scene, *[10**12] * 3).status_code == 200
+
+
+@pytest.mark.parametrize(("route", "module"), [("export", exporting), ("review_export", review)])
+def test_a_disk_that_fills_up_is_named_as_the_cause(scene, monkeypatch, route, module):
+    monkeypatch.setattr(module, "csv_text", mock.Mock(side_effect=OSError(errno.ENOSPC, "No space")))
+    response = Visitor(scene.owner, htmx=False).get(route, scene.program, format="csv")
+    assert response.status_code == 422
+    assert "has no room for this file" in text_of(response)
 
 
 @pytest.fixture
