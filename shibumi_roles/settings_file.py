@@ -2,6 +2,7 @@
 
 import os
 import re
+from difflib import get_close_matches
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -12,6 +13,31 @@ from shibumi_roles import environment
 FOR_EVERY_USER = Path("/etc/shibumi-roles/settings.env")
 LINE = re.compile(r"(?:export\s+)?([A-Z][A-Z0-9_]*)\s*=\s*([^\0]*)")
 QUOTED = re.compile(r"""(["'])(.*)\1""")
+NAMES = (
+    "DATABASE_URL",
+    "DEBUG",
+    "DEFAULT_FROM_EMAIL",
+    "EMAIL_URL",
+    "SECRET_KEY",
+    "SHIBUMI_API_REQUESTS_PER_MINUTE",
+    "SHIBUMI_BACKUP_WARNING_DAYS",
+    "SHIBUMI_DATA_DIR",
+    "SHIBUMI_INVITATIONS_PER_HOUR",
+    "SHIBUMI_INVITATION_DOMAINS",
+    "SHIBUMI_MAILS_PER_MINUTE",
+    "SHIBUMI_MAIL_OAUTH_CLIENT_ID",
+    "SHIBUMI_MAIL_OAUTH_CLIENT_SECRET",
+    "SHIBUMI_MAIL_OAUTH_SCOPE",
+    "SHIBUMI_MAIL_OAUTH_TOKEN_URL",
+    "SHIBUMI_OIDC_CLIENT_ID",
+    "SHIBUMI_OIDC_CLIENT_SECRET",
+    "SHIBUMI_OIDC_ISSUER",
+    "SHIBUMI_OIDC_LABEL",
+    "SHIBUMI_PROXY_COUNT",
+    "SHIBUMI_REQUIRE_MFA",
+    "SHIBUMI_SETTINGS_FILE",
+    "SITE_URL",
+)
 
 
 def load() -> Path | None:
@@ -51,6 +77,8 @@ def _parse(content: str, path: Path) -> dict[str, str]:
         if not (match := LINE.fullmatch(line)):
             raise ImproperlyConfigured(f"{place} must look like NAME=value.")
         name, value = match.groups()
+        if meant := _meant_by(name):
+            raise ImproperlyConfigured(f"{place} sets {name}, which is no setting. Did you mean {meant}?")
         if quoted := QUOTED.fullmatch(value):
             value = quoted[2]
         elif value.startswith(("'", '"')):
@@ -61,3 +89,13 @@ def _parse(content: str, path: Path) -> dict[str, str]:
             raise ImproperlyConfigured(f"{place} must give {name} as a full path.")
         values[name] = value
     return values
+
+
+def _meant_by(name: str) -> str | None:
+    """The setting that a name misspells. Names unlike any of ours, such as PGPASSWORD, are for libraries."""
+    if name in NAMES:
+        return None
+    by_ending = {known.removeprefix("SHIBUMI_"): known for known in NAMES}
+    likeness = 0 if name.startswith("SHIBUMI_") else 0.8
+    close = get_close_matches(name.removeprefix("SHIBUMI_"), by_ending, 1, likeness)
+    return by_ending[close[0]] if close else None

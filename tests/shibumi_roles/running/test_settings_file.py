@@ -1,4 +1,6 @@
 import os
+import re
+from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -57,6 +59,10 @@ def test_a_named_file_comes_before_the_users_and_that_before_the_machines(file, 
         ("SECRET_KEY='hunter2", "quote"),
         ("SECRET_KEY=hunter2 # new in May", "comment"),
         ("SHIBUMI_DATA_DIR=data", "full path"),
+        ("DATABSE_URL=postgres://me:hunter2@db.example.com/roles", "mean DATABASE_URL"),
+        ("EMAIL_ULR=smtp://me:hunter2@mail.example.com", "mean EMAIL_URL"),
+        ("REQUIRE_MFA=on", "mean SHIBUMI_REQUIRE_MFA"),
+        ("SHIBUMI_SECRET_KEY=hunter2", "mean SECRET_KEY"),
     ],
 )
 def test_a_bad_line_is_named_but_not_repeated(file, line, cause):
@@ -64,6 +70,14 @@ def test_a_bad_line_is_named_but_not_repeated(file, line, cause):
     with pytest.raises(ImproperlyConfigured, match=f"Line 2 of {file} .*{cause}") as refusal:
         settings_file.load()
     assert "hunter2" not in str(refusal.value)
+
+
+def test_the_file_takes_every_setting_that_the_program_names_and_those_of_libraries(file):
+    source = "".join(path.read_text() for path in Path(settings_file.__file__).parent.rglob("*.py"))
+    ours = set(re.findall(r'"(SHIBUMI_[A-Z_]*[A-Z])"', source))
+    others = {"SSL_CERT_FILE", "PGHOST", "PGSSLMODE", "TMPDIR", "HTTPS_PROXY", "NO_PROXY", "TZ"}
+    file.write_text("".join(f"{name}=/x\n" for name in ours | others))
+    assert settings_file.load() == file
 
 
 def test_a_file_that_cannot_be_read_is_never_passed_over(file):
