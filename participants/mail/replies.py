@@ -39,7 +39,10 @@ def describe(error: BaseException) -> str:
     """The server's own words, where it gave any."""
     if isinstance(error, SMTPRecipientsRefused | SMTPResponseException):
         return reply_line(*_refusal(error))
-    return _storable(str(error) if isinstance(error, Unreachable) else f"{type(error).__name__}: {error}")
+    if isinstance(error, OSError | Unreachable) and str(error):
+        return _storable(getattr(error, "strerror", None) or str(error))
+    # A fault of our own, whose kind is what someone who reports it will need.
+    return _storable(f"{type(error).__name__}: {error}")
 
 
 def reply_line(code: int, text: bytes | str) -> str:
