@@ -1,4 +1,4 @@
-"""Add, Manage, Remove All, Replace All and Assign All.
+"""Add, Manage, Remove All, Remove from branch, Leave, Replace All and Assign All.
 
 Roles are given by name or API name. With `dry_run` an action returns its plan and writes nothing.
 With `expect`, the fingerprint of a previewed plan, it refuses to do anything else.
@@ -11,10 +11,12 @@ from participants import assigning, last_admin, people, planning
 from participants.actors import Actor
 from participants.changes import changing
 from participants.mentions import Mention
-from participants.models import Action
+from participants.models import Action, User
 from participants.planning import Scope
 from participants.plans import Plan
+from workitems.access import fetch
 from workitems.errors import Conflict
+from workitems.schema import schema_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,32 @@ def remove_all(
     )
 
 
+def remove_from_branch(
+    item_id: int, who: Mention, *, actor: Actor, dry_run: bool = False, expect: str | None = None
+) -> Outcome:
+    """Takes the participant's roles on the item and on all its descendants."""
+    return _run(
+        Action.REMOVE_FROM_BRANCH,
+        item_id,
+        lambda s: planning.remove_from_branch(s, who),
+        actor,
+        dry_run,
+        expect,
+    )
+
+
+def leave(item_id: int, *, actor: Actor, dry_run: bool = False, expect: str | None = None) -> Outcome:
+    """Gives up the actor's own roles on the item. It takes no right to manage roles."""
+
+    def plan_for(user: User) -> Plan:
+        item, _ = fetch(user, item_id)
+        plan = planning.leave(user, item)
+        last_admin.require_kept(plan, [schema_of(item.app)], user)
+        return plan
+
+    return _carry_out(Action.LEAVE, item_id, plan_for, actor, dry_run, expect)
+
+
 def replace_all(
     item_id: int,
     who: Mention,
@@ -104,10 +132,23 @@ def _run(
     dry_run: bool,
     expect: str | None = None,
 ) -> Outcome:
+    return _carry_out(
+        action, item_id, lambda user: _checked(Scope.of(user, item_id), planner), actor, dry_run, expect
+    )
+
+
+def _carry_out(
+    action: Action,
+    item_id: int,
+    plan_for: Callable[[User], Plan],
+    actor: Actor,
+    dry_run: bool,
+    expect: str | None,
+) -> Outcome:
     if dry_run:
-        return Outcome(_checked(Scope.of(actor.user, item_id), planner))
+        return Outcome(plan_for(actor.user))
     with changing(actor, action, item_ids=[item_id]) as change:
-        plan = _checked(Scope.of(change.user, item_id), planner)
+        plan = plan_for(change.user)
         if expect is not None and expect != plan.fingerprint:
             raise PlanChanged
         assigning.apply(change, plan)

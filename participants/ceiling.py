@@ -2,13 +2,20 @@
 
 from collections.abc import Collection, Iterable
 
+from django.db.models import Exists, OuterRef, Q
+
 from participants.held import NO_ROLES, held_roles
-from participants.models import User
-from workitems.access import access_to_each
-from workitems.errors import Forbidden, Refusal
-from workitems.models import AccessLevel, Role
-from workitems.rights import MANAGE_ROLES
+from participants.models import Assignment, User
+from participants.people import Participant, users_to_name
+from workitems.access import access_to_each, granted, items_by_user, reaches
+from workitems.errors import Forbidden
+from workitems.models import AccessLevel, Ancestry, Role
+from workitems.rights import MANAGE_ROLES, Right
 from workitems.schema import Schema
+from workitems.sql import finds
+from workitems.text import listed
+
+MOST_GIVERS_NAMED = 3
 
 
 class Ceiling:
@@ -19,40 +26,99 @@ class Ceiling:
         self.access = access_to_each(user, item_ids, trashed=True)
         restricted = [role.pk for role in schema.roles.values() if role.restricted]
         self._held = held_roles(user, item_ids, restricted)
+        self._givers: dict[int, dict[int, list[str]]] = {}
 
     def require(self, item_id: int, role: Role) -> None:
-        access = self.access[item_id]
-        access.require(MANAGE_ROLES)
-        self._require_unrestricted(item_id, role)
-        if role.level == AccessLevel.ADMIN and not access.can_manage_admin_roles:
+        if not self.allows(item_id, role):
+            self.access[item_id].require(MANAGE_ROLES)
+            self._require_unrestricted(item_id, role)
             raise Forbidden(f"{role} is an admin-level role. You can manage edit- and view-level roles only.")
 
     def require_on_new_item(self, under_id: int | None, role: Role) -> None:
         """A creator could have been the item's Owner, so only a restricted role is out of reach."""
         if self.user.is_guest:
             raise Forbidden("Guests cannot assign roles.")
-        self._require_unrestricted(under_id, role)
-        if role.restricted and under_id and not self.access[under_id].can_manage_roles:
-            raise Forbidden(f"{role} is a restricted role. Giving it takes the right to manage roles here.")
+        if not self.allows_on_new_item(under_id, role):
+            self._require_unrestricted(under_id, role)
+            raise Forbidden(
+                f"{role} is a restricted role. Giving it takes the right to manage roles here. "
+                f"{self.whom_to_ask(under_id, role)}"
+            )
 
     def allows(self, item_id: int, role: Role) -> bool:
-        try:
-            self.require(item_id, role)
-        except Refusal:
-            return False
-        return True
+        access = self.access[item_id]
+        manages = (
+            access.can_manage_admin_roles if role.level == AccessLevel.ADMIN else access.can_manage_roles
+        )
+        return manages and self._is_trusted_with(item_id, role)
 
     def allows_on_new_item(self, under_id: int | None, role: Role) -> bool:
-        try:
-            self.require_on_new_item(under_id, role)
-        except Refusal:
+        if self.user.is_guest or not self._is_trusted_with(under_id, role):
             return False
-        return True
+        return not (role.restricted and under_id) or self.access[under_id].can_manage_roles
 
     def within(self, item_id: int, roles: Iterable[Role]) -> list[Role]:
         return [role for role in roles if self.allows(item_id, role)]
 
-    def _require_unrestricted(self, item_id: int | None, role: Role) -> None:
+    def whom_to_ask(self, item_id: int | None, role: Role) -> str:
+        """A sentence on who can give or take a restricted role here. It names no holder on a hidden item."""
+        if role.pk not in self._givers:
+            self._givers[role.pk] = _givers(self.user, role, self.access)
+        names = self._givers[role.pk].get(item_id or 0, [])[:MOST_GIVERS_NAMED]
+        return (
+            f"Ask {listed([*(names or ['a holder who manages roles here']), 'an enterprise admin'], 'or')}."
+        )
+
+    def _is_trusted_with(self, item_id: int | None, role: Role) -> bool:
         held = self._held.get(item_id or 0, NO_ROLES).here_or_above
-        if role.restricted and role.pk not in held and not self.user.is_superuser:
-            raise Forbidden(f"{role} is a restricted role. Only its holders can give or take it.")
+        return not role.restricted or role.pk in held or self.user.is_superuser
+
+    def _require_unrestricted(self, item_id: int | None, role: Role) -> None:
+        if not self._is_trusted_with(item_id, role):
+            raise Forbidden(
+                f"{role} is a restricted role. Only its holders can give or take it. "
+                f"{self.whom_to_ask(item_id, role)}"
+            )
+
+
+def above_ceiling(user: User) -> Q:
+    """The opposite of `Ceiling.allows`, as a filter on assignments or events. It is not for guests."""
+    if user.is_superuser:
+        return Q(pk__in=[])
+    above = Ancestry.with_trashed.filter(descendant=OuterRef("item_id"))
+    role = Role.objects.filter(pk=OuterRef("role_id"))
+
+    def lacks(right: Right) -> Q:
+        grants = granted(user, right).filter(content_object=OuterRef("ancestor_id"))
+        return ~Q(finds(above.filter(finds(grants))))
+
+    held = Assignment.objects.filter(
+        user=user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id"))
+    )
+    return (
+        lacks(Right.MANAGE)
+        | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
+        | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(finds(held))))
+    )
+
+
+def _givers(asker: User, role: Role, item_ids: Collection[int]) -> dict[int, list[str]]:
+    """For each item, the role's holders who can manage roles there, the nearest first."""
+    links = Ancestry.objects.filter(
+        reaches(asker, OuterRef("ancestor_id")),
+        descendant_id__among=list(item_ids),
+        ancestor__assignments__role=role,
+    )
+    holder = "ancestor__assignments__user"
+    held = list(links.order_by("depth", holder).values_list("descendant_id", holder))
+    able = users_to_name().filter(is_active=True, is_guest=False, accepted_at__isnull=False)
+    users = able.filter(id__among={user_id for _, user_id in held if user_id}).in_bulk()
+    managed = {
+        user_id: {item_id for some in lists for item_id in some}
+        for user_id, lists in items_by_user({pk for pk, _ in held}, users.values(), Right.MANAGE).items()
+    }
+    found: dict[int, list[str]] = {}
+    for item_id, user_id in dict.fromkeys(held):
+        if item_id in managed.get(user_id, ()):
+            found.setdefault(item_id, []).append(Participant.of_user(users[user_id]).label)
+    return found

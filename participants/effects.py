@@ -10,8 +10,8 @@ from participants.models import Assignment, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, holdings, item_ids_of
 from workitems import tree
-from workitems.models import Ancestry, WorkItem
-from workitems.rights import Right
+from workitems.models import Ancestry, Grant, WorkItem
+from workitems.rights import STORED, Right
 from workitems.schema import Schema
 
 # For each user, the right that their own roles give on each item where they hold one.
@@ -19,14 +19,27 @@ Rights = dict[Participant, dict[int, Right]]
 
 
 @dataclass(frozen=True, slots=True)
+class Shift:
+    """On so many items, a person's right goes from one to another."""
+
+    before: Right
+    after: Right
+    items: int
+
+
+@dataclass(frozen=True, slots=True)
 class Effect:
-    """`before` and `after` are the person's rights on the item where the change is made."""
+    """`before` and `after` are the person's rights on the item where the change is made.
+
+    `shifts` counts all the items by level, the largest count first.
+    """
 
     who: Participant
     before: Right
     after: Right
     rises_on: int
     falls_on: int
+    shifts: tuple[Shift, ...] = ()
 
 
 def of_plan(schema: Schema, item: WorkItem, plan: Plan) -> list[Effect]:
@@ -56,6 +69,26 @@ def of_move(schema: Schema, item: WorkItem, parent: WorkItem | None, roles: Plan
     return _compare(item, (old, _rights(schema, within)), (new, _rights(schema, [*within, *roles.add])))
 
 
+def of_handover(holder: User, successor: Participant) -> list[Effect]:
+    """The successor's effect, then the holder's. No one item is its place, so only the counts matter."""
+    leaving = Participant.of_user(holder)
+    theirs, kept = _granted(leaving), _granted(successor)
+    merged = kept | {item_id: max(right, kept.get(item_id, Right.NONE)) for item_id, right in theirs.items()}
+    after = {successor: merged} if successor.email else {}
+    found = _compare(None, ({}, {leaving: theirs, successor: kept}), ({}, after))
+    if holder.is_superuser and holder.is_active and (everything := WorkItem.objects.count()):
+        lost = Shift(Right.ADMIN, Right.NONE, everything)
+        found.append(Effect(leaving, Right.NONE, Right.NONE, 0, everything, (lost,)))
+    return sorted(found, key=lambda effect: effect.who == leaving)
+
+
+def _granted(who: Participant) -> dict[int, Right]:
+    if not (who.email and who.id):
+        return {}
+    grants = Grant.objects.filter(user_id=who.id, content_object__deletion__isnull=True)
+    return {pk: STORED[name] for pk, name in grants.values_list("content_object_id", "permission__codename")}
+
+
 def _above(item_id: int) -> Iterable[int]:
     return tree.lineage_ids(item_id).filter(depth__gt=0)
 
@@ -78,17 +111,18 @@ def _highest(rights: Rights) -> dict[Participant, Right]:
 State = tuple[dict[Participant, Right], Rights]
 
 
-def _compare(item: WorkItem, before: State, after: State) -> list[Effect]:
+def _compare(item: WorkItem | None, before: State, after: State) -> list[Effect]:
     """Access changes only at items where a role is held, so the subtree is counted in regions below those."""
     people = {who for inherited, own in (before, after) for who in (*inherited, *own) if who.is_active}
     # An enterprise admin may do everything with or without a role.
     admins = set(User.objects.filter(is_superuser=True).values_list("email", flat=True))
     people = {who for who in people if who.email not in admins}
-    marks = {item.pk} | {item_id for _, own in (before, after) for some in own.values() for item_id in some}
+    top = {item.pk} if item else set()
+    marks = top | {item_id for _, own in (before, after) for some in own.values() for item_id in some}
     sizes, lineages = _survey(marks)
     effects = []
     for who in people:
-        mine = {item.pk, *before[1].get(who, ()), *after[1].get(who, ())}
+        mine = {*top, *before[1].get(who, ()), *after[1].get(who, ())}
         regions = Counter({mark: sizes[mark] for mark in mine})
         rights = {}
         for mark in mine:
@@ -96,10 +130,16 @@ def _compare(item: WorkItem, before: State, after: State) -> list[Effect]:
             if lineage[1:]:
                 regions[lineage[1]] -= sizes[mark]
             rights[mark] = [_right(state, who, lineage) for state in (before, after)]
-        rises = sum(regions[mark] for mark, (was, now) in rights.items() if now > was)
-        falls = sum(regions[mark] for mark, (was, now) in rights.items() if now < was)
-        if rises or falls:
-            effects.append(Effect(who, rights[item.pk][0], rights[item.pk][1], rises, falls))
+        counts: Counter[tuple[Right, Right]] = Counter()
+        for mark, (was, now) in rights.items():
+            counts[was, now] += regions[mark]
+        shifts = [Shift(was, now, count) for (was, now), count in counts.items() if was != now and count]
+        if shifts:
+            shifts.sort(key=lambda shift: (-shift.items, -shift.after, -shift.before))
+            rises = sum(shift.items for shift in shifts if shift.after > shift.before)
+            falls = sum(shift.items for shift in shifts) - rises
+            was, now = rights[item.pk] if item else (Right.NONE, Right.NONE)
+            effects.append(Effect(who, was, now, rises, falls, tuple(shifts)))
     return sorted(effects, key=lambda effect: (effect.who.name.casefold(), effect.who.key))
 
 

@@ -3,22 +3,18 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from django.db.models import OuterRef
-
 from participants import assigning, last_admin, named_in_rules, outbox, people, standing
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
-from participants.effects import Effect
+from participants.effects import Effect, of_handover
 from participants.mentions import Mention
 from participants.models import Action, Assignment, EventKind, MessageKind, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, fingerprint_of, holdings_of
 from participants.previews import mailed_by
-from workitems.access import reaches, readable
 from workitems.errors import Invalid, NotFound
-from workitems.models import Ancestry, App, AppGrant, BusinessRule, Grant, WorkItem
-from workitems.rights import STORED, Right
+from workitems.models import App, AppGrant, BusinessRule, WorkItem
 from workitems.schema import schema_of
 
 
@@ -67,7 +63,7 @@ class Handover:
                 (self.estate.holder.pk, self.estate.holder.is_active, self.successor.key),
                 (self.plan.fingerprint, len(self.plan.remove)),
                 [[app.pk for app in apps] for apps in (self.estate.admin_of, self.apps_handed_on)],
-                [(effect.who.key, effect.rises_on, effect.falls_on) for effect in self.effects],
+                [(effect.who.key, effect.shifts) for effect in self.effects],
                 [item.pk for item in self.orphans],
                 [who.key for who in self.mailed],
                 [rule.pk for rule in self.estate.rules],
@@ -77,7 +73,7 @@ class Handover:
 
 def estate_of(user: User, email: str) -> Estate:
     standing.require_enterprise_admin(user)
-    if (holder := User.objects.filter(email=email).first()) is None:
+    if (holder := people.users_to_name().filter(email=email).first()) is None:
         raise NotFound(f"No one has the address {email}.")
     if holder.pk == user.pk:
         raise Invalid("You cannot hand over your own roles. Ask another enterprise admin.")
@@ -116,7 +112,7 @@ def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
         estate,
         arriving,
         plan,
-        _effects(estate.holder, arriving),
+        of_handover(estate.holder, arriving),
         sorted(orphans, key=lambda item: (item.folded_name, item.pk)),
         mailed_by(plan, user) or invited,
     )
@@ -160,28 +156,3 @@ def _apply(change: OpenChange, planned: Handover) -> None:
     for app in planned.estate.admin_of:
         change.record(EventKind.APP_ADMIN, user_id=holder.pk, app=app.pk, new=False)
     assigning.react(change, planned.plan)
-
-
-def _effects(holder: User, successor: Participant) -> list[Effect]:
-    """No one item is the place of a handover, so only the counts say anything."""
-    counts = [
-        (successor, _rises(holder, successor) if successor.email else 0, 0),
-        (Participant.of_user(holder), 0, readable(holder).count()),
-    ]
-    return [
-        Effect(who, Right.NONE, Right.NONE, rises, falls) for who, rises, falls in counts if rises or falls
-    ]
-
-
-def _rises(holder: User, successor: Participant) -> int:
-    """The number of items on which the holder's roles give more than the successor has."""
-    known = User.objects.filter(pk=successor.id or 0).first()
-    gains = []
-    for codename, right in STORED.items():
-        held = Grant.objects.filter(user=holder, permission__codename=codename)
-        links = Ancestry.objects.filter(ancestor_id__in=held.values("content_object_id"))
-        if known:
-            enough = right.usable_by(known.is_guest)
-            links = links.exclude(reaches(known, OuterRef("descendant_id"), enough))
-        gains.append(links.values("descendant_id"))
-    return gains[0].union(*gains[1:]).count()

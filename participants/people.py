@@ -6,9 +6,10 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from participants.keys import ParticipantKey, ParticipantKind
 from participants.mentions import Form, Mention
 from participants.models import Invitation, OpenResource, SearchWord, User
 from workitems.errors import Invalid, LimitExceeded, Refusal
@@ -26,17 +27,39 @@ class Participant:
     is_active: bool = field(default=True, compare=False)
     is_guest: bool = field(default=False, compare=False)
     invitation: Invitation | None = field(default=None, compare=False)
+    has_namesake: bool = field(default=False, compare=False)
 
     @classmethod
     def of_user(cls, user: User) -> "Participant":
-        return cls(user.email, str(user), user.pk, None, user.is_active, user.is_guest, user.invitation)
+        """Only a user from `users_to_name` is known to have a namesake."""
+        standing = (user.is_active, user.is_guest, user.invitation)
+        return cls(user.email, str(user), user.pk, None, *standing, getattr(user, "has_namesake", False))
 
     @classmethod
     def of_open_resource(cls, resource: OpenResource) -> "Participant":
         return cls(f"{resource.app_id}/{resource.key}", resource.name, resource.pk, resource.app_id)
 
     def __str__(self) -> str:
-        return self.name
+        return self.label
+
+    @property
+    def label(self) -> str:
+        """The name, with the address if another user has that name too."""
+        return f"{self.name} ({self.email})" if self.has_namesake and self.name != self.email else self.name
+
+    @property
+    def kind(self) -> ParticipantKind:
+        return ParticipantKind.OPEN_RESOURCE if self.is_open_resource else ParticipantKind.USER
+
+    @property
+    def link_key(self) -> ParticipantKey | None:
+        """How links and forms name them. None until they are stored."""
+        return None if self.id is None else ParticipantKey(self.kind, self.id)
+
+    @property
+    def mention(self) -> Mention:
+        """Exactly this participant, with nothing parsed or tidied."""
+        return Mention(Form.ADDRESS, self.email) if self.email else Mention(Form.OPEN_RESOURCE, self.name)
 
     @property
     def is_open_resource(self) -> bool:
@@ -49,6 +72,9 @@ class Participant:
     @property
     def written(self) -> str:
         """The text that mentions exactly this participant."""
+        if self.email.startswith("'"):
+            # Outside angle brackets, it would be taken for a quotation mark.
+            return f"<{self.email}>"
         return self.email or f"[{self.name}]"
 
     @property
@@ -59,9 +85,18 @@ class Participant:
     @property
     def as_filter(self) -> Q:
         """A filter on assignments or events."""
-        if self.id is None:
-            return Q(pk__in=[])
-        return Q(open_resource_id=self.id) if self.is_open_resource else Q(user_id=self.id)
+        return self.link_key.as_filter if self.link_key else Q(pk__in=[])
+
+
+def shares_name(path: str = "") -> Exists:
+    """Whether another user has the name of the user that `path` leads to, such as "user__"."""
+    alike = User.objects.filter(folded_name=OuterRef(f"{path}folded_name"))
+    return Exists(alike.exclude(pk=OuterRef(f"{path}pk")))
+
+
+def users_to_name() -> QuerySet[User]:
+    """Users whose `Participant.label` tells them from a namesake."""
+    return User.objects.annotate(has_namesake=shares_name())
 
 
 class Directory:
@@ -71,7 +106,7 @@ class Directory:
         pairs = set(ids)
         self._found: dict[tuple[int | None, int | None], Participant] = {}
         if user_ids := [user_id for user_id, _ in pairs if user_id]:
-            for user in User.objects.filter(id__among=user_ids):
+            for user in users_to_name().filter(id__among=user_ids):
                 self._found[user.pk, None] = Participant.of_user(user)
         if resource_ids := [resource_id for _, resource_id in pairs if resource_id]:
             for resource in OpenResource.objects.filter(id__among=resource_ids):
@@ -85,9 +120,10 @@ def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Pa
     """Look up any number of mentions in three queries at most. It writes nothing."""
     addresses = {m.text for m in mentions if m.form is Form.ADDRESS}
     names = {m.text.casefold() for m in mentions if m.form is not Form.ADDRESS}
-    users = {user.email: user for user in User.objects.filter(email__among=addresses)} if addresses else {}
+    users = {user.email: user for user in users_to_name().filter(email__among=addresses)} if addresses else {}
     resources = {r.key: r for r in OpenResource.objects.filter(app=app_id, key__among=names)} if names else {}
     bare = {fold(m.text) for m in mentions if m.form is Form.BARE_NAME and m.text.casefold() not in resources}
+    bare |= {fold(m.name) for m in mentions if m.name and m.text not in users}
     taken = set(
         User.objects.filter(folded_name__among=bare).values_list("folded_name", flat=True) if bare else ()
     )
@@ -95,7 +131,10 @@ def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Pa
     def one(mention: Mention) -> Participant | Refusal:
         text, key = mention.text, mention.text.casefold()
         if mention.form is Form.ADDRESS:
-            return Participant.of_user(users.get(text) or User(email=text, name=mention.name))
+            if text in users:
+                return Participant.of_user(users[text])
+            newcomer = Participant.of_user(User(email=text, name=mention.name))
+            return replace(newcomer, has_namesake=fold(mention.name) in taken)
         if mention.form is Form.BARE_NAME and key not in resources and fold(text) in taken:
             return Invalid(
                 f"{quoted(text)} is a user's name. Give their email address, "

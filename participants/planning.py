@@ -104,6 +104,17 @@ def roles_to_hand_on(scope: Scope, leaving: Participant) -> Plan:
     return _within_ceiling(scope, held, trashed_ids)
 
 
+def remove_from_branch(scope: Scope, who: Mention) -> Plan:
+    return roles_to_hand_on(scope, scope.participant(who))
+
+
+def leave(user: User, item: WorkItem) -> Plan:
+    """No ceiling applies: anyone may give up their own roles."""
+    if held := holdings_of(Participant.of_user(user), Assignment.objects.filter(item=item)):
+        return Plan(remove=held)
+    raise Invalid("You hold no role on this item itself, so there is nothing to give up here.")
+
+
 def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
     leaving, arriving = scope.participant(who), scope.participant(successor)
     if leaving == arriving:
@@ -132,8 +143,13 @@ def _within_ceiling(scope: Scope, held: list[Holding], trashed_ids: frozenset[in
         )
     if not item_ids_of(plan.remove) - trashed_ids:
         names = sorted({roles[holding.role_id].name for holding in plan.shown.skipped})
+        restricted = {roles[h.role_id]: h.item_id for h in plan.shown.skipped if roles[h.role_id].restricted}
+        advice = "".join(
+            f" {role} is a restricted role. {ceiling.whom_to_ask(item_id, role)}"
+            for role, item_id in restricted.items()
+        )
         raise Forbidden(
             f"Nothing can be changed. {held[0].participant} holds only roles that you cannot manage: "
-            f"{listed(names)}."
+            f"{listed(names)}.{advice}"
         )
     return plan

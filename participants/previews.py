@@ -1,6 +1,7 @@
 """What a plan means for people, worked out from the plan that the action itself applies."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from participants import effects
 from participants.effects import Effect
@@ -41,21 +42,31 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Excerpt:
-    """The first few of some holdings, by name."""
+    """Some holdings by name. `lines` has the first few, and a slice names as many as it is asked for."""
 
     lines: list[Line]
     total: int
+    holdings: Sequence[Holding] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, holdings: list[Holding]) -> "Excerpt":
-        first = holdings[:LINES]
-        items = dict(WorkItem.objects.filter(pk__in=[h.item_id for h in first]).values_list("pk", "name"))
-        roles = dict(Role.objects.filter(pk__in=[h.role_id for h in first]).values_list("pk", "name"))
-        return cls(
-            [Line(items.get(item, ""), roles.get(role, ""), who.name) for item, role, who in first],
-            len(holdings),
-        )
+        return cls(_lines(holdings[:LINES]), len(holdings), holdings)
+
+    def __len__(self) -> int:
+        return self.total
+
+    def __getitem__(self, part: slice) -> list[Line]:
+        wanted = self.holdings[part]
+        return self.lines if wanted == self.holdings[:LINES] else _lines(wanted)
 
     @property
     def more(self) -> int:
         return self.total - len(self.lines)
+
+
+def _lines(held: Sequence[Holding]) -> list[Line]:
+    if not held:
+        return []
+    items = dict(WorkItem.objects.filter(id__among=[h.item_id for h in held]).values_list("pk", "name"))
+    roles = dict(Role.objects.filter(pk__in={h.role_id for h in held}).values_list("pk", "name"))
+    return [Line(items.get(item, ""), roles.get(role, ""), who.label) for item, role, who in held]

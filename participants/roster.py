@@ -1,18 +1,20 @@
 """Who takes part in an item: directly, from above, and further down."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import Case, Count, Q, QuerySet, When
 from django.db.models.functions import Coalesce
+from django.utils.text import Truncator
 
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from workitems import tree
+from workitems.access import breadcrumb
 from workitems.models import AccessLevel, Grant, Role, WorkItem
 from workitems.rights import Right
-from workitems.schema import Schema
+from workitems.schema import Schema, schema_of
 from workitems.text import fold, one_line
 
 
@@ -29,9 +31,25 @@ class Reason:
         return self.right.level
 
 
+def higher_access(user: User, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
+    """What to say beside a role of this level on the item, if the user really has more. Otherwise empty."""
+    if not user.is_active or level == AccessLevel.ADMIN:
+        return ""
+    above = next((reason for reason in their_reasons if reason.item != item), None)
+    if user.is_superuser and not (above and above.level == AccessLevel.ADMIN):
+        return "Has Admin as an enterprise admin"
+    if above is None or above.level is None or above.level <= level:
+        return ""
+    if above.role and above.item:
+        return f"Has {above.level.label}: {above.role.name} on {Truncator(above.item.name).chars(60)}"
+    return f"Has {above.level.label} from a higher level"
+
+
 def participant_of(assignment: Assignment) -> Participant:
+    """An assignment annotated with `has_namesake` passes that on."""
     if assignment.user:
-        return Participant.of_user(assignment.user)
+        who = Participant.of_user(assignment.user)
+        return replace(who, has_namesake=True) if getattr(assignment, "has_namesake", False) else who
     assert assignment.open_resource
     return Participant.of_open_resource(assignment.open_resource)
 
@@ -91,6 +109,14 @@ def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int])
     for some in found.values():
         some.sort(key=lambda r: (-(r.level or 0), distance[r.item.pk] if r.item else len(path), -r.right))
     return found
+
+
+def reasons_from_above(viewer: User, item: WorkItem, who: Participant) -> list[Reason]:
+    """What would still let someone open the item without any role on it."""
+    if not (who.id and who.email and who.is_active):
+        return []
+    found = reasons(schema_of(item.app), [*breadcrumb(viewer, item), item], [who.id])[who.id]
+    return [reason for reason in found if reason.item != item]
 
 
 def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[Any, ...]]:

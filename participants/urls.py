@@ -1,7 +1,7 @@
 from django.urls import path
 
 from participants.review.page import review
-from participants.views import as_of, dialogs, handover, picker, why, window
+from participants.views import as_of, dialogs, handover, leaving, picker, renaming, why, window
 
 WINDOW = "items/<int:item_id>/participants/"
 
@@ -11,6 +11,9 @@ urlpatterns = [
     path(WINDOW + "resend/", window.resend, name="resend_invitation"),
     path(WINDOW + "manage/", dialogs.manage, name="manage_roles"),
     path(WINDOW + "remove/", dialogs.remove_all, name="remove_all"),
+    path(WINDOW + "remove-from-branch/", dialogs.remove_from_branch, name="remove_from_branch"),
+    path(WINDOW + "leave/", leaving.leave, name="leave"),
+    path(WINDOW + "rename/", renaming.rename_open_resource, name="rename_open_resource"),
     path(WINDOW + "hand-on/", dialogs.hand_on, name="hand_on"),
     path(WINDOW + "as-of/", as_of.as_of, name="as_of"),
     path(WINDOW + "why/", why.why, name="why"),

@@ -19,7 +19,15 @@ from workitems.text import fold, one_line
 ENTRIES_A_PAGE = 25
 LINES_AN_ENTRY = 5
 # These are worth naming even where they changed one thing.
-NAMED_ACTIONS = {Action.REPLACE_ALL, Action.ASSIGN_ALL, Action.HANDOVER, Action.UNDO, Action.COPY}
+NAMED_ACTIONS = {
+    Action.REMOVE_FROM_BRANCH,
+    Action.LEAVE,
+    Action.REPLACE_ALL,
+    Action.ASSIGN_ALL,
+    Action.HANDOVER,
+    Action.UNDO,
+    Action.COPY,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +70,7 @@ class Entry:
     rules: list[str]
     undone_by: Change | None
     can_undo: bool
+    actor: str = ""
 
     @property
     def day(self) -> date:
@@ -114,6 +123,7 @@ def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entr
             rules=sorted(rules[change.pk] - {"", *(line.rule for line in lines)}),
             undone_by=getattr(change, "undone_by", None),
             can_undo=change.pk in undoable,
+            actor=names.people[change.actor_id, None].label if change.actor_id else "",
         )
 
     return [entry(change) for change in changes if change.pk in by_change]

@@ -23,7 +23,8 @@ class Names:
 
     def __init__(self, scope: Scope, changes: Collection[Change], events: Collection[Event]) -> None:
         self.here = scope.item
-        self.people = Directory((event.user_id, event.open_resource_id) for event in events)
+        actors = [(change.actor_id, None) for change in changes]
+        self.people = Directory([*actors, *((event.user_id, event.open_resource_id) for event in events)])
         self.apps = {schema.app.pk: schema.app.name for schema in scope.schemas}
         self.templates = {pk: one for schema in scope.schemas for pk, one in schema.templates.items()}
         self.attributes = {pk: one for schema in scope.schemas for pk, one in schema.attributes.items()}

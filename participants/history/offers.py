@@ -2,22 +2,23 @@
 
 from collections.abc import Collection
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 
+from participants.ceiling import above_ceiling
 from participants.history.scopes import Scope
-from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Assignment, Change, Event, EventKind, User
-from workitems.access import access_to_each, configurable_apps, granted
-from workitems.models import AccessLevel, Ancestry, EnabledRole, Role, WorkItem
-from workitems.rights import Right
-from workitems.sql import finds
+from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Change, Event, EventKind, User
+from workitems.access import access_to_each, configurable_apps
+from workitems.models import Ancestry, EnabledRole, WorkItem
 
 ROLE_KINDS = [EventKind.ASSIGNED, EventKind.UNASSIGNED]
 
 
 def undoable(scope: Scope, changes: Collection[Change]) -> set[int]:
-    if not scope.names_items:
-        return set()
-    user = scope.user
+    return undoable_by(scope.user, [change.pk for change in changes]) if scope.names_items else set()
+
+
+def undoable_by(user: User, change_ids: Collection[int]) -> set[int]:
     events = Event.objects.filter(change=OuterRef("pk"))
     on_item = Event.objects.filter(item=OuterRef("item_id"))
     later = on_item.filter(change__gt=OuterRef("change_id"))
@@ -29,37 +30,28 @@ def undoable(scope: Scope, changes: Collection[Change]) -> set[int]:
         Exists(on_item.filter(change=OuterRef("change_id"), kind=EventKind.CREATED))
     )
     enabled = EnabledRole.objects.filter(role=OuterRef(OuterRef("role_id")), template=OuterRef("template_id"))
-    deactivated = Exists(User.objects.filter(pk=OuterRef("user_id"), is_active=False))
-    stuck = changed_since | ~Exists(item.filter(Exists(enabled))) | Q(deactivated, kind=EventKind.UNASSIGNED)
+    unassignable = Exists(User.objects.filter(_can_be_given_no_role(), pk=OuterRef("user_id")))
+    stuck = changed_since | ~Exists(item.filter(Exists(enabled))) | Q(unassignable, kind=EventKind.UNASSIGNED)
     moves = events.filter(kind=EventKind.MOVED)
     possible = Change.objects.filter(
         Exists(roles) | Exists(moves),
         ~Exists(events.filter(rule="").exclude(kind__in=UNDOABLE_KINDS)),
-        ~Exists(roles.filter(stuck if user.is_superuser else stuck | _above_ceiling(user))),
+        ~Exists(roles.filter(stuck | above_ceiling(user))),
         ~Exists(moves.filter(Exists(later.filter(kind=EventKind.MOVED)))),
-        id__among=[change.pk for change in changes if change.action in UNDOABLE_ACTIONS],
+        id__among=change_ids,
+        action__in=UNDOABLE_ACTIONS,
         undone_by=None,
     )
     ids = set(possible.values_list("pk", flat=True))
     return ids - _without_a_way_back(user, ids)
 
 
-def _above_ceiling(user: User) -> Q:
-    above = Ancestry.with_trashed.filter(descendant=OuterRef("item_id"))
-    role = Role.objects.filter(pk=OuterRef("role_id"))
-
-    def lacks(right: Right) -> Q:
-        grants = granted(user, right).filter(content_object=OuterRef("ancestor_id"))
-        return ~Q(finds(above.filter(finds(grants))))
-
-    held = Assignment.objects.filter(
-        user=user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id"))
-    )
-    return (
-        lacks(Right.MANAGE)
-        | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
-        | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(finds(held))))
-    )
+def _can_be_given_no_role() -> Q:
+    """The users whom `people.require_assignable` refuses."""
+    if not settings.INVITATION_DOMAINS:
+        return Q(is_active=False)
+    outside = (~Q(email__endswith=f"@{domain}") for domain in settings.INVITATION_DOMAINS)
+    return Q(is_active=False) | Q(*outside, accepted_at=None)
 
 
 def _without_a_way_back(user: User, change_ids: Collection[int]) -> set[int]:

@@ -22,6 +22,9 @@ HEADLINES = {
     Action.ADD: ("added participants", "to"),
     Action.MANAGE: ("changed roles", "on"),
     Action.REMOVE_ALL: ("used Remove All", "on"),
+    Action.REMOVE_FROM_BRANCH: ("used Remove from branch", "on"),
+    Action.LEAVE: ("gave up their roles", "on"),
+    Action.RENAME_RESOURCE: ("renamed an open resource", ""),
     Action.REPLACE_ALL: ("used Replace All", "on"),
     Action.ASSIGN_ALL: ("used Assign All", "on"),
     Action.HANDOVER: ("handed over someone’s roles", ""),
@@ -43,6 +46,7 @@ TOTALS = {
     EventKind.UNASSIGNED: ("role", "taken away"),
     EventKind.VALUE_SET: ("value", "set"),
     EventKind.RENAMED: ("item", "renamed"),
+    EventKind.RESPELLED: ("open resource", "renamed"),
     EventKind.MOVED: ("item", "moved"),
     EventKind.LEFT: ("item", "moved out"),
     EventKind.DELETED: ("item", "deleted"),
@@ -96,6 +100,8 @@ def sentence(event: Event, names: Names) -> SafeString:
             return format_html("created {}{}", item, _place("under", data["parent"], names))
         case EventKind.RENAMED:
             return format_html("renamed {} from {} to {}", item, quoted(data["old"]), quoted(data["new"]))
+        case EventKind.RESPELLED:
+            return format_html("renamed the open resource {} to {}", quoted(data["old"]), quoted(data["new"]))
         case EventKind.VALUE_SET:
             return _value_set(event, names)
         case EventKind.MOVED:
@@ -198,7 +204,7 @@ def _who(event: Event, names: Names) -> SafeString:
     who = names.people[event.user_id, event.open_resource_id]
     if who.is_open_resource:
         return format_html('<b class="open-resource" title="Open resource">{}</b>', who.name)
-    return format_html('<b title="{}">{}</b>', who.email, who.name)
+    return format_html('<b title="{}">{}</b>', who.email, who.label)
 
 
 def _item(item_id: int | None, names: Names) -> SafeString:

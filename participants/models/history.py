@@ -20,6 +20,9 @@ class Action(models.TextChoices):
     ADD = "add"
     MANAGE = "manage"
     REMOVE_ALL = "remove_all", "Remove All"
+    REMOVE_FROM_BRANCH = "remove_from_branch", "Remove from branch"
+    LEAVE = "leave"
+    RENAME_RESOURCE = "rename_resource", "Rename"
     REPLACE_ALL = "replace_all", "Replace All"
     ASSIGN_ALL = "assign_all", "Assign All"
     HANDOVER = "handover"
@@ -43,6 +46,7 @@ class EventKind(models.TextChoices):
     UNASSIGNED = "unassigned"
     CREATED = "created"  # parent
     RENAMED = "renamed"  # old, new
+    RESPELLED = "respelled"  # old, new: an open resource's name, of which only the capitals changed
     VALUE_SET = "value_set"  # attribute, old, new
     MOVED = "moved"  # old, new: the parents; restricted: the restricted roles with new holders, if any
     LEFT = "left"  # child, restricted; recorded on the old parent
@@ -61,6 +65,9 @@ UNDOABLE_ACTIONS = {
     Action.ADD,
     Action.MANAGE,
     Action.REMOVE_ALL,
+    Action.REMOVE_FROM_BRANCH,
+    Action.LEAVE,
+    Action.RENAME_RESOURCE,
     Action.REPLACE_ALL,
     Action.ASSIGN_ALL,
     Action.EDIT,

@@ -6,19 +6,21 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from participants import actions, mentions, planning, roster
+from participants import actions, people, planning, roster
 from participants.ceiling import Ceiling
 from participants.mentions import Mention
+from participants.models import User
 from participants.people import Participant
 from participants.planning import Scope
 from participants.plans import Plan, holdings_of
 from participants.previews import Excerpt, Preview
 from participants.views import sentences
+from participants.views.naming import named_holder
 from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, again, form_view
 from participants.views.window import changed
-from workitems.access import breadcrumb
 from workitems.errors import Invalid, Refusal
+from workitems.models import Role
 from workitems.text import quoted
 
 
@@ -45,11 +47,14 @@ def manage(request: Request, item_id: int) -> HttpResponse:
     held = {scope.schema.roles[h.role_id].api_name for h in holdings_of(participant, scope.here)}
     ticked = (held - (was - now)) | (now - was)
     ceiling = Ceiling(request.user, scope.schema, [item_id])
+    enabled = scope.schema.roles_on(scope.item.template_id)
     roles = [
-        (role, role.api_name in held, role.api_name in ticked, ceiling.allows(item_id, role))
-        for role in scope.schema.roles_on(scope.item.template_id)
+        (role, role.api_name in held, role.api_name in ticked, _lock(scope, ceiling, role, participant, held))
+        for role in enabled
     ]
     context = _context(scope, "Manage Roles", participant, roles=roles, stale=stale)
+    level = min((role.level for role in enabled if role.api_name in held), default=0)
+    context["higher"] = sentences.higher_access(scope.user, scope.item, level, [participant])
     if was != now:
         try:
             plan = actions.manage(
@@ -88,6 +93,32 @@ def remove_all(request: Request, item_id: int) -> HttpResponse:
 
 
 @form_view
+def remove_from_branch(request: Request, item_id: int) -> HttpResponse:
+    scope, who = _scope_and_mention(request, item_id)
+    actor, stale = actor_of(request), None
+    # Nothing is taken that was not shown.
+    if request.method == "POST" and (expect := request.POST.get("expect")):
+        try:
+            outcome = actions.remove_from_branch(item_id, who, actor=actor, expect=expect)
+            message = sentences.removed_from_branch(outcome.plan, scope.schema)
+            return changed(request, scope.item, message, outcome.change_id)
+        except actions.PlanChanged as refusal:
+            stale = refusal
+    participant = _holder(scope, who)
+    context = _context(scope, "Remove from branch", participant, stale=stale)
+    try:
+        plan = actions.remove_from_branch(item_id, who, actor=actor, dry_run=True).plan
+        context |= _previewed(scope, plan) | {
+            "going": Excerpt.of(plan.shown.remove),
+            "staying": Excerpt.of(plan.shown.skipped),
+            "above": roster.reasons_from_above(scope.user, scope.item, participant),
+        }
+    except Refusal as refusal:
+        context["refusal"] = refusal
+    return _answer(request, "participants/remove_from_branch.html", context)
+
+
+@form_view
 def hand_on(request: Request, item_id: int) -> HttpResponse:
     """Replace All for a user, Assign All for an open resource."""
     scope, who = _scope_and_mention(request, item_id)
@@ -109,7 +140,7 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
         plan, context["successor"] = full, scope.participant(successor)
         if request.method == "POST":
             outcome = act(item_id, who, successor, actor=actor, expect=expect)
-            message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].name)
+            message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].label)
             return changed(request, scope.item, message, outcome.change_id)
     except actions.PlanChanged as refusal:
         context |= {"stale": refusal, "chosen": [context["successor"]]}
@@ -129,7 +160,18 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
 
 def _scope_and_mention(request: Request, item_id: int) -> tuple[Scope, Mention]:
     scope = Scope.of(request.user, item_id)
-    return scope, mentions.parse_one(request.POST.get("who") or request.GET.get("who", ""))
+    return scope, named_holder(request, scope)
+
+
+def _lock(scope: Scope, ceiling: Ceiling, role: Role, participant: Participant, held: set[str]) -> str:
+    """Why this role cannot be ticked or unticked. Empty if it can."""
+    if not ceiling.allows(scope.item.pk, role):
+        if role.restricted:
+            return f"Restricted. {ceiling.whom_to_ask(scope.item.pk, role)}"
+        return "Needs admin access"
+    if role.api_name in held or people.is_assignable(participant):
+        return ""
+    return "Cannot be invited" if participant.is_active else "Deactivated"
 
 
 def _holder(scope: Scope, who: Mention) -> Participant:
@@ -152,17 +194,9 @@ def _successor(request: Request, scope: Scope) -> Mention:
 
 def _what_remains(scope: Scope, participant: Participant, plan: Plan) -> dict[str, Any]:
     below = scope.here_and_below.filter(item__deletion__isnull=True).exclude(item=scope.item)
-    above = []
-    if participant.id and participant.email:
-        path = [*breadcrumb(scope.user, scope.item), scope.item]
-        above = [
-            r
-            for r in roster.reasons(scope.schema, path, [participant.id])[participant.id]
-            if r.item != scope.item
-        ]
     return {
         "locked": sentences.role_names(plan.skipped, scope.schema),
-        "above": above,
+        "above": roster.reasons_from_above(scope.user, scope.item, participant),
         "below": Excerpt.of(holdings_of(participant, below)),
     }
 
@@ -172,7 +206,10 @@ def _previewed(scope: Scope, plan: Plan) -> dict[str, Any]:
 
 
 def _context(scope: Scope, title: str, participant: Participant, **more: Any) -> dict[str, Any]:
-    return {"title": title, "item": scope.item, "subject": participant.name, "who": participant, **more}
+    more["is_enterprise_admin"] = User.objects.filter(
+        email=participant.email, is_superuser=True, is_active=True
+    ).exists()
+    return {"title": title, "item": scope.item, "subject": participant.label, "who": participant, **more}
 
 
 def _answer(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:

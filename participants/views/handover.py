@@ -17,6 +17,7 @@ from participants.mentions import Form, Mention
 from participants.models import User
 from participants.people import Participant
 from participants.previews import Excerpt
+from participants.views.naming import named_user
 from participants.views.picker import Option
 from participants.views.replies import Request, actor_of, again, form_view, go
 from workitems.errors import Invalid, Refusal
@@ -43,7 +44,8 @@ def page(request: Request) -> HttpResponse:
     sent, posted = request.POST or request.GET, request.method == "POST"
     context: dict[str, Any] = {}
     try:
-        leaving = _one(sent.getlist("who"), strict=posted)
+        named = named_user(request)
+        leaving = Participant.of_user(named).mention if named else _one(sent.getlist("who"), strict=posted)
         if leaving is None:
             return render(request, "participants/handover.html", context)
         estate = handover.estate_of(request.user, leaving.text)
@@ -126,7 +128,7 @@ def _sentence(done: Handover, in_rules: bool) -> str:
     handed = counted(len(done.plan.remove), "role")
     if done.apps_handed_on:
         handed += f" and {counted(len(done.apps_handed_on), 'app')}"
-    said = f"Handed {handed} to {done.successor}. {done.estate.holder} is deactivated."
+    said = f"Handed {handed} to {done.successor}. {Participant.of_user(done.estate.holder)} is deactivated."
     if not done.estate.rules:
         return said
     rules = counted(len(done.estate.rules), "business rule")

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_http_methods
 from django_htmx.middleware import HtmxDetails
 
 from participants.actors import Actor
+from participants.history.offers import undoable_by
 from participants.models import User, Via
 from workitems.access import access_to
 from workitems.limits import LARGEST_ID
@@ -50,13 +51,14 @@ def done(
 ) -> HttpResponse:
     """Close the dialog, say what happened and refresh the page. Without HTMX, go `back` or to the item.
 
-    With `undo`, the id of a change, the status line offers to undo it.
+    With `undo`, the id of a change, the status line offers to undo it, if that can work.
     """
     access = access_to(request.user, item.pk)
     if not access.level:
         sentences = (message, f"You no longer have access to {item.name}.")
         return go(request, "/", " ".join(_shortened(one, MOST_MESSAGE_BYTES // 2 - 1) for one in sentences))
-    undo = undo if access.can_manage_roles else None
+    if undo and not (access.can_manage_roles and undoable_by(request.user, [undo])):
+        undo = None
     if not request.htmx:
         return go(request, back or item.get_absolute_url(), message, undo=undo)
     said = {"message": _shortened(message), "undo": _undo_url(undo)}

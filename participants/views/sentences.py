@@ -2,9 +2,14 @@
 
 from collections.abc import Iterable
 
+from participants import roster
 from participants.mail import prospects
+from participants.models import User
+from participants.people import Participant
 from participants.plans import Holding, Plan, item_ids_of
-from workitems.schema import Schema
+from workitems.access import breadcrumb
+from workitems.models import WorkItem
+from workitems.schema import Schema, schema_of
 from workitems.text import counted, listed
 
 MOST_NAMED = 3
@@ -34,20 +39,49 @@ def removed(plan: Plan, schema: Schema) -> str:
     return f"Removed {names(plan.remove)} as {role_names(plan.remove, schema)}.{_staying(plan, schema)}"
 
 
+def removed_from_branch(plan: Plan, schema: Schema) -> str:
+    plan = plan.shown
+    return f"Removed {names(plan.remove)} from {_extent(plan)}.{_staying(plan, schema)}"
+
+
+def renamed(plan: Plan, schema: Schema, old: str, new: str) -> str:
+    staying = _staying(plan.shown, schema).replace(":", " under the old name:", 1)
+    return f"Renamed {old} to {new}.{staying}"
+
+
+def higher_access(viewer: User, item: WorkItem, level: int, holders: Iterable[Participant]) -> str:
+    """Who among them has more on the item than a role of this level gives. Empty if no one has."""
+    stored = {who.id: who for who in holders if who.id and who.email}
+    if not stored:
+        return ""
+    reasons = roster.reasons(schema_of(item.app), [*breadcrumb(viewer, item), item], list(stored))
+    said = [
+        f"{stored[user.pk].label} {higher[0].lower()}{higher[1:]}."
+        for user in User.objects.filter(id__among=list(stored)).order_by("pk")
+        if (higher := roster.higher_access(user, level, item, reasons[user.pk]))
+    ]
+    return (
+        " ".join(said) if len(said) <= MOST_NAMED else f"{len(said):,} of them have a higher level already."
+    )
+
+
 def handed_on(plan: Plan, schema: Schema, successor: str) -> str:
     plan = plan.shown
-    moved = f"{counted(len(plan.remove), 'role')} on {counted(len(item_ids_of(plan.remove)), 'item')}"
-    return f"Handed {moved} from {names(plan.remove)} to {successor}.{_staying(plan, schema)}"
+    return f"Handed {_extent(plan)} from {names(plan.remove)} to {successor}.{_staying(plan, schema)}"
 
 
 def names(holdings: Iterable[Holding]) -> str:
     who = list(dict.fromkeys(holding.participant for holding in holdings))
-    return listed([one.name for one in who]) if len(who) <= MOST_NAMED else f"{len(who):,} participants"
+    return listed([one.label for one in who]) if len(who) <= MOST_NAMED else f"{len(who):,} participants"
 
 
 def role_names(holdings: Iterable[Holding], schema: Schema) -> str:
     role_ids = {holding.role_id for holding in holdings}
     return listed([role.name for role in schema.roles.values() if role.pk in role_ids])
+
+
+def _extent(plan: Plan) -> str:
+    return f"{counted(len(plan.remove), 'role')} on {counted(len(item_ids_of(plan.remove)), 'item')}"
 
 
 def _staying(plan: Plan, schema: Schema) -> str:

@@ -1,12 +1,15 @@
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from participants import mentions, roster
+from participants.keys import ParticipantKey
 from participants.models import Assignment, User
 from participants.people import Participant
 from participants.plans import holdings_of
 from participants.previews import Excerpt
+from participants.views.naming import named_user
 from participants.views.replies import Request
 from workitems import tree
 from workitems.access import access_to, breadcrumb, fetch, grants_reaching
@@ -14,6 +17,8 @@ from workitems.errors import Forbidden, Invalid
 from workitems.models import WorkItem
 from workitems.rights import SEE_PEOPLE, Access
 from workitems.schema import schema_of
+
+OUTSIDE_THE_WINDOW = "Only someone who manages roles here can ask about people outside this window."
 
 
 @require_safe
@@ -27,6 +32,13 @@ def why(request: Request, item_id: int) -> HttpResponse:
         address = mentions.parse_one(written[-1]).text if written else ""
     except Invalid:
         address = ""
+    if key := request.GET.get("participant"):
+        # A key comes from a row of the window. Trying others must not list the installation's users.
+        near = Q(item_id__in=tree.lineage_ids(item.pk)) | Q(item_id__in=tree.subtree_ids(item.pk))
+        is_near = Assignment.objects.filter(near, ParticipantKey.parse(key).as_filter).exists()
+        if not (is_near and (named := named_user(request))):
+            raise Forbidden(OUTSIDE_THE_WINDOW if not access.can_manage_roles else "They hold no role here.")
+        address = named.email
     if address:
         user = _askable(request.user, item, access, address)
         context |= {"address": address} | (_explained(request.user, item, access, user) if user else {})
@@ -40,7 +52,7 @@ def _askable(asker: User, item: WorkItem, access: Access, address: str) -> User 
     rows = grants_reaching(item.pk).filter(user__email=address)
     # Visible To leaves deactivated users out.
     if not (rows if user and user.is_active else rows.filter(content_object=item)).exists():
-        raise Forbidden("Only someone who manages roles here can ask about people outside this window.")
+        raise Forbidden(OUTSIDE_THE_WINDOW)
     return user
 
 

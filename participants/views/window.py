@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
@@ -9,11 +9,15 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import actions, invitations, mentions, roster
+from participants import actions, invitations, roster
 from participants.ceiling import Ceiling
 from participants.mail import prospects
+from participants.menus import Menu, menus_for
+from participants.models import Assignment, User
 from participants.people import Participant
+from participants.planning import Scope
 from participants.views import sentences
+from participants.views.naming import named_holder
 from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, done
 from workitems.access import breadcrumb, fetch
@@ -26,9 +30,18 @@ OTHERS_A_PAGE = 12
 
 
 @dataclass(frozen=True, slots=True)
+class RosterRow:
+    """`higher` says what the participant really has, where that is more than the row's role gives."""
+
+    who: Participant
+    menu: Menu = field(default_factory=Menu)
+    higher: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class RoleGroup:
     role: Role
-    participants: list[Participant]
+    rows: list[RosterRow]
     within_ceiling: bool
 
 
@@ -36,23 +49,38 @@ class RoleGroup:
 def window(request: Request, item_id: int) -> HttpResponse:
     item, access = fetch(request.user, item_id, SEE_PEOPLE)
     schema, text = schema_of(item.app), request.GET.get("q", "")
-    assignable = Ceiling(request.user, schema, [item.pk]).within(item.pk, schema.roles_on(item.template_id))
+    ceiling = Ceiling(request.user, schema, [item.pk])
+    assignable = ceiling.within(item.pk, schema.roles_on(item.template_id))
 
     def page(rows: QuerySet[Any, Any], key: str, size: int) -> Page[Any]:
         return Paginator(rows, size).get_page(request.GET.get(key))
 
     holders = page(roster.holders(item, schema, text), "holders", HOLDERS_A_PAGE)
+    inheriting = page(roster.visible_to(item, text), "inheriting", OTHERS_A_PAGE)
+    users = {request.user, *inheriting, *(held.user for held in holders if held.user)}
+    reasons = roster.reasons(schema, [*breadcrumb(request.user, item), item], [user.pk for user in users])
+    below = page(roster.further_down(item, text), "below", OTHERS_A_PAGE) if access.can_manage_roles else None
+    further_down = roster.with_participants(list(below or ()))
+    menus = menus_for(ceiling, item, {*map(roster.participant_of, holders), *dict(further_down)})
+
+    def higher(user: User | None, level: int) -> str:
+        return roster.higher_access(user, level, item, reasons[user.pk]) if user else ""
+
+    def holder_row(held: Assignment) -> RosterRow:
+        who = roster.participant_of(held)
+        return RosterRow(who, menus[who], higher(held.user, schema.roles[held.role_id].level))
+
+    def inheriting_row(user: User) -> RosterRow:
+        level = max((reason.level or 0 for reason in reasons[user.pk]), default=0)
+        return RosterRow(Participant.of_user(user), higher=higher(user, level))
+
     groups = [
-        RoleGroup(role, list(map(roster.participant_of, rows)), role in assignable)
+        RoleGroup(role, list(map(holder_row, rows)), role in assignable)
         for role, rows in groupby(holders, lambda row: schema.roles[row.role_id])
     ]
-    inheriting = page(roster.visible_to(item, text), "inheriting", OTHERS_A_PAGE)
-    reasons = roster.reasons(
-        schema, [*breadcrumb(request.user, item), item], [user.pk for user in inheriting]
-    )
-    below = page(roster.further_down(item, text), "below", OTHERS_A_PAGE) if access.can_manage_roles else None
     context = {
         "title": "Participants",
+        "can_leave": any(reason.item == item for reason in reasons[request.user.pk]),
         "item": item,
         "access": access,
         "text": text,
@@ -61,9 +89,9 @@ def window(request: Request, item_id: int) -> HttpResponse:
         "holders": holders,
         "groups": groups,
         "inheriting": inheriting,
-        "visible_to": [(Participant.of_user(user), reasons[user.pk][:1]) for user in inheriting],
+        "visible_to": [(inheriting_row(user), reasons[user.pk][:1]) for user in inheriting],
         "below": below,
-        "further_down": roster.with_participants(list(below or ())),
+        "further_down": [(RosterRow(who, menus[who]), count) for who, count in further_down],
         "is_long": text or sum(p.paginator.count for p in (holders, inheriting, below) if p) > OTHERS_A_PAGE,
     }
     return render(request, "participants/window.html", context)
@@ -79,10 +107,10 @@ def add(request: Request, item_id: int) -> HttpResponse:
 
 @require_POST
 def resend(request: Request, item_id: int) -> HttpResponse:
-    item, _ = fetch(request.user, item_id, MANAGE_ROLES)
-    who = mentions.parse_one(request.POST.get("who", ""))
-    invitations.resend(item.pk, who, actor=actor_of(request))
-    return changed(request, item, prospects.of_invitations(to=who.text))
+    scope = Scope.of(request.user, item_id)
+    who = named_holder(request, scope, or_above=True)
+    invitations.resend(item_id, who, actor=actor_of(request))
+    return changed(request, scope.item, prospects.of_invitations(to=who.text))
 
 
 def changed(request: Request, item: WorkItem, message: str, undo: int | None = None) -> HttpResponse:

@@ -53,6 +53,19 @@ class RoleMutations:
         target, who = item_id(info, app, item), mentions.username(username)
         return _answer(info, actions.remove_all(target, who, actor=info.context.actor, dry_run=bool(dry_run)))
 
+    @described("Takes the roles on the item and on all below it. Those above the caller's ceiling stay.")
+    def remove_from_branch(
+        self, info: Info, app: str, item: WorkItemReference, username: str, dry_run: bool | None = False
+    ) -> RoleChange:
+        target, who = item_id(info, app, item), mentions.username(username)
+        return _answer(
+            info, actions.remove_from_branch(target, who, actor=info.context.actor, dry_run=bool(dry_run))
+        )
+
+    @described("Gives up the caller's own roles on the item. It takes no right to manage roles.")
+    def leave(self, info: Info, app: str, item: WorkItemReference) -> RoleChange:
+        return _answer(info, actions.leave(item_id(info, app, item), actor=info.context.actor))
+
     @strawberry.mutation
     def replace_all(
         self,

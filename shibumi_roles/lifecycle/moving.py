@@ -48,7 +48,7 @@ class Move:
     def fingerprint(self) -> str:
         """Changes whenever the preview would. A guest's preview shows no one's access."""
         effects = [] if self.by_guest else self.effects
-        seen = [(one.who.key, one.before, one.after, one.rises_on, one.falls_on) for one in effects]
+        seen = [(one.who.key, one.shifts) for one in effects]
         restricted = [(one.role.pk, one.names, one.has_unnamed) for one in self.new_holders]
         return fingerprint_of((self.count, seen, restricted))
 

@@ -13,7 +13,6 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
-from participants.effects import Effect
 from participants.mail import prospects
 from participants.models import User
 from participants.people import Participant
@@ -86,10 +85,3 @@ def neighbours(page: Page[Any]) -> list[tuple[str, str, int]]:
         ("Previous page", "chevron-left", page.number - 1),
         ("Next page", "chevron-right", page.number + 1 if page.has_next() else 0),
     ]
-
-
-@register.filter
-def by_direction(effects: list[Effect]) -> list[tuple[str, list[tuple[Effect, int]]]]:
-    gains = [(effect, effect.rises_on) for effect in effects if effect.rises_on]
-    losses = [(effect, effect.falls_on) for effect in effects if effect.falls_on]
-    return [(heading, some) for heading, some in (("Gains access", gains), ("Loses access", losses)) if some]

@@ -9,7 +9,7 @@ from django.db.models.functions import RowNumber
 
 from participants.ceiling import Ceiling
 from participants.models import Assignment, User
-from participants.people import Participant
+from participants.people import Participant, shares_name
 from participants.roster import participant_of
 from participants.visibility import Sight
 from workitems import values
@@ -58,7 +58,8 @@ class Cells:
         rows = Assignment.objects.filter(item_id__among=item_ids, role__in=role_ids).annotate(
             place=Window(RowNumber(), cell, order_by="id"), total=Window(Count("*"), cell)
         )
-        for row in rows.filter(place__lte=holders).select_related("user", "open_resource").order_by("place"):
+        first = rows.filter(place__lte=holders).annotate(has_namesake=shares_name("user__"))
+        for row in first.select_related("user", "open_resource").order_by("place"):
             self._holders[row.item_id, row.role_id].append(participant_of(row))
             self._totals[row.item_id, row.role_id] = row.total
 

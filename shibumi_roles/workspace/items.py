@@ -49,6 +49,7 @@ def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
     user, item = visit.user, visit.item
     path = [*breadcrumb(user, item), item]
     faces, more = ([], 0) if user.is_guest else roster.faces(item, visit.schema)
+    reasons = roster.reasons(visit.schema, path, [user.pk])[user.pk]
     return {
         "visit": visit,
         "item": item,
@@ -57,5 +58,6 @@ def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
         "tab_key": tab_key,
         "faces": faces,
         "more_faces": more,
-        "reasons": roster.reasons(visit.schema, path, [user.pk])[user.pk],
+        "reasons": reasons,
+        "can_leave": any(reason.item == item for reason in reasons),
     }

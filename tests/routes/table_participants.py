@@ -1,7 +1,7 @@
 """The Participant window, its dialogs and the people picker."""
 
 from tests.routes.entries import DONE, Route
-from tests.routes.world import APP_ADMINS, MANAGERS, MEMBERS, OWNERS, ROOT
+from tests.routes.world import APP_ADMINS, MANAGERS, MEMBERS, OWNERS, READERS, ROOT
 
 VIEWER = {"who": "{viewer}"}
 ADD = {"get": 405, "post": DONE}
@@ -15,6 +15,17 @@ ROUTES = [
     ),
     Route("resend_invitation", "{item}", who=MANAGERS, data={"who": "ingeborg@example.com"}, **ADD),
     Route("manage_roles", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"roles": "collaborator"}),
+    Route("remove_from_branch", "{item}", who=MANAGERS, post=200, query={"participant": "user:{viewer_id}"}),
+    Route("leave", "{item}", who=READERS, post=DONE, but={("root", "POST"): 422}),
+    Route(
+        "rename_open_resource",
+        "{item}",
+        who=MANAGERS,
+        post=DONE,
+        query={"who": "[Test lead]"},
+        data={"name": "Tester"},
+        shows="placeholder sibling",
+    ),
     Route("remove_all", "{item}", who=MANAGERS, post=DONE, query=VIEWER),
     Route("hand_on", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"successor": "{outsider}"}),
     Route(

@@ -1,0 +1,69 @@
+"""Which actions are worth offering for a participant on an item: those that would change something."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.db.models import Q
+
+from participants import people
+from participants.ceiling import Ceiling, above_ceiling
+from participants.keys import ParticipantKey, ParticipantKind
+from participants.models import Assignment
+from participants.people import Participant
+from workitems import tree
+from workitems.models import WorkItem
+from workitems.schema import schema_of
+
+COLUMNS = [kind.column for kind in ParticipantKind]
+
+
+@dataclass(frozen=True, slots=True)
+class Menu:
+    """It is false when it has no entry."""
+
+    manage: bool = False
+    remove_all: bool = False
+    remove_from_branch: bool = False
+
+    def __bool__(self) -> bool:
+        return self.manage or self.hand_on
+
+    @property
+    def hand_on(self) -> bool:
+        """Replace All or Assign All, and Rename for an open resource."""
+        return self.remove_all or self.remove_from_branch
+
+
+def menus_for(ceiling: Ceiling, item: WorkItem, shown: Collection[Participant]) -> dict[Participant, Menu]:
+    """`ceiling` covers the item. One query, and another if roles further down are above the ceiling here."""
+    if not shown or not ceiling.access[item.pk].can_manage_roles:
+        return dict.fromkeys(shown, Menu())
+    theirs = Q()
+    for kind in {who.kind for who in shown}:
+        theirs |= Q((f"{kind.column}__among", [who.id for who in shown if who.kind is kind]))
+    held = Assignment.objects.filter(theirs, item_id__each_of=tree.subtree_ids(item.pk))
+    within_reach = {role.pk for role in ceiling.within(item.pk, schema_of(item.app).roles.values())}
+    holds_here, here, below, doubtful = set(), set(), set(), set()
+    for is_here, role_id, *ids in held.values_list(Q(item_id=item.pk), "role_id", *COLUMNS).distinct():
+        if is_here:
+            holds_here.add(_key(ids))
+        if role_id in within_reach:
+            (here if is_here else below).add(_key(ids))
+        elif not is_here:
+            doubtful.add(role_id)
+    if doubtful:
+        # The user may hold more on a descendant than they do here.
+        lower = held.filter(~above_ceiling(ceiling.user), role__in=doubtful)
+        below.update(map(_key, lower.values_list(*COLUMNS).distinct()))
+    return {
+        who: Menu(
+            manage=who.link_key in here or (who.link_key in holds_here and people.is_assignable(who)),
+            remove_all=who.link_key in here,
+            remove_from_branch=who.link_key in below,
+        )
+        for who in shown
+    }
+
+
+def _key(ids: Collection[int | None]) -> ParticipantKey:
+    return next(ParticipantKey(kind, pk) for kind, pk in zip(ParticipantKind, ids, strict=True) if pk)
