@@ -9,8 +9,9 @@ from django.db import IntegrityError
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from participants import outbox, people, standing
+from participants import notices, outbox, people, standing, withdrawn
 from participants.actors import Actor
+from participants.addresses import stored_form
 from participants.changes import changing
 from participants.mail.links import find_invitation
 from participants.mentions import Form, Mention, clean_address
@@ -22,6 +23,7 @@ from participants.models import (
     InvitationLink,
     Message,
     MessageKind,
+    MessageState,
     User,
     Via,
 )
@@ -61,8 +63,9 @@ def invite(user_id: int, *, actor: Actor) -> None:
         _invite(_locked(user_id), change.user)
 
 
+@writing()
 def change_address(user_id: int, email: str, *, actor: Actor) -> None:
-    """Links sent to the old address stop working. Someone who was invited is invited at the new one."""
+    """Links sent to the old address stop working. A user is told at both; an invitee is invited anew."""
     with changing(actor, Action.STANDING) as change:
         standing.require_enterprise_admin(change.user)
         user, email = _locked(user_id), clean_address(email)
@@ -70,11 +73,12 @@ def change_address(user_id: int, email: str, *, actor: Actor) -> None:
             return
         if not user.accepted_at:
             people.require_assignable(people.Participant(email, email))
+        withdrawn.free_address(change, email)
         change.record(EventKind.STANDING, user_id=user.pk, field="email", old=user.email, new=email)
-        was_invited = user.invited_at is not None
-        user.email, user.invited_at, user.undelivered = email, None, False
+        was_invited, old = user.invited_at is not None, user.shared_address or user.email
+        user.email, user.shared_address, user.invited_at, user.undelivered = email, None, None, False
         try:
-            user.save(update_fields=["email", "invited_at", "undelivered"])
+            user.save(update_fields=["email", "shared_address", "invited_at", "undelivered"])
         except IntegrityError:
             raise Conflict(f"{email} belongs to another user.") from None
         user.links.all().delete()
@@ -83,6 +87,8 @@ def change_address(user_id: int, email: str, *, actor: Actor) -> None:
             EmailAddress.objects.create(user=user, email=email, verified=True, primary=True)
         elif was_invited and _has_reason_to_join(user):
             outbox.queue(user, MessageKind.INVITATION)
+    if user.accepted_at and change.id:
+        notices.announce_address_change(change.id, user, old)
 
 
 def opened(token: str) -> InvitationLink:
@@ -116,15 +122,16 @@ def renew(token: str) -> None:
         outbox.queue(user, MessageKind.INVITATION)
 
 
-def request_reset(email: str) -> None:
-    """Anyone may ask, so it answers alike whether or not it sends anything."""
-    user_id = User.objects.filter(email=email.strip().lower()).values_list("pk", flat=True).first()
+def request_reset(email: str, landing: str = "") -> None:
+    """Anyone may ask, so it answers alike whether or not it sends anything. `landing` is a path here."""
+    user_id = User.objects.filter(email=stored_form(email)).values_list("pk", flat=True).first()
     with suppress(LimitExceeded), writing():
         user = _locked(user_id) if user_id else None
         if user and user.is_active and (user.accepted_at or _has_reason_to_join(user)):
             kind = MessageKind.RESET if user.accepted_at else MessageKind.INVITATION
             outbox.require_no_flood(user, kind)
             outbox.queue(user, kind)
+            user.messages.filter(kind=kind, state=MessageState.QUEUED).update(landing=landing)
 
 
 def _invite(user: User, inviter: User) -> None:

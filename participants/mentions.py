@@ -8,6 +8,7 @@ from enum import Enum
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
+from participants.addresses import LONGEST_ADDRESS, ascii_form, has_valid_domain, stored_form
 from workitems.errors import Invalid
 from workitems.text import one_line, quoted
 
@@ -31,13 +32,13 @@ class Mention:
 
 
 def clean_address(text: str) -> str:
-    address = one_line(text).lower()
+    """The address in its stored form."""
+    address = stored_form(text)
     try:
-        validate_email(address)
-        address.partition("@")[2].encode("idna")
-    except (ValidationError, UnicodeError):
-        address = ""
-    if len(address) > 254 or not PLAIN_ADDRESS.fullmatch(address):
+        validate_email(for_mail := ascii_form(address))
+    except ValidationError:
+        for_mail = ""
+    if len(for_mail) > LONGEST_ADDRESS or not PLAIN_ADDRESS.fullmatch(for_mail) or not has_valid_domain(text):
         raise Invalid(f"{quoted(text)} is not a valid email address.")
     return address
 

@@ -20,6 +20,14 @@ def announce_restricted_move(change_id: int, user_ids: Collection[int]) -> None:
         )
 
 
+def announce_address_change(change_id: int, user: User, old: str) -> None:
+    """Tell both addresses: the old one is where someone would notice that their account was taken."""
+    Message.objects.bulk_create(
+        Message(user=user, kind=MessageKind.ADDRESS_CHANGED, change_id=change_id, address=address)
+        for address in dict.fromkeys([old, user.email])
+    )
+
+
 def announce_rule_leavers(app_ids: Collection[int]) -> None:
     """Tell the apps' admins. A notice that would follow another within a day waits until the day is over."""
     if not app_ids:

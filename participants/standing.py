@@ -72,9 +72,11 @@ def write_standing(change: OpenChange, user: User, **flags: bool | None) -> None
     for flag, new in changed.items():
         setattr(user, flag, new)
         change.record(EventKind.STANDING, user_id=user.pk, field=flag, old=not new, new=new)
+    if changed.get("is_active") is False:
+        user.deactivations += 1  # Ends every session, and reactivating brings none back.
     if user.is_guest and (user.is_superuser or AppGrant.objects.filter(user=user).exists()):
         raise Invalid("A guest sees no other people, so cannot be an enterprise admin or an app admin.")
-    user.save(update_fields=list(changed))
+    user.save(update_fields=[*changed, "deactivations"] if changed else [])
     change.lost_roles.add(user.pk)
     if changed.get("is_active") is False:
         change.apps_naming_leavers |= {rule.template.app_id for rule in named_in_rules.rules_naming(user)}

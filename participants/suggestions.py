@@ -6,7 +6,10 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from participants.models import Assignment, OpenResource, SearchWord, User
 from participants.people import Participant
+from participants.search_words import UNSPACED_RUN
+from participants.withdrawn import is_withdrawn
 from workitems.access import reaches
+from workitems.sql import finds
 from workitems.text import fold, one_line
 
 SHORTEST = 2
@@ -14,29 +17,34 @@ MOST = 10
 LAST_CHARACTER = "\U0010ffff"
 
 
+def offered_users() -> QuerySet[User]:
+    """Everyone but the deactivated and withdrawn invitees."""
+    return User.objects.filter(~is_withdrawn(), is_active=True)
+
+
 def users_matching(text: str) -> list[Participant]:
-    """Active users in whose name or address each typed word starts a word."""
+    """Offered users in whose name or address each typed word starts a word."""
     text = fold(one_line(text))
     words = sorted(set(re.findall(r"[^\s,<>]+", text)), key=len, reverse=True)[:5]
-    if len(text) < SHORTEST or not words:
+    if _is_too_short(text) or not words:
         return []
-    hits = _starting(words[0]).filter(user__is_active=True)
+    hits = _starting(words[0]).filter(finds(offered_users().filter(pk=OuterRef("user"))))
     for word in words[1:]:
         hits = hits.filter(Exists(_starting(word).filter(user=OuterRef("user"))))
     # Read in the index's order, so the work does not grow with the number of users who match.
     found = dict.fromkeys(
         hit.user for hit in hits.select_related("user").order_by("word", "user_id")[: MOST * 4]
     )
-    best = sorted(found, key=lambda u: (u.email != text, not u.folded_name.startswith(text), u.folded_name))
+    best = sorted(found, key=lambda u: (u.email != text, not u.folded_name.startswith(text), u.sort_name))
     return [Participant.of_user(user) for user in best[:MOST]]
 
 
 def open_resources_matching(user: User, app_id: int, text: str) -> list[Participant]:
     text = fold(one_line(text))
-    if len(text) < SHORTEST:
+    if _is_too_short(text):
         return []
     found = known_open_resources(user).filter(app=app_id, folded_name__contains=text)
-    return [Participant.of_open_resource(resource) for resource in found.order_by("folded_name")[:MOST]]
+    return [Participant.of_open_resource(resource) for resource in found.order_by("sort_name")[:MOST]]
 
 
 def known_open_resources(user: User) -> QuerySet[OpenResource]:
@@ -45,6 +53,11 @@ def known_open_resources(user: User) -> QuerySet[OpenResource]:
         reaches(user, OuterRef("item_id")), open_resource=OuterRef("pk"), item__deletion__isnull=True
     )
     return OpenResource.objects.filter(Exists(in_use))
+
+
+def _is_too_short(text: str) -> bool:
+    """One Chinese character can be a whole given name."""
+    return len(text) < SHORTEST and not UNSPACED_RUN.match(text)
 
 
 def _starting(prefix: str) -> QuerySet[SearchWord]:

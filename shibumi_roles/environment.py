@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 from django.core.exceptions import ImproperlyConfigured
 from environ import Env
 
+from participants.addresses import ascii_form, stored_domain
+
 SWITCHES = dict.fromkeys(["1", "true", "yes", "on"], True) | dict.fromkeys(["0", "false", "no", "off"], False)
 SITE = re.compile(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:.]+\])(?::([0-9]{1,5}))?/?")
 USUAL_PORTS = {"http": 80, "https": 443}
@@ -35,9 +37,9 @@ def whole_number(name: str, default: int) -> int:
 
 
 def domains(name: str) -> list[str]:
-    found = [word.lstrip("@") for word in text(name).lower().replace(",", " ").split()]
+    found = [stored_domain(word.lstrip("@")) for word in text(name).replace(",", " ").split()]
     for domain in found:
-        if not re.fullmatch(r"[\w-]+(\.[\w-]+)*", domain):
+        if not re.fullmatch(r"[\w-]+(\.[\w-]+)*", ascii_form(domain)):
             raise ImproperlyConfigured(f"{name} must list domains such as example.com, not {domain!r}.")
     return found
 

@@ -9,6 +9,16 @@ UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udf
 PIECE = 200
 LONG_RUN = re.compile(rf"([^\w\x00-\x7f]{{{PIECE}}})")
 UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
+# Keyboards and word processors choose among these by themselves.
+PLAIN_PUNCTUATION = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u201a\u201b\u2032\u02b9\u02bb\u02bc\xb4", "'")
+    | dict.fromkeys("\u201c\u201d\u201e\u201f", '"')
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58", "-")
+)
+# Fillers and variation selectors show nothing either, though Unicode does not class them as formatting.
+BLANK = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2065\u2800\u3164\ufe00-\ufe0f\uffa0\U000e0000-\U000e0fff]"
+)
 
 
 def _printable(text: str) -> str:
@@ -30,8 +40,22 @@ def paragraphs(text: str) -> str:
     return text.replace("\xa0", " ").strip()
 
 
+def without_invisible(text: str, but: str = "") -> str:
+    """Without direction marks, soft hyphens and the like, which come along when text is copied."""
+    if text.isascii():
+        return text
+    return "".join(c for c in BLANK.sub("", text) if c in but or unicodedata.category(c) != "Cf")
+
+
 def fold(text: str) -> str:
-    """The form in which text is searched and sorted: without letter case or accents."""
+    """The form in which text is searched: without case or accents, and with one apostrophe and one dash."""
+    if text.isascii():
+        return text.lower()
+    return unaccented(without_invisible(text).translate(PLAIN_PUNCTUATION))
+
+
+def unaccented(text: str) -> str:
+    """In lower case, too."""
     if text.isascii():
         return text.lower()
     pieces = (text[at : at + PIECE].casefold() for at in range(0, len(text), PIECE))

@@ -10,7 +10,9 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
+from participants.addresses import ascii_form
 from participants.mail import links, listing, merging, warnings
+from participants.mail.address_change import of_address_change
 from participants.mail.listing import Listing
 from participants.mail.warnings import WarningText
 from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
@@ -28,6 +30,8 @@ def compose(message: Message) -> Letter | None:
     user = message.user
     if not user.is_active:
         return None
+    if message.kind == MessageKind.ADDRESS_CHANGED:
+        return _warning(message, of_address_change(message))
     if message.kind == MessageKind.RULE_LEAVERS:
         return _warning(message, warnings.of_rule_leavers(user))
     if message.kind == MessageKind.RESTRICTED_MOVE and message.change_id is not None:
@@ -88,18 +92,18 @@ def _warning(message: Message, text: WarningText | None) -> Letter | None:
 
 
 def _reset(message: Message) -> Letter:
-    url = settings.SITE_URL + links.reset_path(message.user)
+    url = settings.SITE_URL + links.reset_path(message.user, message.landing)
     life = counted(settings.PASSWORD_RESET_TIMEOUT // 3600, "hour")
     return Letter(_mail(message, "reset", "Reset your Shibumi Roles password", url=url, life=life))
 
 
 def _mail(message: Message, template: str, subject: str, **context: Any) -> EmailMultiAlternatives:
-    context |= {"heading": subject, "address": message.user.email, "site": urlsplit(settings.SITE_URL).netloc}
+    context |= {"heading": subject, "address": message.recipient, "site": urlsplit(settings.SITE_URL).netloc}
     mail = EmailMultiAlternatives(
         # A reader's mail program would decode an encoded word that someone typed into a name.
         subject=subject.replace("=?", "= ?"),
         body=render_to_string(f"participants/mail/{template}.txt", context).strip() + "\n",
-        to=[message.user.email],
+        to=[ascii_form(message.recipient)],
         headers={"Message-ID": _message_id(message), "Auto-Submitted": "auto-generated"},
     )
     mail.attach_alternative(render_to_string(f"participants/mail/{template}.html", context), "text/html")

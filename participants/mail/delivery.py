@@ -199,7 +199,7 @@ def _note_failure(message: Message, error: Exception, fault: Fault) -> None:
     """One message waits or is given up, and the others go on."""
     now, reason = timezone.now(), describe(error)
     foreseen = isinstance(error, OSError | Busy)
-    logger.warning("Mail to %s was not sent. %s", message.user.email, reason, exc_info=not foreseen)
+    logger.warning("Mail to %s was not sent. %s", message.recipient, reason, exc_info=not foreseen)
     for_good = fault is Fault.RECIPIENT
     if fault is Fault.CONTENT:
         message.refused_since = message.refused_since or now
@@ -235,5 +235,5 @@ def _leased(message: Message) -> QuerySet[Message]:
 
 
 def _recipient(message: Message) -> QuerySet[User]:
-    """The user, unless their address has changed since the mail was composed."""
-    return User.objects.filter(pk=message.user_id, email=message.user.email)
+    """The user, unless the mail went to an address that is no longer theirs."""
+    return User.objects.filter(pk=message.user_id, email=message.address or message.user.email)

@@ -19,10 +19,15 @@ class ResetTokens(PasswordResetTokenGenerator):
     def check_token(self, user: Any, token: str | None) -> bool:
         return bool(user and user.is_active and user.accepted_at) and super().check_token(user, token)
 
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return str(user.since_deactivation(super()._make_hash_value(user, timestamp)))
 
-def reset_path(user: User) -> str:
+
+def reset_path(user: User, landing: str = "") -> str:
     key = {"uidb36": user_pk_to_url_str(user), "key": ResetTokens().make_token(user)}
-    return reverse("account_reset_password_from_key", kwargs=key)
+    return reverse(
+        "account_reset_password_from_key", kwargs=key, query={"next": landing} if landing else None
+    )
 
 
 def new_invitation(user: User) -> tuple[InvitationLink, str] | None:

@@ -2,6 +2,7 @@ from django.db import models
 
 from participants.models.users import User
 from workitems.models import App, Role, WorkItem
+from workitems.sorting import SortNameField
 from workitems.sql import BytewiseTextField
 
 
@@ -12,6 +13,7 @@ class OpenResource(models.Model):
     name = models.CharField(max_length=150)
     key = BytewiseTextField(editable=False)
     folded_name = BytewiseTextField(editable=False)
+    sort_name = SortNameField(editable=False, db_default="")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["app", "key"], name="open_resource_name_unique")]

@@ -11,6 +11,7 @@ class MessageKind(models.TextChoices):
     RESET = "reset", "Password reset"
     RESTRICTED_MOVE = "restricted_move", "A move to new holders of a restricted role"
     RULE_LEAVERS = "rule_leavers", "Rules name someone who has left"
+    ADDRESS_CHANGED = "address_changed", "A change of address"
 
 
 class MessageState(models.TextChoices):
@@ -29,6 +30,10 @@ class Message(models.Model):
     change = models.ForeignKey(Change, models.PROTECT, null=True, related_name="messages")
     # The message whose mail tells of this one's change too.
     merged_into = models.ForeignKey("self", models.CASCADE, null=True, related_name="merged")
+    # Where it goes, if that is not wherever the user gets mail by then.
+    address = models.EmailField(blank=True, default="", db_default="")
+    # The path that its reader was on their way to when they asked for it.
+    landing = models.TextField(blank=True, default="", db_default="")
     # For mail about new roles that is held for later, the time at which it falls due.
     queued_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=10, choices=MessageState, default=MessageState.QUEUED)
@@ -48,6 +53,10 @@ class Message(models.Model):
                 name="one_leaver_notice_waits",
             )
         ]
+
+    @property
+    def recipient(self) -> str:
+        return self.address or self.user.shared_address or self.user.email
 
 
 class InvitationLink(models.Model):

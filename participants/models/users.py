@@ -1,5 +1,4 @@
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from functools import cached_property
 from typing import Any, ClassVar
@@ -9,7 +8,10 @@ from django.contrib.auth.models import PermissionsMixin
 from django.db import models
 from django.utils import timezone
 
+from participants.addresses import stored_form
+from participants.search_words import words_of
 from workitems.access import configurable_apps
+from workitems.sorting import SortNameField
 from workitems.sql import BytewiseTextField, insert_rows
 from workitems.text import fold
 
@@ -35,13 +37,18 @@ class Summaries(models.TextChoices):
 
 class Users(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
-        return self.get(email=(username or "").strip().lower())
+        return self.get(email=stored_form(username or ""))
 
 
 class User(AbstractBaseUser, PermissionsMixin):
     email = models.EmailField("address", unique=True)
     name = models.CharField(max_length=150, blank=True)
     folded_name = BytewiseTextField(editable=False, db_index=True)
+    sort_name = SortNameField(editable=False, db_default="", db_index=True)
+    # The real address of an account whose `email` is a stand-in; see participants.duplicates.
+    shared_address = models.EmailField(null=True, editable=False, db_index=True)  # noqa: DJ001
+    added_by_admin = models.BooleanField(default=False, db_default=False, editable=False)
+    deactivations = models.PositiveIntegerField(default=0, db_default=0, editable=False)
     is_active = models.BooleanField("active", default=True)
     is_guest = models.BooleanField(
         "guest", default=False, help_text="Works on items as their roles allow, but sees no other people."
@@ -77,15 +84,25 @@ class User(AbstractBaseUser, PermissionsMixin):
         return self.name or self.email
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.email = self.email.strip().lower()
+        self.email = stored_form(self.email)
         self.folded_name = fold(str(self))
         fields = kwargs.get("update_fields")
         renamed = fields is None or bool({"name", "email"} & set(fields))
         if fields and renamed:
-            kwargs["update_fields"] = {*fields, "folded_name"}
+            kwargs["update_fields"] = {*fields, "folded_name", "sort_name"}
         super().save(*args, **kwargs)
         if renamed:
             SearchWord.index([self])
+
+    def get_session_auth_hash(self) -> str:
+        return self.since_deactivation(super().get_session_auth_hash())
+
+    def get_session_auth_fallback_hash(self) -> Iterator[str]:
+        return map(self.since_deactivation, super().get_session_auth_fallback_hash())
+
+    def since_deactivation(self, proof: str) -> str:
+        """Ties what a session or a reset link is checked against to the time since the last deactivation."""
+        return f"{proof}:{self.deactivations}" if self.deactivations else proof
 
     @cached_property
     def is_staff(self) -> bool:
@@ -117,9 +134,5 @@ class SearchWord(models.Model):
     @classmethod
     def index(cls, users: Sequence[User]) -> None:
         cls.objects.filter(user_id__among=[user.pk for user in users]).delete()
-        insert_rows(cls, ["word", "user_id"], [(word, user.pk) for user in users for word in _words(user)])
-
-
-def _words(user: User) -> set[str]:
-    name, address = fold(user.name), fold(user.email)
-    return {address, address.partition("@")[2], *name.split(), *re.findall(r"[^\W_]+", f"{name} {address}")}
+        rows = [(word, user.pk) for user in users for word in words_of(user.name, user.email)]
+        insert_rows(cls, ["word", "user_id"], rows)

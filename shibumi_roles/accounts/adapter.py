@@ -7,6 +7,7 @@ from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.http import HttpRequest
 from django.urls import reverse
 
+from participants import duplicates
 from participants.models import User
 from shibumi_roles.accounts.credentials import has_second_factor
 
@@ -28,6 +29,7 @@ class Adapter(DefaultAccountAdapter):  # type: ignore[misc]
     def authenticate(self, request: HttpRequest, **credentials: Any) -> User | None:
         """allauth would tell a deactivated user apart from a wrong password."""
         user: User | None = super().authenticate(request, **credentials)
+        user = user or duplicates.opened_by(credentials.get("email", ""), credentials.get("password", ""))
         if user and not (user.is_active and user.accepted_at):
             self.pre_authenticate(request, **credentials)  # Counts the try as a failed one.
             return None

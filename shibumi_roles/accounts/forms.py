@@ -8,13 +8,19 @@ from allauth.account.forms import (
     ResetPasswordForm,
     ResetPasswordKeyForm,
 )
+from allauth.account.utils import get_next_redirect_url, passthrough_next_redirect_url
 from allauth.mfa.base import forms as codes
 from allauth.mfa.totp.forms import ActivateTOTPForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
+from django.core.validators import validate_email
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.encoding import iri_to_uri
+from django.utils.html import format_html
 
 from participants import invitations
+from participants.addresses import ascii_form, stored_form
 from participants.mail.merging import DAILY_AT
 from participants.mentions import LONGEST_NAME
 from participants.models import Summaries, User
@@ -22,6 +28,22 @@ from shibumi_roles.accounts import time_zones
 from workitems.text import one_line
 
 PASSWORD_HINT = "At least 8 characters. A few unrelated words make a good one."
+LONGEST_LANDING = 2000
+
+
+class AddressField(forms.CharField):
+    """Not an email input: browsers respell its domain, each in its own way, and refuse invisible marks."""
+
+    widget = forms.TextInput(
+        {"inputmode": "email", "autocomplete": "email", "autocapitalize": "none", "spellcheck": "false"}
+    )
+
+    def to_python(self, value: Any) -> str:
+        return stored_form(super().to_python(value) or "")
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        validate_email(ascii_form(value))
 
 
 def _labelled(form: forms.Form, **labels: str) -> None:
@@ -35,17 +57,25 @@ def _labelled(form: forms.Form, **labels: str) -> None:
 class SignInForm(LoginForm):  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["login"] = AddressField()
         _labelled(self, login="Email", password="Password", remember="Keep me signed in")
+        if self.request:
+            url = passthrough_next_redirect_url(self.request, reverse("account_reset_password"), "next")
+            self.fields["password"].help_text = format_html('<a href="{}">Forgot your password?</a>', url)
 
 
 class ResetRequestForm(ResetPasswordForm):  # type: ignore[misc]
+    email = AddressField()
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         _labelled(self, email="Email")
 
     def save(self, request: HttpRequest, **kwargs: Any) -> str:
         email: str = self.cleaned_data["email"]
-        invitations.request_reset(email)
+        landing = iri_to_uri(get_next_redirect_url(request) or "")
+        is_path = landing.startswith("/") and len(landing) <= LONGEST_LANDING
+        invitations.request_reset(email, landing if is_path else "")
         return email
 
 

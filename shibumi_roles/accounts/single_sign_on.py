@@ -5,6 +5,7 @@ has verified. No link to the provider's account is stored, so none can outlast a
 """
 
 import logging
+import unicodedata
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -24,13 +25,14 @@ from django.views.decorators.http import require_GET, require_POST
 
 from participants import outbox, standing
 from participants.actors import Actor
+from participants.addresses import stored_form
 from participants.changes import changing
 from participants.mentions import LONGEST_NAME
 from participants.models import Action, User, Via
 from shibumi_roles.accounts.provider import PROVIDER_ID
 from shibumi_roles.accounts.views import their_work
 from workitems.errors import Forbidden, NotFound, Refusal
-from workitems.text import one_line
+from workitems.text import one_line, without_invisible
 
 logger = logging.getLogger(__name__)
 
@@ -135,9 +137,9 @@ def _verified(answers: dict[str, dict[str, Any]]) -> dict[str, Any]:
 
 
 def _known(address: str) -> User:
-    # Lower case would turn a look-alike, such as the Kelvin sign, into someone else's letter.
-    is_look_alike = any(c.lower().isascii() and not c.isascii() for c in address)
-    users = User.objects.filter(email=address.lower(), is_active=True)
+    # To the provider, an address with a Kelvin sign or an invisible mark may be someone else's.
+    is_look_alike = unicodedata.normalize("NFKC", without_invisible(one_line(address))) != address
+    users = User.objects.filter(email=stored_form(address), is_active=True)
     if is_look_alike or not address.isprintable() or (user := users.first()) is None:
         raise NotAdmitted(one_line(address))
     return user

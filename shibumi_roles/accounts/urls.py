@@ -5,18 +5,18 @@ from allauth.mfa.base.views import reauthenticate as code_again
 from allauth.mfa.recovery_codes import views as codes
 from django.urls import path, re_path
 
-from shibumi_roles.accounts import own_account, second_factor, single_sign_on, views
+from shibumi_roles.accounts import own_account, password_reset, second_factor, single_sign_on, views
 from shibumi_roles.accounts.provider import PROVIDER_ID
 
 urlpatterns = [
     path("login/", allauth.login, name="account_login"),
     path("logout/", allauth.logout, name="account_logout"),
     path("invitation/<slug:token>/", views.invitation, name="invitation"),
-    path("password/reset/", allauth.password_reset, name="account_reset_password"),
+    path("password/reset/", password_reset.AskForLink.as_view(), name="account_reset_password"),
     path("password/reset/done/", allauth.password_reset_done, name="account_reset_password_done"),
     re_path(
         r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>[-0-9A-Za-z]+)/$",
-        allauth.password_reset_from_key,
+        password_reset.ChoosePassword.as_view(),
         name="account_reset_password_from_key",
     ),
     path("", own_account.account, name="account"),

@@ -137,7 +137,7 @@ def _revise(change: OpenChange, plan: BatchPlan) -> None:
             )
         )
     # An upsert, because `bulk_update` takes time in the square of the rows.
-    fields = ["name", "folded_name", "values"]
+    fields = ["name", "folded_name", "sort_name", "values"]
     WorkItem.objects.bulk_create(
         rows, CHUNK, update_conflicts=True, update_fields=fields, unique_fields=["id"]
     )

@@ -7,6 +7,7 @@ from django.utils import timezone
 from workitems import limits
 from workitems.models.apps import App
 from workitems.models.templates import Template
+from workitems.sorting import SortNameField
 from workitems.sql import BytewiseTextField
 
 
@@ -22,6 +23,7 @@ class WorkItem(models.Model):
     parent = models.ForeignKey("self", models.DO_NOTHING, null=True, related_name="children", db_index=False)
     name = models.CharField(max_length=limits.ITEM_NAME)
     folded_name = BytewiseTextField(editable=False)
+    sort_name = SortNameField(editable=False, db_default="")
     # Attribute keys to canonical text; see workitems.values. An empty attribute has no entry.
     values = models.JSONField(default=dict)
     deletion = models.ForeignKey(

@@ -3,7 +3,7 @@ from typing import ClassVar
 
 from django.db import models
 
-from workitems.text import fold
+from workitems.text import unaccented
 
 
 class Named(models.Model):
@@ -27,7 +27,7 @@ class Named(models.Model):
 
     def clean(self) -> None:
         if not self.api_name and self.name:
-            words = re.findall(r"\w+", fold(self.name).title())
+            words = re.findall(r"\w+", unaccented(self.name).title())
             self.api_name = ("_".join(words) or "Unnamed")[:110] + self.suffix
 
 

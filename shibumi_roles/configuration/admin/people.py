@@ -13,10 +13,11 @@ from django.urls import URLPattern, path, re_path, reverse
 from django.utils.html import format_html_join
 from django.views.decorators.http import require_POST
 
-from participants import standing
+from participants import duplicates, standing
 from participants.mail import prospects, requeueing
 from participants.mentions import LONGEST_NAME
 from participants.models import Invitation, User
+from shibumi_roles.accounts.forms import AddressField
 from shibumi_roles.configuration.admin import people_changes, people_lists
 from shibumi_roles.configuration.admin.pages import actor_of
 from shibumi_roles.configuration.admin.people_changes import Edit, LockOut
@@ -32,7 +33,9 @@ TONES = {Invitation.INVITED: "accent", Invitation.EXPIRED: "warning", Invitation
 
 class UserForm(forms.Form):
     email = forms.CharField(
-        label="Address", widget=forms.EmailInput, help_text="They sign in with it, and their roles follow it."
+        label="Address",
+        widget=AddressField.widget,
+        help_text="They sign in with it, and their roles follow it. A change is mailed to both addresses.",
     )
     name = forms.CharField(max_length=LONGEST_NAME, required=False)
     is_active = forms.BooleanField(
@@ -80,7 +83,7 @@ class Users(admin.ModelAdmin[User]):
     list_filter = people_lists.FILTERS
     search_fields = ["name", "email"]
     search_help_text = "Name or address"
-    ordering = ["folded_name", "pk"]
+    ordering = ["sort_name", "pk"]
     actions = ["send_invitations", "deactivate", "reactivate", "make_guests", "make_members"]
     list_per_page = 50
     show_full_result_count = False
@@ -122,8 +125,9 @@ class Users(admin.ModelAdmin[User]):
         titles = {"invitation": "Invitations", "administers": "App admins"}
         title = next((title for key, title in titles.items() if key in request.GET), "Users")
         has_failed_mail = "invitation" in request.GET and requeueing.in_trouble().exists()
+        context = {"title": title, "has_failed_mail": has_failed_mail, "duplicates": duplicates.unsettled()}
         try:
-            return super().changelist_view(request, {"title": title, "has_failed_mail": has_failed_mail})
+            return super().changelist_view(request, context)
         except Refusal as refusal:
             messages.error(request, f"Nothing was changed. {refusal}")
             return redirect(request.get_full_path())
@@ -141,7 +145,7 @@ class Users(admin.ModelAdmin[User]):
             return ["person", "email", "badges", "invited_at", "mail_error"]
         return ["person", "email", "badges", "administers"]
 
-    @admin.display(description="Name", ordering="folded_name")
+    @admin.display(description="Name", ordering="sort_name")
     def person(self, user: User) -> str:
         return str(user)
 
@@ -151,6 +155,7 @@ class Users(admin.ModelAdmin[User]):
             ("Deactivated", "danger", not user.is_active),
             ("Enterprise admin", "good", user.is_superuser),
             ("Guest", "", user.is_guest),
+            (f"Duplicate of {user.shared_address}", "warning", bool(user.shared_address)),
         ]
         if state := user.invitation:
             badges.append((state.label, TONES.get(state, ""), True))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.contrib.auth.hashers import make_password
 from django.db import IntegrityError
 
-from participants import invitations, outbox, people, standing
+from participants import invitations, outbox, people, standing, withdrawn
 from participants.actors import Actor
 from participants.changes import changing
 from participants.mentions import clean_address
@@ -46,6 +46,8 @@ def add(edit: Edit, *, actor: Actor) -> User:
             name = standing.clean_user_name(edit.name or "")
             user = User(email=email, name=name, password=make_password(None), invited_by_id=change.user.pk)
             people.require_assignable(people.Participant.of_user(user))
+            user.added_by_admin = True
+            withdrawn.free_address(change, email)
             try:
                 user.save()
             except IntegrityError:

@@ -8,6 +8,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.utils import timezone
 
+from participants import duplicates
 from participants.models import INVITATION_LIFE, Invitation, Message, MessageState, SearchWord, User
 from participants.suggestions import LAST_CHARACTER
 from workitems.models import App, AppGrant
@@ -54,6 +55,7 @@ class ByStanding(Filter):
             "deactivated": ("Deactivated", Q(is_active=False)),
             "guest": ("Guest", Q(is_guest=True)),
             "enterprise_admin": ("Enterprise admin", Q(is_superuser=True)),
+            "duplicate": ("Shares an address", duplicates.is_one_of_several()),
         }
 
 

@@ -11,6 +11,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
+from participants import duplicates
 from participants.models import User
 from workitems.access import configurable_apps
 from workitems.errors import Forbidden, Invalid, NotFound
@@ -42,7 +43,8 @@ class Site(admin.AdminSite):
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         apps = configurable_apps(cast(User, request.user)).prefetch_related("templates")
-        return super().index(request, {"apps": apps} | (extra_context or {}))
+        shared = duplicates.unsettled() if cast(User, request.user).is_superuser else []
+        return super().index(request, {"apps": apps, "duplicates": shared} | (extra_context or {}))
 
     def get_urls(self) -> list[URLResolver | URLPattern]:
         """Without Django's login and password pages, its autocomplete, and its redirect to any object."""

@@ -1,0 +1,27 @@
+"""Invitees who lost their last role before they signed up, often because the address was mistyped.
+
+History names them, so they stay stored. But nobody is offered them, and they keep no address from anyone.
+"""
+
+from django.db.models import Exists, OuterRef, Q
+
+from participants import addresses, outbox, standing
+from participants.changes import OpenChange
+from participants.models import Assignment, EventKind, User
+
+
+def is_withdrawn() -> Q:
+    """A filter on users. Someone whom an admin added ahead of their first role is not withdrawn."""
+    keeps_roles = Q(is_active=False) & Exists(Assignment.objects.filter(user=OuterRef("pk")))
+    return Q(accepted_at=None, added_by_admin=False) & ~outbox.has_reason_to_join() & ~keeps_roles
+
+
+def free_address(change: OpenChange, email: str) -> None:
+    """If a withdrawn invitee has the address, take it from them. Deactivated, they get no role by an undo."""
+    user = User.objects.select_for_update().filter(email=email, accepted_at=None).first()
+    # Asked once the row is locked, since someone may have been giving them a role.
+    if user and User.objects.filter(is_withdrawn(), pk=user.pk).exists():
+        user.email = addresses.stand_in(email, "withdrawn", user.pk)
+        user.save(update_fields=["email"])
+        change.record(EventKind.STANDING, user_id=user.pk, field="email", old=email, new=user.email)
+        standing.write_standing(change, user, is_active=False)
