@@ -13,6 +13,7 @@ from workitems import tree
 from workitems.models import Ancestry, Grant, WorkItem
 from workitems.rights import STORED, Right
 from workitems.schema import Schema
+from workitems.sorting import sort_key
 
 # For each user, the right that their own roles give on each item where they hold one.
 Rights = dict[Participant, dict[int, Right]]
@@ -140,7 +141,7 @@ def _compare(item: WorkItem | None, before: State, after: State) -> list[Effect]
             falls = sum(shift.items for shift in shifts) - rises
             was, now = rights[item.pk] if item else (Right.NONE, Right.NONE)
             effects.append(Effect(who, was, now, rises, falls, tuple(shifts)))
-    return sorted(effects, key=lambda effect: (effect.who.name.casefold(), effect.who.key))
+    return sorted(effects, key=lambda effect: (sort_key(effect.who.name), effect.who.key))
 
 
 def _right(state: State, who: Participant, lineage: list[int]) -> Right:

@@ -113,7 +113,7 @@ def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
         arriving,
         plan,
         of_handover(estate.holder, arriving),
-        sorted(orphans, key=lambda item: (item.folded_name, item.pk)),
+        sorted(orphans, key=lambda item: (item.sort_name, item.pk)),
         mailed_by(plan, user) or invited,
     )
 

@@ -65,7 +65,7 @@ def named(text: str) -> Q:
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
     """The item's own assignments, in the template's order of roles and then by name."""
     order = Case(*(When(role=role.pk, then=at) for at, role in enumerate(schema.roles_on(item.template_id))))
-    name = Coalesce("user__folded_name", "open_resource__folded_name")
+    name = Coalesce("user__sort_name", "open_resource__sort_name")
     assignments = Assignment.objects.filter(named(text), item=item).select_related("user", "open_resource")
     return assignments.order_by(order, name, "pk")
 
@@ -84,7 +84,7 @@ def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
     users = User.objects.filter(pk__in=above.values("user_id"), is_active=True)
     if text := fold(one_line(text)):
         users = users.filter(Q(folded_name__contains=text) | Q(email__contains=text))
-    return users.exclude(pk__in=here.values("user_id")).order_by("folded_name", "pk")
+    return users.exclude(pk__in=here.values("user_id")).order_by("sort_name", "pk")
 
 
 def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int]) -> dict[int, list[Reason]]:

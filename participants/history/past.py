@@ -17,7 +17,7 @@ from participants.models import Assignment, Event, EventKind, Invitation, User
 from participants.people import Directory, Participant
 from workitems.access import fetch, readable_among
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
-from workitems.text import fold
+from workitems.sorting import sort_key
 
 Ids = tuple[int | None, int | None]
 ROW = ("item_id", "role_id", "user_id", "open_resource_id")
@@ -80,7 +80,7 @@ def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
         elif who.is_active and not who.is_open_resource:
             past.inherited.append(Holder(who, reasons))
     for holders in (past.direct, past.inherited):
-        holders.sort(key=lambda holder: (-(holder.level or 0), fold(holder.who.name), holder.who.key))
+        holders.sort(key=lambda holder: (-(holder.level or 0), sort_key(holder.who.name), holder.who.key))
     return past
 
 

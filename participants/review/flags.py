@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from participants.people import Participant
 from participants.review.matrix import regions
 from participants.review.survey import Place, Source, Survey
-from workitems.text import counted, fold
+from workitems.sorting import sort_key
+from workitems.text import counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +34,9 @@ class Flag:
 
 def flags(survey: Survey) -> list[Flag]:
     users = survey.users
-    resources = sorted((who for who in survey.held if who.is_open_resource), key=lambda who: fold(who.name))
+    resources = sorted(
+        (who for who in survey.held if who.is_open_resource), key=lambda who: sort_key(who.name)
+    )
     return [
         Flag(
             "unfilled",

@@ -11,7 +11,7 @@ from workitems.errors import LimitExceeded, NotFound
 from workitems.models import Role, WorkItem
 from workitems.rights import MANAGE_ROLES, Right
 from workitems.schema import Schema, schema_of
-from workitems.text import fold
+from workitems.sorting import sort_key
 
 MOST_ITEMS = 250_000
 
@@ -66,7 +66,7 @@ class Survey:
     def users(self) -> list[Participant]:
         """By name. Open resources open nothing, so they are not among them."""
         users = (who for who in self.held.keys() | self.above.keys() if not who.is_open_resource)
-        return sorted(users, key=lambda who: (fold(who.name), who.key))
+        return sorted(users, key=lambda who: (sort_key(who.name), who.key))
 
 
 def survey(reviewer: User, item_id: int) -> Survey:

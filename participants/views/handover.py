@@ -141,7 +141,7 @@ def _sentence(done: Handover, in_rules: bool) -> str:
 
 def _deactivated(text: str) -> list[Participant]:
     named = Q(folded_name__contains=fold(text)) | Q(email__contains=text.lower())
-    found = User.objects.filter(named, is_active=False).order_by("folded_name")
+    found = User.objects.filter(named, is_active=False).order_by("sort_name")
     return [Participant.of_user(user) for user in found[: suggestions.MOST]]
 
 

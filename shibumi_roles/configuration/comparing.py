@@ -73,7 +73,7 @@ def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposu
     readers = tuple(
         NewReaders(
             f"{listed(names)} on {after.templates[template_id].plural}",
-            tuple(sorted(users, key=lambda user: (user.folded_name, user.pk))),
+            tuple(sorted(users, key=lambda user: (user.sort_name, user.pk))),
             certain=not gain.in_doubt,
             role_to_take=gain.role_to_take,
         )

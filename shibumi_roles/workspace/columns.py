@@ -27,7 +27,7 @@ class RoleColumn:
         return self.source
 
     def order(self) -> Combinable:
-        name = Coalesce("user__folded_name", "open_resource__folded_name")
+        name = Coalesce("user__sort_name", "open_resource__sort_name")
         held = Assignment.objects.filter(item=OuterRef("pk"), role=self.source)
         return Subquery(held.order_by("pk").values(first=name)[:1])
 

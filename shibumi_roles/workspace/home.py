@@ -32,7 +32,7 @@ class Vacancy:
 @require_safe
 def home(request: Request) -> HttpResponse:
     user = request.user
-    tops = highest(user).select_related("app", "template").order_by("folded_name", "pk")
+    tops = highest(user).select_related("app", "template").order_by("sort_name", "pk")
     page = Paginator(tops, ITEMS_A_PAGE).get_page(request.GET.get("page"))
     mine = Assignment.objects.filter(user=user, item_id__among=[item.pk for item in page])
     held = grouped(mine.select_related("role").order_by("role__position"), lambda row: row.item_id)

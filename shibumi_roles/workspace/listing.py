@@ -150,7 +150,7 @@ class Listing:
     def _ordered(self, items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
         for heading in self.headings:
             if heading.direction:
-                key = heading.column.order() if heading.column else F("folded_name")
+                key = heading.column.order() if heading.column else F("sort_name")
                 order = F("rank").asc if heading.direction == "ascending" else F("rank").desc
                 return items.alias(rank=key).order_by(order(nulls_last=True), "pk")
         if self.is_outline or self.layout.kind == SectionKind.LIST:

@@ -45,7 +45,7 @@ def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
 
 def forest(user: User, path: Sequence[WorkItem]) -> Forest:
     """The user's highest items, opened along `path`, in the same few queries at any depth."""
-    tops = with_branch_marks(highest(user)).select_related("app").order_by("folded_name", "pk")
+    tops = with_branch_marks(highest(user)).select_related("app").order_by("sort_name", "pk")
     roots = list(tops[: ROOTS + 1])
     has_more = len(roots) > ROOTS
     roots = roots[:ROOTS]

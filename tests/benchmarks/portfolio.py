@@ -18,6 +18,7 @@ from shibumi_roles.configuration.loading import load_app
 from tests.factories import give, make_item, mention, person, schema
 from workitems import tree
 from workitems.models import Grant, WorkItem
+from workitems.sorting import sort_key
 from workitems.sql import insert_rows
 
 APP = """
@@ -57,7 +58,7 @@ WORDS = "billing cloud depot freight ledger loyalty payroll portal pricing retur
 STEPS = "audit design launch migration pilot review rollout training".split()  # noqa: SIM905
 GIVEN = "Ana Bo Chen Dara Emre Farah Goran Hana Ivan Jo Kwame Lena Mateo Noor Omar Priya".split()  # noqa: SIM905
 FAMILY = "Adler Berg Costa Diaz Eze Fischer Gupta Haddad Ito Jensen Kim Lopez Moreau Novak".split()  # noqa: SIM905
-ITEM_COLUMNS = ["id", "app_id", "template_id", "parent_id", "name", "folded_name", "values"]
+ITEM_COLUMNS = ["id", "app_id", "template_id", "parent_id", "name", "folded_name", "sort_name", "values"]
 
 
 class Portfolio:
@@ -130,7 +131,8 @@ class Portfolio:
             for _, pk in zip(range(width), ids, strict=False):
                 name = f"{pick(WORDS)} {pick(STEPS)} r{pk:07}"
                 values = json.dumps({key: pick(["Green", "Amber", "Red"]) for key in keys})
-                rows.append((pk, self.app.pk, template.pk, parent_id, name.capitalize(), name, values))
+                names = name.capitalize(), name, sort_key(name)
+                rows.append((pk, self.app.pk, template.pk, parent_id, *names, values))
         insert_rows(WorkItem, ITEM_COLUMNS, rows)
         with connection.cursor() as cursor:
             for statement in connection.ops.sequence_reset_sql(no_style(), [WorkItem])[:1]:
