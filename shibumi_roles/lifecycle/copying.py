@@ -34,11 +34,12 @@ def copy(
     actor: Actor,
     name: str | None = None,
     with_participants: bool = False,
+    sends_mail: bool = True,
 ) -> Copied:
     """Copy the subtree, without the values that are hidden from the copier, who becomes its Owner."""
     item_ids = [item_id] if parent_id is None else [item_id, parent_id]
     with changing(actor, Action.COPY, item_ids=item_ids) as change:
-        user = change.user
+        user, change.sends_mail = change.user, sends_mail
         source, access = fetch(user, item_id, COPY)
         schema = change.schemas[source.app_id]
         _, level = destination(user, schema, source, parent_id, trashed=False)

@@ -28,14 +28,19 @@ def copy(request: Request, item_id: int) -> HttpResponse:
             "workspace/copy.html",
             _picker(request, visit, is_move=False) | {"title": "Copy", "name": name},
         )
+    with_participants = "with_participants" in request.POST
+    is_silent = with_participants and request.POST.get("notify") == "off"
     made = copying.copy(
         item_id,
         places.chosen(request.POST),
         actor=actor_of(request),
         name=request.POST.get("name"),
-        with_participants="with_participants" in request.POST,
+        with_participants=with_participants,
+        sends_mail=not is_silent,
     )
     message = f"Copied {counted(made.count, 'item')}."
+    if is_silent:
+        message += " No one is mailed."
     if made.roles_left_out:
         message += f" Left out: {counted(made.roles_left_out, 'role')} that you could not give by hand."
     return go(request, made.item.get_absolute_url(), message)
