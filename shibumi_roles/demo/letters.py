@@ -8,7 +8,8 @@ from pathlib import Path
 
 from django.conf import settings
 
-OWN_ADDRESS = re.compile(r"http://127\.0\.0\.1(?::[0-9]+)?(/\S*)")
+OWN_SITE = r"http://127\.0\.0\.1(?::[0-9]+)?"
+OWN_ADDRESS = re.compile(rf"{OWN_SITE}(/\S*)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,12 +19,18 @@ class Letter:
     subject: str
     sent_at: datetime
     text: str
+    html: str
 
     @property
     def pieces(self) -> list[tuple[str, str]]:
         """Text and the link after it, in turn. Links are paths, as the demo may be on another port by now."""
         parts = [*OWN_ADDRESS.split(self.text), ""]
         return list(zip(parts[::2], parts[1::2], strict=True))
+
+    @property
+    def framed_html(self) -> str:
+        """Its links lead out of the frame, to the demo's present port."""
+        return re.sub(f'href="{OWN_SITE}/', 'target="_top" href="/', self.html)
 
 
 def files() -> dict[str, Path]:
@@ -33,7 +40,7 @@ def files() -> dict[str, Path]:
 
 def read(path: Path) -> Letter:
     message = message_from_bytes(path.read_bytes(), policy=policy.default)
-    body = message.get_body(["plain"])
     sent_at = datetime.fromtimestamp(path.stat().st_mtime, UTC)
-    text = body.get_content() if body else ""
-    return Letter(path.stem, message.get("To", ""), message.get("Subject", ""), sent_at, text)
+    bodies = (message.get_body([kind]) for kind in ("plain", "html"))
+    text, html = (body.get_content() if body else "" for body in bodies)
+    return Letter(path.stem, message.get("To", ""), message.get("Subject", ""), sent_at, text, html)

@@ -9,5 +9,6 @@ urlpatterns = [
     path("demo/sign-in/", views.sign_in, name="demo_sign_in"),
     path("demo/mailbox/", views.mailbox, name="demo_mailbox"),
     path("demo/mailbox/<slug:key>/", views.letter, name="demo_letter"),
+    path("demo/mailbox/<slug:key>/html/", views.letter_html, name="demo_letter_html"),
     path("", include(urls)),
 ]

@@ -17,6 +17,11 @@ from workitems.errors import Forbidden, NotFound
 View = Callable[..., HttpResponse]
 
 LETTERS_PER_PAGE = 25
+# A mail is styled inline. It may load nothing and run nothing.
+MAIL_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'self'"
+)
 
 
 def open_on_this_machine(view: View) -> View:
@@ -62,6 +67,17 @@ def mailbox(request: HttpRequest) -> HttpResponse:
 @open_on_this_machine
 @require_safe
 def letter(request: HttpRequest, key: str) -> HttpResponse:
+    return render(request, "demo/letter.html", {"letter": _letter(key), "site": settings.SITE_URL})
+
+
+@open_on_this_machine
+@require_safe
+def letter_html(request: HttpRequest, key: str) -> HttpResponse:
+    headers = {"Content-Security-Policy": MAIL_POLICY, "X-Frame-Options": "SAMEORIGIN"}
+    return HttpResponse(_letter(key).framed_html, headers=headers)
+
+
+def _letter(key: str) -> letters.Letter:
     if (path := letters.files().get(key)) is None:
         raise NotFound("There is no such message.")
-    return render(request, "demo/letter.html", {"letter": letters.read(path), "site": settings.SITE_URL})
+    return letters.read(path)

@@ -67,3 +67,15 @@ def test_the_mailbox_shows_mail_as_text_with_links_to_the_present_port(demo_page
     assert "&lt;i&gt;Open" in page
     assert f'<a href="{settings.SITE_URL}/a/b/">' in page
     assert client.get("/demo/mailbox/other/").status_code == 404
+
+
+def test_the_mailbox_frames_the_html_mail_and_lets_it_run_nothing(demo_pages, client):
+    html = '<a href="http://127.0.0.1:9/a/?item=1" style="color: red">Open</a>'
+    send_mail("Hello", "Plain", None, ["ines@example.com"], html_message=html)
+    (key,) = letters.files()
+    framed = f"/demo/mailbox/{key}/html/"
+    assert f'src="{framed}"' in client.get(f"/demo/mailbox/{key}/").text
+    mail = client.get(framed)
+    assert '<a target="_top" href="/a/?item=1" style="color: red">' in mail.text
+    assert mail["Content-Security-Policy"].startswith("default-src 'none'; style-src 'unsafe-inline';")
+    assert client.get(framed, REMOTE_ADDR="192.0.2.1").status_code == 403
