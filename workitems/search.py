@@ -6,12 +6,15 @@ The work follows the smaller of two things: the items with a rare word, or the i
 from functools import cached_property
 
 from django.db.models import OuterRef, Q, QuerySet
+from django.db.models.lookups import IsNull
 
 from workitems import name_index
-from workitems.access import FEW, Person, Reach, reaches
+from workitems.access import FEW, Person, Reach, access_to_each, reaches
 from workitems.limits import LARGEST_ID
-from workitems.models import WorkItem
+from workitems.models import Ancestry, WorkItem
+from workitems.paths import SEPARATOR
 from workitems.rights import Right
+from workitems.sql import finds
 from workitems.text import fold, one_line
 
 MOST_WORDS = 8
@@ -68,7 +71,7 @@ class Search:
         if self._candidates is not None:
             ids = [pk for pk in self._candidates if after < pk <= until]
             return items.filter(self._app, reaches(self._user, OuterRef("pk"), self._right), id__among=ids)
-        links = self._reach.links.filter(descendant_id__gt=after, descendant_id__lte=until)
+        links = self._links.filter(descendant_id__gt=after, descendant_id__lte=until)
         return items.filter(pk__each_of=links.values("descendant_id"))
 
     @cached_property
@@ -77,5 +80,55 @@ class Search:
         return None if ids is None else [*ids, *self._ids]
 
     @cached_property
+    def _links(self) -> QuerySet[Ancestry]:
+        """Their descendants are readable, and include every match."""
+        return self._reach.links
+
+    @cached_property
     def _reach(self) -> Reach:
         return Reach(self._user, self._right, self._app)
+
+
+class PathSearch(Search):
+    """Items whose name has some of the words, and whose readable ancestors' names have the rest.
+
+    "billing go-live" finds Go-live under Billing. Items whose name has every word are left to `Search`.
+    """
+
+    def __init__(self, user: Person, text: str) -> None:
+        super().__init__(user, text.replace(SEPARATOR.strip(), " "))
+        in_name = [Q(folded_name__contains=word) for word in self._words]
+        in_path = [named | Q(self._above(named)) for named in in_name]
+        self._wanted = Q(*in_name, _connector=Q.OR) & ~Q(*in_name) & Q(*in_path)
+
+    def first(self, most: int, after: int = 0) -> list[WorkItem]:
+        return super().first(most, after) if len(set(self._words)) > 1 else []
+
+    def _above(self, named: Q) -> IsNull:
+        ancestor = WorkItem.with_trashed.filter(named, pk=OuterRef("ancestor_id"))
+        readable = reaches(self._user, OuterRef("ancestor_id"))
+        return finds(
+            Ancestry.objects.filter(finds(ancestor), readable, descendant=OuterRef("pk"), depth__gt=0)
+        )
+
+    @cached_property
+    def _rare_words(self) -> list[list[int]]:
+        """For each word that few items have, their ids."""
+        found = (name_index.candidates([word], FEW) for word in self._words)
+        return [ids for ids in found if ids is not None]
+
+    @cached_property
+    def _candidates(self) -> list[int] | None:
+        if not all(self._rare_words):
+            return []
+        if len(self._rare_words) < len(self._words):
+            return None
+        return [pk for ids in self._rare_words for pk in ids]
+
+    @cached_property
+    def _links(self) -> QuerySet[Ancestry]:
+        """A match stands at or under an item with the rarest word."""
+        if not self._rare_words:
+            return self._reach.links
+        access = access_to_each(self._user, min(self._rare_words, key=len))
+        return Ancestry.objects.filter(ancestor_id__among=[pk for pk in access if access[pk].level])
