@@ -1,16 +1,20 @@
 """The items that a mail lists: those on which its reader holds a role as it goes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from participants.models import Assignment, Event, EventKind, User
+from workitems import paths
 from workitems.text import listed, one_line
 
 MOST_LISTED = 50
+NEAREST_ANCESTORS = 3
+LONGEST_ANCESTOR_NAME = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +23,8 @@ class Line:
     kind: str
     roles: str
     url: str
+    trail: str = ""
+    item_id: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,22 +36,27 @@ class Listing:
     def rest(self) -> int:
         return self.total - len(self.lines)
 
+    def by_way_of(self, invitation_url: str) -> "Listing":
+        """A newcomer cannot sign in yet, so each link opens the invitation, which then leads to the item."""
+        lines = [replace(line, url=f"{invitation_url}?item={line.item_id}") for line in self.lines]
+        return replace(self, lines=lines)
+
 
 def all_roles(user: User) -> Listing:
-    return _listing(_held(user))
+    return _listing(user, _held(user))
 
 
 def roles_given(user: User, change_id: int, *more_change_ids: int) -> Listing:
     still_held = Exists(_held(user).filter(item=OuterRef("item_id"), role=OuterRef("role_id")))
     given = Event.objects.filter(change_id__among=[change_id, *more_change_ids], kind=EventKind.ASSIGNED)
-    return _listing(given.filter(still_held, user=user))
+    return _listing(user, given.filter(still_held, user=user))
 
 
 def _held(user: User) -> QuerySet[Assignment]:
     return Assignment.objects.filter(user=user, item__deletion__isnull=True)
 
 
-def _listing(roles: QuerySet[Assignment] | QuerySet[Event]) -> Listing:
+def _listing(user: User, roles: QuerySet[Assignment] | QuerySet[Event]) -> Listing:
     item_ids = roles.order_by("item_id").values_list("item_id", flat=True).distinct()
     first = list(item_ids[:MOST_LISTED])
     rows = (
@@ -53,13 +64,23 @@ def _listing(roles: QuerySet[Assignment] | QuerySet[Event]) -> Listing:
         .order_by("item_id", "role__position", "role_id")
         .values_list("item_id", "item__name", "item__template__name", "role__name")
     )
+    above = paths.ancestor_names(user, first)
     lines = [
         Line(
             one_line(name),
             one_line(kind),
             listed(list(dict.fromkeys(one_line(row[3]) for row in held))),
             settings.SITE_URL + reverse("item", args=[item_id]),
+            _trail(above[item_id]),
+            item_id,
         )
         for (item_id, name, kind), held in groupby(rows, lambda row: row[:3])
     ]
     return Listing(lines, item_ids.count() if len(lines) == MOST_LISTED else len(lines))
+
+
+def _trail(names: list[str]) -> str:
+    """A deep path keeps its top and the nearest ancestors."""
+    if len(names) > NEAREST_ANCESTORS + 1:
+        names = [names[0], "…", *names[-NEAREST_ANCESTORS:]]
+    return paths.SEPARATOR.join(Truncator(one_line(name)).chars(LONGEST_ANCESTOR_NAME) for name in names)

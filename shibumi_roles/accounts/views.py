@@ -2,13 +2,14 @@ from allauth.account.utils import perform_login
 from django.contrib.auth import logout
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
 from participants import invitations
 from participants.models import INVITATION_LIFE, User
+from participants.views.replies import number
 from shibumi_roles.accounts.forms import AcceptanceForm
 from workitems import access
 from workitems.errors import Refusal
@@ -22,13 +23,25 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         link = invitations.opened(token)
         response = (_renew if invitations.has_expired(link) else _accept)(request, token, link.user)
     except invitations.DeadLink as dead:
-        response = render(request, "account/invitation_dead.html", status=dead.status)
+        # The mail's other items are still clicked after it has been accepted.
+        if (wanted := _wanted_item_url(request)) and request.user.is_authenticated:
+            response = redirect(wanted)
+        else:
+            response = render(request, "account/invitation_dead.html", {"wanted": wanted}, status=dead.status)
     # Keeps the token out of Referer. With no-referrer, the form would send `Origin: null` and fail CSRF.
     response["Referrer-Policy"] = "strict-origin"
     return response
 
 
+def _wanted_item_url(request: HttpRequest) -> str:
+    """The item that was clicked in the mail, if any."""
+    item_id = number(request.GET.get("item"))
+    return reverse("item", args=[item_id]) if item_id else ""
+
+
 def _accept(request: HttpRequest, token: str, invited: User) -> HttpResponse:
+    is_theirs = access.readable_among(invited, [number(request.GET.get("item"))])
+    wanted = _wanted_item_url(request) if is_theirs else ""
     form = AcceptanceForm(invited, request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
@@ -39,9 +52,9 @@ def _accept(request: HttpRequest, token: str, invited: User) -> HttpResponse:
             form.add_error(None, str(refusal))
         else:
             logout(request)
-            signed_in: HttpResponse = perform_login(request, user, redirect_url=their_work(user))
+            signed_in: HttpResponse = perform_login(request, user, redirect_url=wanted or their_work(user))
             return signed_in
-    return render(request, "account/invitation.html", {"form": form})
+    return render(request, "account/invitation.html", {"form": form, "wanted": wanted})
 
 
 def _renew(request: HttpRequest, token: str, invited: User) -> HttpResponse:
