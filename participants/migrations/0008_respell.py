@@ -69,7 +69,7 @@ def fill_in_standing(apps: Any, editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("participants", "0006_one_person"),
+        ("participants", "0007_one_person"),
         ("account", "0009_emailaddress_unique_primary_email"),
     ]
 

@@ -7,7 +7,7 @@ import workitems.sorting
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("participants", "0005_merged_mail"),
+        ("participants", "0006_leaving_and_renaming"),
     ]
 
     operations = [
