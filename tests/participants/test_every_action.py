@@ -19,6 +19,7 @@ CALLS = {
     Action.ADD: lambda pk, **more: actions.add(pk, [NEW, mention("Tester")], ["Viewer"], **more),
     Action.MANAGE: lambda pk, **more: actions.manage(pk, OLD, untick=["Viewer", "Collaborator"], **more),
     Action.REMOVE_ALL: lambda pk, **more: actions.remove_all(pk, OLD, **more),
+    Action.REMOVE_FROM_BRANCH: lambda pk, **more: actions.remove_from_branch(pk, OLD, **more),
     Action.REPLACE_ALL: lambda pk, **more: actions.replace_all(pk, OLD, NEW, **more),
     Action.ASSIGN_ALL: lambda pk, **more: actions.assign_all(pk, OLD, NEW, **more),
 }

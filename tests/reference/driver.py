@@ -70,6 +70,12 @@ class Driver:
     def remove_all(self, actor, item, who):
         actions.remove_all(self.item_id(item), mention(who), actor=actor)
 
+    def remove_from_branch(self, actor, item, who):
+        actions.remove_from_branch(self.item_id(item), mention(who), actor=actor)
+
+    def leave(self, actor, item):
+        actions.leave(self.item_id(item), actor=actor)
+
     def replace_all(self, actor, item, who, successor):
         actions.replace_all(self.item_id(item), mention(who), mention(successor), actor=actor)
 

@@ -144,6 +144,17 @@ class Roles(RuleBasedStateMachine):
         self.step("remove_all", actor, item, self.holder(dice, [item]))
 
     @rule(dice=dice)
+    def remove_from_branch(self, dice):
+        actor, item = self.actor_and_item(dice)
+        self.step("remove_from_branch", actor, item, self.holder(dice, self.model.subtree(item)))
+
+    @rule(dice=dice)
+    def leave(self, dice):
+        item = dice.choice(sorted(self.model.items))
+        users = [who for who, person in self.model.people.items() if person.signed_up]
+        self.step("leave", mostly(dice, [who for who in users if self.model.held(who, [item])], users), item)
+
+    @rule(dice=dice)
     def replace_all(self, dice):
         actor, item = self.actor_and_item(dice)
         self.step(

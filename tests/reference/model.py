@@ -109,6 +109,15 @@ class Model:
         self._enter(actor, item)
         self._apply(actor, set(), *self._manageable(actor, self.held(who, [item])))
 
+    def remove_from_branch(self, actor, item, who):
+        self._enter(actor, item)
+        self._apply(actor, set(), *self._manageable(actor, self.held(who, self.subtree(item))))
+
+    def leave(self, actor, item):
+        self._enter(actor, item, "read")
+        own = self.held(actor, [item])
+        self._apply(actor, set(), own, set() if own else {INVALID})
+
     def replace_all(self, actor, item, who, successor):
         self._enter(actor, item)
         take, faults = self._manageable(actor, self.held(who, self.subtree(item)))

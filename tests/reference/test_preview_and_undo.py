@@ -14,6 +14,7 @@ from tests.reference.driver import Driver
 from tests.reference.machine import ROOT, RolesAndTree, run
 from workitems.errors import Refusal
 from workitems.models import Grant, WorkItem
+from workitems.rights import Right
 
 
 def stored():
@@ -22,6 +23,11 @@ def stored():
         set(Grant.objects.values_list("content_object", "user", "permission")),
         set(WorkItem.with_trashed.values_list("pk", "parent")),
     )
+
+
+def right_of(abilities):
+    ladder = {"read": Right.VIEW, "edit": Right.EDIT, "manage": Right.MANAGE, "delete": Right.ADMIN}
+    return max((ladder[ability] for ability in abilities & ladder.keys()), default=Right.NONE)
 
 
 class Watching(Driver):
@@ -42,6 +48,12 @@ class Watching(Driver):
 
     def remove_all(self, actor, item, who):
         self.roles(actions.remove_all, actor, item, mention(who))
+
+    def remove_from_branch(self, actor, item, who):
+        self.roles(actions.remove_from_branch, actor, item, mention(who))
+
+    def leave(self, actor, item):
+        self.roles(actions.leave, actor, item)
 
     def replace_all(self, actor, item, who, successor):
         self.roles(actions.replace_all, actor, item, mention(who), mention(successor))
@@ -68,11 +80,17 @@ class Watching(Driver):
         self.compare(preview, before, change_id)
 
     def compare(self, preview, before, change_id):
-        rises, falls = Counter(), Counter()
+        rises, falls, shifts = Counter(), Counter(), Counter()
         for (who, item), now in self.abilities().items():
             was = before[1].get((who, item), set())
             rises[who] += now > was
             falls[who] += now < was
+            shifts[who, right_of(was), right_of(now)] += now != was
+        assert +shifts == {
+            (one.who.email, shift.before, shift.after): shift.items
+            for one in preview.effects
+            for shift in one.shifts
+        }
         real = {who: (rises[who], falls[who]) for who in rises if rises[who] or falls[who]}
         assert {one.who.email: (one.rises_on, one.falls_on) for one in preview.effects} == real
         mailed = Message.objects.filter(change=change_id or 0).values_list("user__email", flat=True)

@@ -28,7 +28,8 @@ def test_only_a_manager_can_ask_about_someone_outside_the_window(scene):
 def test_replace_all_is_shown_again_if_its_plan_has_changed(scene):
     owner, fields = Visitor(scene.owner), {"who": "vera@example.com", "successor": "otto@example.com"}
     preview = owner.get("hand_on", scene.program, **fields)
-    assert "Gains access (1) Otto Berg 3 items Loses access (1) Vera Lind 3 items" in text_of(preview)
+    assert "Gains access (1) Otto Berg No access → View · 3 items" in text_of(preview)
+    assert "Loses access (1) Vera Lind View → No access · 3 items" in text_of(preview)
     assert "Otto Berg will get one mail." in text_of(preview)
     give(scene.viewer, "owner", scene.sibling)
     again = owner.post("hand_on", scene.program, **fields, expect=preview.context["plan"].fingerprint)

@@ -72,6 +72,12 @@ class ApiDriver(Driver):
     def remove_all(self, actor, item, who):
         self.mutate(actor, "removeAll", f'item: {self.named(item)}, username: "{who}"')
 
+    def remove_from_branch(self, actor, item, who):
+        self.mutate(actor, "removeFromBranch", f'item: {self.named(item)}, username: "{who}"')
+
+    def leave(self, actor, item):
+        self.mutate(actor, "leave", f"item: {self.named(item)}")
+
     def replace_all(self, actor, item, who, successor):
         self.mutate(
             actor, "replaceAll", f'item: {self.named(item)}, username: "{who}", successor: "{successor}"'
