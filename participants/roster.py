@@ -8,6 +8,7 @@ from django.db.models import Case, Count, Q, QuerySet, When
 from django.db.models.functions import Coalesce
 from django.utils.text import Truncator
 
+from participants.addresses import stored_form
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from workitems import tree
@@ -56,10 +57,10 @@ def participant_of(assignment: Assignment) -> Participant:
 
 def named(text: str) -> Q:
     """A filter on assignments, by a part of the participant's name or address."""
-    if not (text := fold(one_line(text))):
+    if not (name := fold(one_line(text))):
         return Q()
-    users = Q(user__folded_name__contains=text) | Q(user__email__contains=text)
-    return users | Q(open_resource__folded_name__contains=text)
+    users = Q(user__folded_name__contains=name) | Q(user__email__contains=stored_form(text))
+    return users | Q(open_resource__folded_name__contains=name)
 
 
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
@@ -82,8 +83,8 @@ def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
     above = Grant.objects.filter(content_object_id__in=tree.lineage_ids(item.pk).filter(depth__gt=0))
     here = Grant.objects.filter(content_object_id=item.pk)
     users = User.objects.filter(pk__in=above.values("user_id"), is_active=True)
-    if text := fold(one_line(text)):
-        users = users.filter(Q(folded_name__contains=text) | Q(email__contains=text))
+    if name := fold(one_line(text)):
+        users = users.filter(Q(folded_name__contains=name) | Q(email__contains=stored_form(text)))
     return users.exclude(pk__in=here.values("user_id")).order_by("sort_name", "pk")
 
 

@@ -8,6 +8,7 @@ from django.db.models import Count, F, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
+from participants.addresses import stored_form
 from participants.history import offers, sentences
 from participants.history.names import Names
 from participants.history.scopes import Scope
@@ -43,7 +44,8 @@ class Filters:
         events = events.filter(named(self.person))
         if actor := fold(one_line(self.actor)):
             events = events.filter(
-                Q(change__actor__folded_name__contains=actor) | Q(change__actor__email__contains=actor)
+                Q(change__actor__folded_name__contains=actor)
+                | Q(change__actor__email__contains=stored_form(self.actor))
             )
         zone = timezone.get_current_timezone()
         if self.since:

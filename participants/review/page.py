@@ -3,6 +3,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from participants.addresses import stored_form
 from participants.people import Participant
 from participants.review import matrix
 from participants.review.flags import flags
@@ -55,5 +56,5 @@ def review(request: Request, item_id: int) -> HttpResponse:
 
 def _matching(users: list[Participant], text: str) -> list[Participant]:
     """A whole address means that person alone, though it may be part of another's."""
-    exact, part = [who for who in users if who.email == text.lower()], fold(text)
+    exact, part = [who for who in users if who.email == stored_form(text)], fold(text)
     return exact or [who for who in users if part in fold(who.name) or part in fold(who.email)]

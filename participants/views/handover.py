@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 
 from participants import handover, mentions, people, standing, suggestions
 from participants.actions import PlanChanged
+from participants.addresses import stored_form
 from participants.handover import Estate, Handover
 from participants.mentions import Form, Mention
 from participants.models import User
@@ -140,7 +141,7 @@ def _sentence(done: Handover, in_rules: bool) -> str:
 
 
 def _deactivated(text: str) -> list[Participant]:
-    named = Q(folded_name__contains=fold(text)) | Q(email__contains=text.lower())
+    named = Q(folded_name__contains=fold(text)) | Q(email__contains=stored_form(text))
     found = User.objects.filter(named, is_active=False).order_by("sort_name")
     return [Participant.of_user(user) for user in found[: suggestions.MOST]]
 

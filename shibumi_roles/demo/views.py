@@ -41,7 +41,7 @@ def open_on_this_machine(view: View) -> View:
 def people(request: HttpRequest) -> HttpResponse:
     offered = {persona.handle for persona in cast.PERSONAS}
     others = map(cast.email, cast.NAMES.keys() - offered)
-    users = User.objects.filter(email__in=list(others), is_active=True).order_by("folded_name")
+    users = User.objects.filter(email__in=list(others), is_active=True).order_by("sort_name")
     return render(request, "demo/people.html", {"others": users})
 
 

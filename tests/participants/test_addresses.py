@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from participants import actions, invitations, standing, suggestions
+from participants import actions, invitations, roster, standing, suggestions
 from participants.actors import operator
 from participants.addresses import ascii_form, stored_form
 from participants.mentions import clean_address
@@ -147,3 +147,11 @@ def test_a_name_is_found_as_people_type_it(db, name, typed):
     for at, one in enumerate([name, "田中花子"]):
         standing.create_user(f"u{at}@example.com", name=one, actor=operator())
     assert found(typed) == [name]
+
+
+@pytest.mark.parametrize("typed", ["ida@müller", "ida@xn--mller-kva.example"])
+def test_a_filter_finds_an_international_address_in_either_spelling(scene, typed):
+    ida = standing.create_user("ida@müller.example", name="Ida", actor=operator())
+    give(ida, "viewer", scene.workstream)
+    assert list(roster.visible_to(scene.project, typed)) == [ida]
+    assert scene.workstream.assignments.get(roster.named(typed)).user == ida
