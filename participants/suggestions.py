@@ -22,13 +22,14 @@ def offered_users() -> QuerySet[User]:
     return User.objects.filter(~is_withdrawn(), is_active=True)
 
 
-def users_matching(text: str) -> list[Participant]:
-    """Offered users in whose name or address each typed word starts a word."""
+def users_matching(text: str, *, among: QuerySet[User] | None = None) -> list[Participant]:
+    """The offered users, or those `among` others, in whose name or address each typed word starts a word."""
     text = fold(one_line(text))
     words = sorted(set(re.findall(r"[^\s,<>]+", text)), key=len, reverse=True)[:5]
     if _is_too_short(text) or not words:
         return []
-    hits = _starting(words[0]).filter(finds(offered_users().filter(pk=OuterRef("user"))))
+    users = offered_users() if among is None else among
+    hits = _starting(words[0]).filter(finds(users.filter(pk=OuterRef("user"))))
     for word in words[1:]:
         hits = hits.filter(Exists(_starting(word).filter(user=OuterRef("user"))))
     # Read in the index's order, so the work does not grow with the number of users who match.

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from participants.person.page import person
 from participants.review.page import review
 from participants.views import as_of, dialogs, handover, leaving, picker, renaming, why, window
 
@@ -18,6 +19,8 @@ urlpatterns = [
     path(WINDOW + "as-of/", as_of.as_of, name="as_of"),
     path(WINDOW + "why/", why.why, name="why"),
     path(WINDOW + "suggestions/", picker.on_item, name="suggestions"),
+    path("people/me/", person, name="my_roles"),
+    path("people/<int:user_id>/", person, name="person"),
     path("handover/", handover.page, name="handover"),
     path("handover/suggestions/", handover.suggest, name="handover_suggestions"),
     path("items/<int:item_id>/review/", review, name="review"),

@@ -13,6 +13,7 @@ from django.utils.crypto import salted_hmac
 from participants.addresses import ascii_form
 from participants.mail import links, listing, merging, warnings
 from participants.mail.address_change import of_address_change
+from participants.mail.folding import Mail
 from participants.mail.listing import Listing
 from participants.mail.warnings import WarningText
 from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
@@ -82,6 +83,7 @@ def _invitation(message: Message, items: Listing, giver: str) -> Letter | None:
     link, path = made
     subject = f"{giver} invited you to Shibumi Roles" if giver else "You are invited to Shibumi Roles"
     url = settings.SITE_URL + path
+    items = items.by_way_of(url)
     return Letter(
         _mail(message, "invitation", subject, items=items, url=url, days=INVITATION_LIFE.days), link
     )
@@ -99,7 +101,7 @@ def _reset(message: Message) -> Letter:
 
 def _mail(message: Message, template: str, subject: str, **context: Any) -> EmailMultiAlternatives:
     context |= {"heading": subject, "address": message.recipient, "site": urlsplit(settings.SITE_URL).netloc}
-    mail = EmailMultiAlternatives(
+    mail = Mail(
         # A reader's mail program would decode an encoded word that someone typed into a name.
         subject=subject.replace("=?", "= ?"),
         body=render_to_string(f"participants/mail/{template}.txt", context).strip() + "\n",

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from participants.history import entries, scopes
 from participants.history.scopes import Scope
+from participants.person.known import ids_known_to
 from participants.views.moments import day_field
 from participants.views.replies import Request, number
 from shibumi_roles.workspace.items import heading
@@ -57,4 +58,6 @@ def of_app(request: Request, app_id: int) -> HttpResponse:
 def _listing(request: Request, scope: Scope) -> dict[str, Any]:
     form, before = FilterForm(request.GET), number(request.GET.get("before"))
     page = entries.page(scope, entries.Filters(**form.cleaned_data), before) if form.is_valid() else None
-    return {"form": form, "page": page, "before": before, "below": scope.is_subtree}
+    actor_ids = [entry.change.actor_id for entry in page.entries if entry.change.actor_id] if page else []
+    known = ids_known_to(request.user, actor_ids)
+    return {"form": form, "page": page, "known": known, "before": before, "below": scope.is_subtree}

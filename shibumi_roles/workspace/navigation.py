@@ -1,6 +1,6 @@
 """The sidebar's tree: what the user can read, loaded as it opens."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -10,8 +10,8 @@ from django.views.decorators.http import require_safe
 
 from participants.models import User
 from participants.views.replies import Request, number
-from workitems.access import fetch, highest, reaches
-from workitems.models import Ancestry, WorkItem
+from workitems.access import fetch, highest
+from workitems.models import WorkItem
 from workitems.schema import grouped
 
 ROOTS = 25
@@ -89,14 +89,3 @@ def branch(request: Request, item_id: int) -> HttpResponse:
     children = [Node(row.pk, row.name, bool(row.has_children)) for row in rows[:BRANCHES]]  # type: ignore[attr-defined]
     parent = Node(item.pk, item.name, True, children, children[-1].id if len(rows) > BRANCHES else 0)
     return render(request, "workspace/branch.html", {"parent": parent})
-
-
-def trails(user: User, item_ids: Collection[int]) -> dict[int, str]:
-    """Where each item stands: the names of the ancestors that the user can read."""
-    links = Ancestry.objects.filter(
-        reaches(user, OuterRef("ancestor_id")), descendant_id__among=item_ids, depth__gt=0
-    )
-    names = grouped(
-        links.order_by("-depth").values_list("descendant_id", "ancestor__name"), lambda row: row[0]
-    )
-    return {item_id: " › ".join(name for _, name in names[item_id]) for item_id in item_ids}

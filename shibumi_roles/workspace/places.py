@@ -9,11 +9,11 @@ from django.http import QueryDict
 from participants.models import User
 from participants.views.replies import number
 from shibumi_roles.lifecycle import placing
-from shibumi_roles.workspace.navigation import trails
 from workitems import limits
 from workitems.access import reaches, readable_among
 from workitems.errors import Invalid
 from workitems.models import Ancestry, Template, WorkItem
+from workitems.paths import trails
 from workitems.rights import CREATE
 from workitems.schema import Schema, schema_of
 from workitems.search import Search

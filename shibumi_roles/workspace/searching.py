@@ -1,30 +1,66 @@
+"""The page of search results, and the short list that follows what is being typed."""
+
+from typing import Any
+
 from django.db.models import Q, prefetch_related_objects
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from participants import suggestions
+from participants.models import User
+from participants.people import Participant
+from participants.person.known import people_known_to
 from participants.views.replies import Request, number
-from shibumi_roles.workspace.navigation import trails
 from workitems.access import readable_among
-from workitems.search import Search
+from workitems.paths import trails
+from workitems.search import PathSearch, Search
 from workitems.text import one_line
 
 HITS_A_PAGE = 30
+ITEMS_WHILE_TYPING = 7
+PEOPLE_WHILE_TYPING = 4
 
 
 @require_safe
 def results(request: Request) -> HttpResponse:
     """Pages by the last id shown, and gives no total: counting would visit every match."""
     text, after = one_line(request.GET.get("q", "")), number(request.GET.get("after"))
+    people = [] if after else _people(request.user, text)
+    context = _items(request.user, text, HITS_A_PAGE, after, by_path="by_path" in request.GET)
+    context |= {"people": people, "may_be_more_people": len(people) == suggestions.MOST}
+    return render(request, "workspace/search.html", context)
+
+
+@require_safe
+def while_typing(request: Request) -> HttpResponse:
+    text = one_line(request.GET.get("q", ""))
+    context = _items(request.user, text, ITEMS_WHILE_TYPING)
+    context["people"] = _people(request.user, text)[:PEOPLE_WHILE_TYPING]
+    return render(request, "search/quick.html", context)
+
+
+def _items(user: User, text: str, most: int, after: int = 0, *, by_path: bool = False) -> dict[str, Any]:
+    """The item with that number, then those with every word in their name, then those that need their path.
+
+    With `by_path`, `after` is an id among the last kind.
+    """
     exact_id = number(text.removeprefix("#"))
-    found = Search(request.user, text, where=~Q(pk=exact_id)).first(HITS_A_PAGE + 1, after) if text else []
-    exact = list(readable_among(request.user, [exact_id]).values()) if exact_id and not after else []
-    hits = exact + found[:HITS_A_PAGE]
+    exact = list(readable_among(user, [exact_id]).values()) if exact_id and not after else []
+    named = Search(user, text, where=~Q(pk=exact_id)).first(most + 1, after) if text and not by_path else []
+    found = list(named)
+    if len(found) <= most:
+        found += PathSearch(user, text).first(most + 1 - len(found), after if by_path else 0)
+    hits = exact + found[:most]
     prefetch_related_objects(hits, "template")
-    where = trails(request.user, [hit.pk for hit in hits])
-    context = {
+    where = trails(user, [hit.pk for hit in hits])
+    return {
         "search_text": text,
         "hits": [(hit, where[hit.pk]) for hit in hits],
-        "after": hits[-1].pk if len(found) > HITS_A_PAGE else 0,
+        "after": hits[-1].pk if len(found) > most else 0,
+        "by_path": int(len(named) < most),
     }
-    return render(request, "workspace/search.html", context)
+
+
+def _people(user: User, text: str) -> list[Participant]:
+    return [] if user.is_guest or not text else suggestions.users_matching(text, among=people_known_to(user))

@@ -14,9 +14,9 @@ from django.views.decorators.http import require_POST, require_safe
 from participants.models import Event, EventKind, User
 from participants.views.replies import Request, actor_of, go
 from shibumi_roles.lifecycle import restoring
-from shibumi_roles.workspace.navigation import trails
 from workitems.access import readable_among
 from workitems.models import Deletion, WorkItem
+from workitems.paths import trails
 from workitems.text import counted
 
 ENTRIES_A_PAGE = 25

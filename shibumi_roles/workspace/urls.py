@@ -20,6 +20,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("changes/<int:change_id>/undo/", undo.undo, name="undo"),
     path("search/", searching.results, name="search"),
+    path("search/quick/", searching.while_typing, name="quick_search"),
     path("trash/", trash.page, name="trash"),
     path("trash/<int:item_id>/restore/", trash.restore, name="restore"),
     path("create/", creating.choose, name="create"),

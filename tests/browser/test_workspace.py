@@ -250,7 +250,7 @@ def test_a_list_keeps_its_state_over_a_reload_and_the_outline_and_search_find_th
     expect(listed(page)).to_have_text(["Billing"])
     assert_accessible(page)
 
-    page.get_by_label("Search items").fill("go-li")
+    page.get_by_label("Search", exact=True).fill("go-li")
     page.keyboard.press("Enter")
     expect_item(page, "Search")
     assert_accessible(page)
