@@ -8,3 +8,4 @@ import "./workspace/sections.js";
 import "./workspace/grid.js";
 import "./workspace/slides.js";
 import "./history/filters.js";
+import "./search/search.js";

@@ -49,7 +49,7 @@ def test_a_newcomer_gets_one_invitation_whose_token_is_stored_nowhere(scene, smt
     assign_all(scene, NEW, make_items(scene.workstream, "Project", [f"P{n}" for n in range(30)]))
     assert not InvitationLink.objects.exists()
     [mail] = smtp.deliver()
-    assert text_of(mail).count("?item=") == html_of(mail).count("?item=") == 30
+    assert text_of(mail).count("/items/") == html_of(mail).count("/items/") == 30
     assert link_in(mail) in html_of(mail)
     assert link_in(mail).split("/")[-2] not in str(
         [*InvitationLink.objects.values(), *Message.objects.values()]
