@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from participants import assigning, last_admin, people, planning
 from participants.actors import Actor
 from participants.changes import changing
+from participants.mail import notes
 from participants.mentions import Mention
 from participants.models import Action, User
 from participants.planning import Scope
@@ -35,9 +36,25 @@ class PlanChanged(Conflict):
 
 
 def add(
-    item_id: int, who: Collection[Mention], roles: Collection[str], *, actor: Actor, dry_run: bool = False
+    item_id: int,
+    who: Collection[Mention],
+    roles: Collection[str],
+    *,
+    actor: Actor,
+    dry_run: bool = False,
+    sends_mail: bool = True,
+    note: str = "",
 ) -> Outcome:
-    return _run(Action.ADD, item_id, lambda scope: planning.add(scope, who, roles), actor, dry_run)
+    """A `note` goes into the mail to those who are added, and not to anyone whom a rule then gives a role."""
+    note = notes.clean(note) if sends_mail else ""
+    if dry_run:
+        return _run(Action.ADD, item_id, lambda scope: planning.add(scope, who, roles), actor, dry_run)
+    with changing(actor, Action.ADD, item_ids=[item_id]) as change:
+        plan = _checked(Scope.of(change.user, item_id), lambda scope: planning.add(scope, who, roles))
+        assigning.write(change, plan)
+        change.sends_mail, change.note, change.note_for = sends_mail, note, set(change.gained_roles)
+        assigning.react(change, plan)
+    return Outcome(plan, change.id)
 
 
 def manage(

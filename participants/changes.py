@@ -47,6 +47,9 @@ class OpenChange:
     # that a rule names someone who has left.
     warned_of_move: set[int] = field(default_factory=set)
     apps_naming_leavers: set[int] = field(default_factory=set)
+    # The actor's message, for the mail to those whom they give roles.
+    note: str = ""
+    note_for: set[int] = field(default_factory=set)
 
     @property
     def user(self) -> User:
@@ -113,6 +116,7 @@ def _close(change: OpenChange, action: Action) -> None:
     insert_rows(Event, EVENT_COLUMNS, ((change.id, *event) for event in change.events))
     if change.sends_mail:
         outbox.announce_roles(change.id, change.gained_roles - {change.user.pk})
+        outbox.attach_note(change.id, change.note_for, change.note)
     notices.announce_restricted_move(change.id, change.warned_of_move - {change.user.pk})
     notices.announce_rule_leavers(change.apps_naming_leavers)
     outbox.kill_needless_links(change.lost_roles)

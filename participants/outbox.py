@@ -41,6 +41,13 @@ def announce_roles(change_id: int, user_ids: Collection[int]) -> None:
     )
 
 
+def attach_note(change_id: int, user_ids: Collection[int], note: str) -> None:
+    """An invitation that the hourly limit holds back belongs to no change, and carries the latest note."""
+    if note:
+        waiting = Message.objects.filter(user_id__among=user_ids, kind=MessageKind.ROLES)
+        waiting.filter(Q(change=change_id) | Q(change=None), state=MessageState.QUEUED).update(note=note)
+
+
 def queue(user: User, kind: MessageKind) -> None:
     """Queue an invitation or a reset for a locked user. One that is on its way is hurried, not doubled."""
     now = timezone.now()

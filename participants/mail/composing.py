@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
 from participants.addresses import ascii_form
-from participants.mail import links, listing, merging, warnings
+from participants.mail import links, listing, merging, notes, warnings
 from participants.mail.address_change import of_address_change
 from participants.mail.folding import Mail
 from participants.mail.listing import Listing
@@ -101,6 +101,7 @@ def _reset(message: Message) -> Letter:
 
 def _mail(message: Message, template: str, subject: str, **context: Any) -> EmailMultiAlternatives:
     context |= {"heading": subject, "address": message.recipient, "site": urlsplit(settings.SITE_URL).netloc}
+    context["notes"] = notes.carried_by(message) if message.kind == MessageKind.ROLES else []
     mail = Mail(
         # A reader's mail program would decode an encoded word that someone typed into a name.
         subject=subject.replace("=?", "= ?"),

@@ -23,7 +23,7 @@ class MessageState(models.TextChoices):
 
 
 class Message(models.Model):
-    """A mail to send. It holds no text: that is composed when it goes out."""
+    """A mail to send. Its text is composed when it goes out."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="messages")
     kind = models.CharField(max_length=20, choices=MessageKind)
@@ -43,6 +43,8 @@ class Message(models.Model):
     error = models.TextField(blank=True)
     # When the server first refused its content. Some days later it is given up.
     refused_since = models.DateTimeField(null=True)
+    # What the giver of the roles wrote to go with them.
+    note = models.TextField(blank=True, default="", db_default="")
 
     class Meta:
         indexes = [models.Index(fields=["state", "next_try"], name="message_due")]
