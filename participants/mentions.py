@@ -82,7 +82,12 @@ def parse_one(text: str) -> Mention:
 
 def parse(text: str) -> list[Mention]:
     """A list, as a person or Outlook writes it."""
-    return list(dict.fromkeys(parse_one(entry) for line in _split(text, ";\r\n") for entry in _entries(line)))
+    return list(dict.fromkeys(map(parse_one, entries(text))))
+
+
+def entries(text: str) -> list[str]:
+    """The parts of a list that each name one participant, not yet checked."""
+    return [entry for line in _split(text, ";\r\n") for entry in _entries(line)]
 
 
 def _entries(line: str) -> Iterator[str]:

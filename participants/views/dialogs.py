@@ -1,6 +1,5 @@
 """The dialogs behind the window's floating menu."""
 
-from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -134,13 +133,13 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
     try:
         successor = _successor(request, scope)
         full = act(item_id, who, successor, actor=actor, dry_run=True).plan
-        # The dialog shows what moves before anyone is picked, so that plan may be the one confirmed.
-        seen = request.POST.get("expect", plan.fingerprint)
-        expect = full.fingerprint if seen == replace(full, add=[]).fingerprint else seen
         plan, context["successor"] = full, scope.participant(successor)
-        if request.method == "POST":
-            outcome = act(item_id, who, successor, actor=actor, expect=expect)
+        if request.method == "POST" and not _was_previewed(request, context["successor"]):
+            context |= {"unconfirmed": True, "chosen": people.as_typed(scope.item.app_id, [successor])}
+        elif request.method == "POST":
+            outcome = act(item_id, who, successor, actor=actor, expect=request.POST.get("expect"))
             message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].label)
+            message += sentences.open_resources([context["successor"]])
             return changed(request, scope.item, message, outcome.change_id)
     except actions.PlanChanged as refusal:
         context |= {"stale": refusal, "chosen": [context["successor"]]}
@@ -183,13 +182,20 @@ def _holder(scope: Scope, who: Mention) -> Participant:
 
 def _successor(request: Request, scope: Scope) -> Mention:
     entries = (request.POST or request.GET).getlist("successor")
-    if request.method != "POST":
-        # While the user types, only a whole address or a chip is worth a preview.
-        entries = [entry for entry in entries if "@" in entry or entry.startswith("[")]
+    if request.method != "POST" and len(entries) > 1:
+        # Beside a chip, half-typed text names nobody yet.
+        entries[-1] = ""
     found = picked(request.user, scope.item.app_id, entries)
     if len(found) != 1:
         raise Invalid("Pick one successor." if found else "Pick who takes over.")
     return found[0]
+
+
+def _was_previewed(request: Request, successor: Participant) -> bool:
+    """The dialog says whom its preview named. A program has no preview, and must spell its successor out."""
+    if "previewed" in request.POST:
+        return request.POST["previewed"] == successor.written
+    return any("@" in entry or entry.startswith("[") for entry in request.POST.getlist("successor"))
 
 
 def _what_remains(scope: Scope, participant: Participant, plan: Plan) -> dict[str, Any]:

@@ -4,27 +4,26 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
-from participants import handover, mentions, people, standing, suggestions
+from participants import handover, standing
 from participants.actions import PlanChanged
-from participants.addresses import stored_form
 from participants.handover import Estate, Handover
-from participants.mentions import Form, Mention
+from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
+from participants.picking import reading
+from participants.picking.candidates import Candidates
 from participants.previews import Excerpt
+from participants.views import picker, sentences
 from participants.views.naming import named_user
-from participants.views.picker import Option
 from participants.views.replies import Request, actor_of, again, form_view, go
 from workitems.errors import Invalid, Refusal
 from workitems.models import App
 from workitems.schema import schema_of
-from workitems.text import counted, fold, listed, one_line, quoted
+from workitems.text import counted, listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,14 +45,14 @@ def page(request: Request) -> HttpResponse:
     context: dict[str, Any] = {}
     try:
         named = named_user(request)
-        leaving = Participant.of_user(named).mention if named else _one(sent.getlist("who"), strict=posted)
+        leaving = Participant.of_user(named).mention if named else _one(request, "who")
         if leaving is None:
             return render(request, "participants/handover.html", context)
         estate = handover.estate_of(request.user, leaving.text)
         in_rules = "in_rules" in sent
         # The offer starts ticked, and a preview that is shown again keeps what was chosen.
         context |= _held(estate) | {"in_rules": in_rules or not sent.get("expect")}
-        if successor := _one(sent.getlist("successor"), strict=posted):
+        if successor := _one(request, "successor"):
             # Enter may be quicker than the preview, and nothing is done unseen.
             if posted and (expect := sent.get("expect")):
                 try:
@@ -74,29 +73,24 @@ def page(request: Request) -> HttpResponse:
     return render(request, "participants/handover.html", context)
 
 
-@require_safe
+@form_view
 def suggest(request: Request) -> HttpResponse:
     """With `leaving`, users whether active or not; without it, anyone who could take over."""
     standing.require_enterprise_admin(request.user)
-    text, options, hint = one_line(request.GET.get("q", "")), [], ""
-    if len(text) >= suggestions.SHORTEST:
-        users = suggestions.users_matching(text)
-        others = _deactivated(text) if "leaving" in request.GET else _open_resources(request.user, text)
-        matches = [*users[: suggestions.MOST - min(3, len(others))], *others][: suggestions.MOST]
-        options = [Option([match]) for match in matches]
-        try:
-            offers = [] if "leaving" in request.GET else _offers(text, matches)
-            options = offers + options if "@" in text else options + offers
-        except Refusal as refusal:
-            hint = "" if options else str(refusal)
-    return render(request, "participants/suggestions.html", {"options": options, "hint": hint})
+    return picker.answer(request, _candidates(request.user, leaving="leaving" in request.GET))
 
 
-def _one(entries: list[str], *, strict: bool) -> Mention | None:
-    """Whom a picker names. Until the form is sent, half a name is no mistake."""
-    whole = [entry for entry in entries if strict or "@" in entry or entry.startswith("[")]
-    found = list(dict.fromkeys(mention for entry in whole for mention in mentions.parse(entry)))
-    if len(found) > 1 or (strict and (not found or found[0].form is Form.BARE_NAME)):
+def _candidates(user: User, *, leaving: bool) -> Candidates:
+    return Candidates(
+        user, None, with_open_resources=not leaving, with_newcomers=not leaving, with_deactivated=leaving
+    )
+
+
+def _one(request: Request, field: str) -> Mention | None:
+    """Whom a picker names. Until the form is sent, it may be empty."""
+    entries = (request.POST or request.GET).getlist(field)
+    found = reading.picked(_candidates(request.user, leaving=field == "who"), entries)
+    if len(found) > 1 or (not found and request.method == "POST"):
         raise Invalid("Pick one from the suggestions, or enter an email address.")
     return found[0] if found else None
 
@@ -130,6 +124,7 @@ def _sentence(done: Handover, in_rules: bool) -> str:
     if done.apps_handed_on:
         handed += f" and {counted(len(done.apps_handed_on), 'app')}"
     said = f"Handed {handed} to {done.successor}. {Participant.of_user(done.estate.holder)} is deactivated."
+    said += sentences.open_resources([done.successor])
     if not done.estate.rules:
         return said
     rules = counted(len(done.estate.rules), "business rule")
@@ -138,31 +133,3 @@ def _sentence(done: Handover, in_rules: bool) -> str:
         if in_rules
         else f"{said} {rules} will pass them over."
     )
-
-
-def _deactivated(text: str) -> list[Participant]:
-    named = Q(folded_name__contains=fold(text)) | Q(email__contains=stored_form(text))
-    found = User.objects.filter(named, is_active=False).order_by("sort_name")
-    return [Participant.of_user(user) for user in found[: suggestions.MOST]]
-
-
-def _open_resources(user: User, text: str) -> list[Participant]:
-    """Each name once, in however many apps it is used."""
-    by_name = {
-        resource.name.casefold(): resource
-        for app_id in App.objects.values_list("pk", flat=True)
-        for resource in suggestions.open_resources_matching(user, app_id, text.strip("[]"))
-    }
-    return list(by_name.values())
-
-
-def _offers(text: str, matches: list[Participant]) -> list[Option]:
-    written = mentions.parse_one(text) if "@" in text or text[0] == "[" else mentions.open_resource(text)
-    # The app is not known yet, and only an open resource has one.
-    [new] = people.resolve(0, [written])
-    if any(match.written.casefold() == new.written.casefold() for match in matches):
-        return []
-    if new.is_open_resource:
-        return [Option([new], f"Add open resource {quoted(new.name)}", "user-round-plus")]
-    people.require_assignable(new)
-    return [Option([new]) if new.id else Option([new], f"Invite {new.email}", "mail-plus")]

@@ -1,88 +1,70 @@
-"""The people picker's two ends: its suggestions, and the reading of what it sends."""
+"""The people picker's addresses. A GET suggests whom a text may mean, and a POST turns it into chips."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
-from participants import mentions, people, suggestions
-from participants.mentions import Form, Mention
+from participants import roster
+from participants.mentions import Mention
 from participants.models import User
-from participants.people import Participant
-from participants.views.replies import Request
-from workitems.access import configurable_apps, fetch
-from workitems.errors import Invalid, NotFound, Refusal
+from participants.picking import chips, options, reading
+from participants.picking.candidates import Candidates
+from participants.picking.options import Option
+from participants.roster import Reason
+from participants.views.replies import Request, form_view
+from workitems.access import breadcrumb, configurable_apps, fetch
+from workitems.errors import NotFound
+from workitems.models import WorkItem
 from workitems.rights import CREATE, MANAGE_ROLES, SEE_PEOPLE
-from workitems.text import one_line, quoted
+from workitems.schema import schema_of
+from workitems.text import one_line
 
 
-@dataclass(frozen=True, slots=True)
-class Option:
-    """An `offer` is an option for somebody new; without one it shows its participant."""
-
-    participants: list[Participant]
-    offer: str = ""
-    icon: str = ""
-
-
-@require_safe
+@form_view
 def on_item(request: Request, item_id: int) -> HttpResponse:
     """With `new`, it serves a form for a child, whose roles its creator may fill."""
     item, access = fetch(request.user, item_id, SEE_PEOPLE)
     access.require(CREATE if "new" in request.GET else MANAGE_ROLES)
-    return _suggest(request, item.app_id)
+    return answer(request, _candidates(request, item.app_id), item)
 
 
-@require_safe
+@form_view
 def at_top_level(request: Request, app_id: int) -> HttpResponse:
     if not configurable_apps(request.user).filter(pk=app_id).exists():
         raise NotFound("This app does not exist, or you are not its admin.")
-    return _suggest(request, app_id)
+    return answer(request, _candidates(request, app_id))
 
 
-def picked(user: User, app_id: int, entries: Iterable[str]) -> list[Mention]:
-    """Chips and leftover text. Half a name that nobody picked does not quietly become an open resource."""
-    found = list(dict.fromkeys(mention for entry in entries for mention in mentions.parse(entry)))
-    for mention in (mention for mention in found if mention.form is Form.BARE_NAME):
-        known = {r.name.casefold() for r in suggestions.open_resources_matching(user, app_id, mention.text)}
-        if mention.text.casefold() not in known and (known or suggestions.users_matching(mention.text)):
-            raise Invalid(
-                f"{quoted(mention.text)} matches someone. Pick them from the suggestions, "
-                "or choose “Add open resource” there."
-            )
-    return found
+def picked(user: User, app_id: int, entries: Sequence[str]) -> list[Mention]:
+    return reading.picked(Candidates(user, app_id), entries)
 
 
-def _suggest(request: Request, app_id: int) -> HttpResponse:
-    text, users_only = one_line(request.GET.get("q", "")), "users" in request.GET
-    options, hint = [], ""
-    if len(text) >= suggestions.SHORTEST:
-        matches = suggestions.users_matching(text)
-        if not users_only:
-            resources = suggestions.open_resources_matching(request.user, app_id, text.strip("[]"))
-            matches = matches[: suggestions.MOST - min(3, len(resources))] + resources
-        options = [Option([match]) for match in matches[: suggestions.MOST]]
-        try:
-            offers = [] if "known" in request.GET else _offers(app_id, text, matches, users_only)
-            # A whole address means that address, not a longer one that starts with it.
-            options = offers + options if "@" in text else options + offers
-        except Refusal as refusal:
-            hint = "" if options else str(refusal)
-    return render(request, "participants/suggestions.html", {"options": options, "hint": hint})
+def answer(request: Request, candidates: Candidates, item: WorkItem | None = None) -> HttpResponse:
+    """With an item, each suggestion says what access that person has to it already."""
+    if request.method == "POST":
+        # It writes nothing, but a pasted list is too long for an address.
+        found = chips.of_text(candidates, request.POST.get("text", ""))
+        return render(request, "participants/chips.html", {"chips": found})
+    offered = options.for_text(candidates, one_line(request.GET.get("q", "")))
+    rows = zip(offered.options, _access_of_each(request.user, item, offered.options), strict=True)
+    context = {"options": offered.options, "rows": list(rows), "hint": offered.hint}
+    return render(request, "participants/suggestions.html", context)
 
 
-def _offers(app_id: int, text: str, matches: list[Participant], users_only: bool) -> list[Option]:
-    written = mentions.parse(text) if "@" in text or text.startswith("[") else [mentions.open_resource(text)]
-    if users_only and any(mention.form is not Form.ADDRESS for mention in written):
-        raise Invalid("Nobody matches. Enter an email address to invite someone.")
-    found = people.as_typed(app_id, written)
-    if len(found) > 1:
-        return [Option(found, f"Add these {len(found)}", "users")]
-    if not found or found[0] in matches:
-        return []
-    if found[0].is_open_resource:
-        return [Option(found, f"Add open resource {quoted(found[0].name)}", "user-round-plus")]
-    people.require_assignable(found[0])
-    return [Option(found) if found[0].id else Option(found, f"Invite {found[0].email}", "mail-plus")]
+def _candidates(request: Request, app_id: int) -> Candidates:
+    asked = request.GET
+    return Candidates(
+        request.user, app_id, with_open_resources="users" not in asked, with_newcomers="known" not in asked
+    )
+
+
+def _access_of_each(user: User, item: WorkItem | None, offered: list[Option]) -> list[Reason | None]:
+    user_ids = [
+        one.participants[0].id if not one.offer and one.participants[0].email else None for one in offered
+    ]
+    known = [user_id for user_id in user_ids if user_id]
+    if item is None or not known:
+        return [None] * len(offered)
+    reasons = roster.reasons(schema_of(item.app), [*breadcrumb(user, item), item], known)
+    return [next(iter(reasons[user_id]), None) if user_id else None for user_id in user_ids]

@@ -4,23 +4,37 @@ from collections.abc import Iterable
 
 from participants import roster
 from participants.mail import prospects
-from participants.models import User
+from participants.models import Invitation, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, item_ids_of
 from workitems.access import breadcrumb
 from workitems.models import WorkItem
 from workitems.schema import Schema, schema_of
-from workitems.text import counted, listed
+from workitems.text import counted, listed, quoted
 
 MOST_NAMED = 3
 
 
-def added(plan: Plan, schema: Schema) -> str:
+def added(plan: Plan, schema: Schema, *, sends_mail: bool = True) -> str:
     if not plan:
         return "Nothing changed: they hold those roles already."
     newcomers = {h.participant for h in plan.add if h.participant.email and h.participant.id is None}
     invited = f" {prospects.of_invitations(len(newcomers))}" if newcomers else ""
-    return f"Added {names(plan.add)} as {role_names(plan.add, schema)}.{invited}"
+    arriving = list(dict.fromkeys(holding.participant for holding in plan.add))
+    if not sends_mail:
+        invited = " No one was mailed."
+        if any(who.invitation == Invitation.NOT_SENT for who in arriving):
+            invited += " Newcomers cannot sign in until you press Invite beside them."
+    return f"Added {names(plan.add)} as {role_names(plan.add, schema)}.{open_resources(arriving)}{invited}"
+
+
+def open_resources(participants: Iterable[Participant]) -> str:
+    """A sentence to append, since an open resource's name may read like a person's."""
+    found = [quoted(who.name) for who in participants if who.is_open_resource]
+    if len(found) < 2:
+        return "".join(f" {name} is an open resource, which gives no one access." for name in found)
+    which = listed(found) if len(found) <= MOST_NAMED else f"{len(found):,} of them"
+    return f" {which} are open resources, which give no one access."
 
 
 def managed(plan: Plan, schema: Schema, *, ahead: bool = False) -> str:

@@ -11,10 +11,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import actions, invitations, roster
 from participants.ceiling import Ceiling
-from participants.mail import prospects
+from participants.mail import notes, prospects
 from participants.menus import Menu, menus_for
 from participants.models import Assignment, User
 from participants.people import Participant
+from participants.picking import domains
 from participants.planning import Scope
 from participants.views import sentences
 from participants.views.naming import named_holder
@@ -22,8 +23,9 @@ from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, done
 from workitems.access import breadcrumb, fetch
 from workitems.models import AccessLevel, Role, WorkItem
-from workitems.rights import MANAGE_ROLES, SEE_PEOPLE
+from workitems.rights import MANAGE_ROLES, SEE_PEOPLE, Access, Right
 from workitems.schema import schema_of
+from workitems.text import listed
 
 HOLDERS_A_PAGE = 30
 OTHERS_A_PAGE = 12
@@ -78,6 +80,7 @@ def window(request: Request, item_id: int) -> HttpResponse:
         RoleGroup(role, list(map(holder_row, rows)), role in assignable)
         for role, rows in groupby(holders, lambda row: schema.roles[row.role_id])
     ]
+    addresses = [*(user.email for user in users), *(who.email for who, _ in further_down)]
     context = {
         "title": "Participants",
         "can_leave": any(reason.item == item for reason in reasons[request.user.pk]),
@@ -85,6 +88,9 @@ def window(request: Request, item_id: int) -> HttpResponse:
         "access": access,
         "text": text,
         "assignable": assignable,
+        "role_choices": [(role, _allows(schema.right_of(item.template_id, role.pk))) for role in assignable],
+        "longest_note": notes.LONGEST,
+        "outside": domains.outside_among(addresses, member=request.user.email),
         "preselected": next((role for role in assignable if role.level == AccessLevel.EDIT), None),
         "holders": holders,
         "groups": groups,
@@ -101,8 +107,11 @@ def window(request: Request, item_id: int) -> HttpResponse:
 def add(request: Request, item_id: int) -> HttpResponse:
     item, _ = fetch(request.user, item_id, MANAGE_ROLES)
     who = picked(request.user, item.app_id, request.POST.getlist("who"))
-    outcome = actions.add(item.pk, who, request.POST.getlist("roles"), actor=actor_of(request))
-    return changed(request, item, sentences.added(outcome.plan, schema_of(item.app)), outcome.change_id)
+    roles, note = request.POST.getlist("roles"), request.POST.get("note", "")
+    sends_mail = request.POST.get("notify") != "off"
+    outcome = actions.add(item.pk, who, roles, actor=actor_of(request), sends_mail=sends_mail, note=note)
+    message = sentences.added(outcome.plan, schema_of(item.app), sends_mail=sends_mail)
+    return changed(request, item, message, outcome.change_id)
 
 
 @require_POST
@@ -115,3 +124,7 @@ def resend(request: Request, item_id: int) -> HttpResponse:
 
 def changed(request: Request, item: WorkItem, message: str, undo: int | None = None) -> HttpResponse:
     return done(request, item, message, back=reverse("participants", args=[item.pk]), undo=undo)
+
+
+def _allows(right: Right) -> str:
+    return f"Can {listed(Access(right).abilities)}"

@@ -9,6 +9,7 @@ from participants import mentions, people
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
+from participants.picking.reading import Unclear
 from participants.views.picker import picked
 from shibumi_roles.lifecycle.batch import Draft, Edit, RoleEdit
 from shibumi_roles.workspace.cells import Cell
@@ -104,15 +105,17 @@ class Control:
             return
         entries = data.getlist(self.name)
         try:
-            self._mentioned_before()
             # Looking names up is for those who may assign. Anyone else is refused when the form is saved.
             self.mentioned = (
                 mentions.parse(";".join(entries)) if self.locked else picked(user, app_id, entries)
             )
+            self._mentioned_before()
+        except Unclear as refusal:
+            self.error, self.mentioned, self.value = str(refusal), refusal.understood, refusal.rest
         except Invalid as refusal:
-            self.error, self.value = str(refusal), entries.pop()
+            self.error = str(refusal)
         if not self.locked and set(filter(None, entries)) != {who.written for who in self.chosen}:
-            self.chosen = _chips(app_id, entries)
+            self.chosen = people.as_typed(app_id, self.mentioned)
 
     def role_edit(self) -> RoleEdit:
         assert self.source
@@ -122,14 +125,6 @@ class Control:
 
     def _mentioned_before(self) -> list[Mention]:
         return mentions.parse(self.was)
-
-
-def _chips(app_id: int, entries: Iterable[str]) -> list[Participant]:
-    try:
-        written = [mention for entry in entries for mention in mentions.parse(entry)]
-    except Invalid:
-        return []
-    return people.as_typed(app_id, written)
 
 
 def _typed(data: QueryDict, name: str) -> str | None:

@@ -33,10 +33,14 @@ function isOfType(xhr, type) {
   return (xhr.getResponseHeader("Content-Type") ?? "").startsWith(type);
 }
 
-document.addEventListener("htmx:configRequest", ({ detail }) => {
-  // Signing in again in another tab changes the token, and the form that was left open must still work.
+/** Signing in again in another tab changes the token, and a form that was left open must still work. */
+export function csrfToken() {
   const name = document.querySelector("meta[name='csrf-cookie']").content;
-  const token = document.cookie.match(`(?:^|; )${name}=([^;]+)`)?.[1];
+  return document.cookie.match(`(?:^|; )${name}=([^;]+)`)?.[1];
+}
+
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  const token = csrfToken();
   if (token && detail.verb === "post") detail.parameters.csrfmiddlewaretoken = token;
 });
 

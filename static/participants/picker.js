@@ -2,12 +2,14 @@
 import { on } from "../js/events.js";
 import { place } from "../js/floating.js";
 import { explain } from "../js/requests.js";
+import { INPUT, addChips, changed, setText } from "./chips.js";
 
-const INPUT = ".picker > [role='combobox']";
 const OPTIONS = "[role='option']:not([aria-disabled])";
 const lookups = new WeakMap();
 
 const listOf = (input) => document.getElementById(input.getAttribute("aria-controls"));
+const isOpen = (input) => input.ariaExpanded === "true";
+const highlighted = (input) => (isOpen(input) ? listOf(input).querySelector("[aria-selected='true']") : null);
 
 function close(input) {
   lookups.get(input)?.abort.abort();
@@ -31,6 +33,7 @@ async function suggest(input, signal) {
   url.searchParams.set("q", input.value);
   const reply = await fetch(url, { signal, headers: { "HX-Request": "true" } });
   const text = await reply.text();
+  if (!input.isConnected) return;
   if (!reply.ok) return explain(input, reply.status, reply.status < 500 ? text : "");
   const list = listOf(input);
   list.innerHTML = text;
@@ -39,59 +42,50 @@ async function suggest(input, signal) {
   list.togglePopover(true);
   place(list, picker);
   input.ariaExpanded = "true";
-  highlight(input, list.querySelector(OPTIONS));
+  highlight(input, list.querySelector(`${OPTIONS}:not([data-only-by-choice])`));
+}
+
+function lookUp(input) {
+  lookups.get(input)?.abort.abort();
+  // Longer text is read when the form is sent.
+  if (!input.value.trim() || input.value.length > 2000) return close(input);
+  const lookup = { abort: new AbortController(), isAnswered: false };
+  lookup.done = suggest(input, lookup.abort.signal)
+    .catch((error) => error.name === "AbortError" || explain(input, 0))
+    .finally(() => (lookup.isAnswered = true));
+  lookups.set(input, lookup);
 }
 
 function pick(input, option) {
-  const picker = input.parentElement;
-  const chips = () => [...picker.querySelectorAll(":scope > .chip")];
-  if ("single" in picker.dataset) chips().forEach((chip) => chip.remove());
-  for (const chip of [...option.querySelector("template").content.cloneNode(true).children]) {
-    const field = Object.assign(chip.querySelector("input"), { name: input.name });
-    if (!chips().some((other) => other.querySelector("input").value === field.value)) input.before(chip);
-  }
-  input.value = "";
-  close(input);
+  addChips(input, [...option.querySelector("template").content.cloneNode(true).children]);
+  setText(input, "");
+  input.focus();
   changed(input);
 }
 
-function changed(input) {
-  input.focus();
-  input.dispatchEvent(new Event("picked", { bubbles: true }));
+function moveHighlight(input, step) {
+  const options = [...listOf(input).querySelectorAll(OPTIONS)];
+  const at = options.indexOf(highlighted(input));
+  highlight(input, options.at(at < 0 ? Math.min(step, 0) : (at + step) % options.length));
 }
 
-on("input", INPUT, (_, input) => {
-  lookups.get(input)?.abort.abort();
-  // A pasted list of any length is read by the server when the form is sent.
-  if (input.value.trim().length < 2 || input.value.length > 2000) return close(input);
-  const abort = new AbortController();
-  const done = suggest(input, abort.signal).catch((error) => error.name === "AbortError" || explain(input, 0));
-  lookups.set(input, { abort, done });
-});
-
-on("paste", INPUT, (event, input) => {
-  // A one-line field would run the lines of a pasted column together.
-  const text = event.clipboardData.getData("text").trim();
-  if (!text.includes("\n") || event.defaultPrevented) return;
-  event.preventDefault();
-  input.setRangeText(text.split(/\s*\n\s*/).join("; "), input.selectionStart, input.selectionEnd, "end");
-  input.dispatchEvent(new Event("input", { bubbles: true }));
-});
+on("input", INPUT, (_, input) => lookUp(input));
 
 on("keydown", INPUT, async (event, input) => {
-  const list = listOf(input);
+  if (event.isComposing) return;
+  const lookup = lookups.get(input);
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  const current = () => input.ariaExpanded === "true" && list.querySelector("[aria-selected='true']");
-  if (step && current()) {
+  const tabTakes = event.key === "Tab" && !event.shiftKey && (!lookup?.isAnswered || highlighted(input));
+  if (step && input.value) {
     event.preventDefault();
-    const options = [...list.querySelectorAll(OPTIONS)];
-    highlight(input, options.at((options.indexOf(current()) + step) % options.length));
-  } else if (event.key === "Enter" && lookups.has(input) && !event.isComposing) {
+    if (isOpen(input)) moveHighlight(input, step);
+    else lookUp(input);
+  } else if (lookup && (event.key === "Enter" || tabTakes)) {
     // Wait for the answer to what was typed, or a quick typist would pick from an older list.
     event.preventDefault();
-    await lookups.get(input).done;
-    if (current()) pick(input, current());
-  } else if (event.key === "Escape" && input.ariaExpanded === "true") {
+    if (!lookup.isAnswered) await lookup.done;
+    if (lookups.get(input) === lookup && highlighted(input)) pick(input, highlighted(input));
+  } else if (event.key === "Escape" && isOpen(input)) {
     event.preventDefault();
     close(input);
   } else if (event.key === "Backspace" && !input.value && input.previousElementSibling?.matches(".chip")) {
@@ -100,25 +94,12 @@ on("keydown", INPUT, async (event, input) => {
   }
 });
 
-on("done", ".add-form", (_, form) => {
-  form.querySelectorAll(".picker > .chip").forEach((chip) => chip.remove());
-  const input = form.querySelector(INPUT);
-  input.value = "";
-  close(input);
-  input.focus();
-});
-
-// Only as the window opens: HTMX would otherwise pull the focus here after every refresh.
-on("focusout", `.add-form ${INPUT}`, (_, input) => (input.autofocus = false));
-
 on("focusout", INPUT, (_, input) => close(input));
 on("mousedown", ".picker [role='listbox']", (event) => event.preventDefault());
 
 on("click", ".picker", ({ target }, picker) => {
   const input = picker.querySelector(INPUT);
-  if (target.closest(OPTIONS)) pick(input, target.closest(OPTIONS));
-  else if (target.closest(".chip button")) {
-    target.closest(".chip").remove();
-    changed(input);
-  } else input.focus();
+  if (target.closest(OPTIONS)) return pick(input, target.closest(OPTIONS));
+  input.focus();
+  if (!lookups.has(input)) lookUp(input);
 });

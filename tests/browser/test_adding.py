@@ -45,14 +45,14 @@ def test_an_owner_adds_a_user_a_newcomer_an_open_resource_and_a_pasted_list(page
     expect(collaborators.get_by_text("Test lead")).not_to_have_css("background-color", CLEAR)
     expect(collaborators.get_by_text("Carlos Núñez")).to_have_css("background-color", CLEAR)
     expect(open_menu(window, "Test lead").get_by_role("link")).to_have_text(
-        ["Manage", "Assign All", "Remove All"]
+        ["Manage", "Assign All", "Remove All", "Rename"]
     )
     page.keyboard.press("Escape")
 
     outlook = "Berg, Otto <OTTO@example.com>; Ada Quill <ada@example.com>\nvera@example.com"
     page.evaluate("text => navigator.clipboard.writeText(text)", outlook)
     field.press("ControlOrMeta+v")
-    window.get_by_role("option", name="Add these 3").click()
+    expect(window.get_by_role("button", name="Take out")).to_have_count(3)
     press(window, "Add")
     expect(collaborators).to_have_count(6)
     added = [f"{handle}@example.com" for handle in ("carlos", "nina", "otto", "ada", "vera")]

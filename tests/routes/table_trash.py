@@ -21,6 +21,20 @@ ROUTES = [
     Route("restore", "{absent}", who=frozenset(), get=405, post=DONE, refused=404),
     Route("restore", "{hidden}", who=ROOT, get=405, post=409, refused=404),
     Route("handover", who=ROOT, post=DONE, query=HANDING, data=confirmed, shows="people item"),
-    Route("handover_suggestions", who=ROOT, query={"q": "hush"}, shows="resource"),
-    Route("handover_suggestions", who=ROOT, query={"q": "dora", "leaving": ""}, shows="people"),
+    Route(
+        "handover_suggestions",
+        who=ROOT,
+        query={"q": "hush"},
+        post=200,
+        data={"text": "hush; {outsider}"},
+        shows="resource",
+    ),
+    Route(
+        "handover_suggestions",
+        who=ROOT,
+        query={"q": "dora", "leaving": ""},
+        post=200,
+        data={"text": "dora; {outsider}"},
+        shows="people",
+    ),
 ]

@@ -45,8 +45,11 @@ def test_half_a_name_does_not_become_an_open_resource_unless_asked_for(scene):
     owner = Visitor(scene.owner)
     assert owner.post("add_participants", scene.project, who="Ott", roles="viewer").status_code == 422
     assert roles_on(scene.project) == set()
-    added = owner.post("add_participants", scene.project, who=["[Ott]", "Data steward"], roles="viewer")
-    assert status_line(added) == "Added Ott and Data steward as Viewer."
+    added = owner.post("add_participants", scene.project, who=["[Ott]", "[Data steward]"], roles="viewer")
+    assert status_line(added) == (
+        "Added Ott and Data steward as Viewer. "
+        "“Ott” and “Data steward” are open resources, which give no one access."
+    )
 
 
 def test_the_window_is_a_page_by_itself_and_its_form_works_there(scene):

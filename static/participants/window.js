@@ -1,0 +1,39 @@
+// The Participant window around its picker: the add form's options, Copy link, and the list's place.
+import { on } from "../js/events.js";
+import { say } from "../js/status.js";
+import { INPUT, setText } from "./chips.js";
+
+let scrolledTo = 0;
+
+on("click", "[data-add-note]", (_, button) => {
+  button.form.elements.note.hidden = false;
+  button.form.elements.note.focus();
+});
+
+on("done", ".add-form", (_, form) => {
+  form.querySelectorAll(".picker > .chip").forEach((chip) => chip.remove());
+  form.querySelector("[name='notify'][type='checkbox']").checked = true;
+  Object.assign(form.elements.note, { value: "", hidden: true });
+  setText(form.querySelector(INPUT), "");
+  form.querySelector(INPUT).focus();
+});
+
+// Only as the window opens: HTMX would otherwise pull the focus here after every refresh.
+on("focusout", `.add-form ${INPUT}`, (_, input) => (input.autofocus = false));
+
+on("click", "[data-copy-link]", async (_, button) => {
+  const link = new URL(button.dataset.copyLink, location).href;
+  try {
+    await navigator.clipboard.writeText(link);
+    say("Link copied. It opens only for people who have access.");
+  } catch {
+    // A browser opens its clipboard only to a secure page, and the user may refuse even that.
+    say(`This browser did not let the link be copied. It is ${link}`);
+  }
+});
+
+// A refresh replaces the whole window, and must not throw a long list back to its top.
+on("htmx:beforeSwap", ".panel.window", (_, panel) => (scrolledTo = panel.querySelector(".window-list").scrollTop));
+on("htmx:afterSwap", ".panel.window", ({ target }, panel) => {
+  if (target === panel) panel.querySelector(".window-list").scrollTop = scrolledTo;
+});
