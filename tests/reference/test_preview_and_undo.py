@@ -6,7 +6,7 @@ from django.db import transaction
 
 from participants import actions
 from participants.consistency import check_access
-from participants.models import Assignment, Change, Message, User
+from participants.models import Assignment, Change, Message, MessageKind, User
 from participants.previews import Preview
 from shibumi_roles.lifecycle import moving, undoing
 from tests.factories import by, mention, schema
@@ -93,7 +93,9 @@ class Watching(Driver):
         }
         real = {who: (rises[who], falls[who]) for who in rises if rises[who] or falls[who]}
         assert {one.who.email: (one.rises_on, one.falls_on) for one in preview.effects} == real
-        mailed = Message.objects.filter(change=change_id or 0).values_list("user__email", flat=True)
+        # A move's warning to the holders of a restricted role has a notice of its own in the preview.
+        about_roles = Message.objects.filter(change=change_id or 0).exclude(kind=MessageKind.RESTRICTED_MOVE)
+        mailed = about_roles.values_list("user__email", flat=True)
         assert {who.email for who in preview.mailed} == set(mailed)
         self.seen["effects"] += bool(real)
         if change_id:
