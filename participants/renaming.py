@@ -5,7 +5,7 @@ actor may manage, anywhere in the app, and the others keep the old one. Capitals
 """
 
 from participants import assigning, mentions, people, planning
-from participants.actions import Outcome
+from participants.actions import Outcome, PlanChanged
 from participants.actors import Actor
 from participants.ceiling import Ceiling
 from participants.changes import changing
@@ -14,13 +14,15 @@ from participants.models import Action, Assignment, EventKind, OpenResource
 from participants.people import Participant
 from participants.planning import Scope
 from participants.plans import Holding, Plan, holdings_of, item_ids_of
-from participants.suggestions import known_open_resources
+from participants.suggestions import known_open_resources, offered_users
 from workitems.errors import Invalid
 from workitems.models import WorkItem
-from workitems.text import quoted
+from workitems.text import fold, quoted
 
 
-def rename_open_resource(item_id: int, resource: Mention, name: str, *, actor: Actor) -> Outcome:
+def rename_open_resource(
+    item_id: int, resource: Mention, name: str, *, actor: Actor, expect: str | None = None
+) -> Outcome:
     """The actor must be able to manage one of its roles on the item or below it. No business rule reacts."""
     wanted = mentions.open_resource(name)
     # Exclusively, since its roles may be in any of the app's trees.
@@ -28,6 +30,8 @@ def rename_open_resource(item_id: int, resource: Mention, name: str, *, actor: A
         scope = Scope.of(change.user, item_id)
         old, new = scope.participant(resource), scope.participant(wanted)
         plan = roles_to_rename(scope, old)
+        if expect is not None and expect != plan.fingerprint:
+            raise PlanChanged
         if old == new:
             plan = Plan()
             if old.name != wanted.text:
@@ -36,6 +40,11 @@ def rename_open_resource(item_id: int, resource: Mention, name: str, *, actor: A
                 )
         elif known_open_resources(scope.user).filter(pk=new.id or 0).exists():
             raise Invalid(f"There is an open resource called {quoted(new.name)} already. Pick another name.")
+        elif offered_users().filter(folded_name=fold(wanted.text)).exists():
+            raise Invalid(
+                f"{quoted(wanted.text)} is a user's name, and renaming would give them nothing. "
+                "Use Assign All to hand them these roles, or pick another name."
+            )
         else:
             kept = set(holdings_of(new, Assignment.objects.all()))
             renamed = (Holding(at, role_id, new) for at, role_id, _ in plan.remove)

@@ -57,3 +57,24 @@ def test_refusals_change_nothing(scene, rename):
         rename("QA lead", scene.viewer)
     with refused(Forbidden):
         rename("ARCHITECT", scene.collaborator, who="Architect")
+
+
+def test_a_users_name_is_refused_since_it_would_look_like_giving_them_the_roles(scene, rename):
+    with refused(Invalid, "Use Assign All"):
+        rename("vera lind")
+    rename("Vera Lind's deputy")
+    assert roles_on(scene.project) == {("Vera Lind's deputy", "Viewer")}
+
+
+def test_the_dialog_renames_only_what_it_showed(scene, rename):
+    owner, fields = Visitor(scene.owner), {"who": "[test lead]", "name": "QA lead"}
+    shown = owner.get("rename_open_resource", scene.project, who="[test lead]")
+    give("test lead", "owner", scene.milestone)
+    stale = owner.post(
+        "rename_open_resource", scene.project, **fields, expect=shown.context["plan"].fingerprint
+    )
+    assert (stale.status_code, roles_on(scene.milestone)) == (409, {("test lead", "Owner")})
+    assert "3 roles will take the new name" in stale.text
+    assert 'value="QA lead"' in stale.text
+    owner.post("rename_open_resource", scene.project, **fields, expect=stale.context["plan"].fingerprint)
+    assert roles_on(scene.milestone) == {("QA lead", "Owner")}
