@@ -63,8 +63,11 @@ class RoleMutations:
         )
 
     @described("Gives up the caller's own roles on the item. It takes no right to manage roles.")
-    def leave(self, info: Info, app: str, item: WorkItemReference) -> RoleChange:
-        return _answer(info, actions.leave(item_id(info, app, item), actor=info.context.actor))
+    def leave(
+        self, info: Info, app: str, item: WorkItemReference, dry_run: bool | None = False
+    ) -> RoleChange:
+        target = item_id(info, app, item)
+        return _answer(info, actions.leave(target, actor=info.context.actor, dry_run=bool(dry_run)))
 
     @strawberry.mutation
     def replace_all(

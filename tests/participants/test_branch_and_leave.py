@@ -76,8 +76,12 @@ def test_the_last_admin_cannot_leave_until_there_is_another(scene):
 
 def test_both_are_in_the_api(scene):
     give(VERA, "viewer", scene.project, scene.milestone)
-    leave = f"mutation {{ leave({APP}, item: {{{at(scene.workstream)}}}) {{ removed }} }}"
-    assert Caller(scene.viewer).data(leave) == {"leave": {"removed": 1}}
+    for dry_run, left in (("true", 3), ("false", 2)):
+        leave = (
+            f"mutation {{ leave({APP}, item: {{{at(scene.workstream)}}}, dryRun: {dry_run}) {{ removed }} }}"
+        )
+        assert Caller(scene.viewer).data(leave) == {"leave": {"removed": 1}}
+        assert scene.viewer.assignments.count() == left
     for dry_run, left in (("true", 2), ("false", 0)):
         arguments = f'{APP}, item: {{{at(scene.program)}}}, username: "{VERA}", dryRun: {dry_run}'
         answer = Caller(scene.owner).data(f"mutation {{ removeFromBranch({arguments}) {{ removed }} }}")
