@@ -25,7 +25,7 @@ def offered_users() -> QuerySet[User]:
 def users_matching(text: str, *, among: QuerySet[User] | None = None) -> list[Participant]:
     """The offered users, or those `among` others, in whose name or address each typed word starts a word."""
     text = fold(one_line(text))
-    words = sorted(set(re.findall(r"[^\s,<>]+", text)), key=len, reverse=True)[:5]
+    words = sorted(set(re.findall(r"[^\s,;<>()\"]+", text)), key=len, reverse=True)[:5]
     if _is_too_short(text) or not words:
         return []
     users = offered_users() if among is None else among

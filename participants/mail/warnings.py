@@ -8,6 +8,7 @@ from django.urls import reverse
 from participants.history.sentences import restricted_roles
 from participants.models import Event, EventKind, User
 from participants.named_in_rules import NamedLeaver, rules_naming_leavers
+from participants.people import Directory
 from workitems.access import configurable_apps, readable_among
 from workitems.models import Role
 from workitems.text import one_line, quoted
@@ -26,13 +27,14 @@ class WarningText:
 
 def of_restricted_move(user: User, change_id: int) -> WarningText:
     """It goes out even if the move was undone, since the new holders could look in between."""
-    moved = Event.objects.select_related("change__actor").get(change=change_id, kind=EventKind.MOVED)
+    moved = Event.objects.select_related("change").get(change=change_id, kind=EventKind.MOVED)
     item_ids = [moved.item_id, moved.data["old"], moved.data["new"]]
     readable = readable_among(user, [pk for pk in item_ids if pk])
     item, old, new = (readable.get(pk) if pk else None for pk in item_ids)
     role_ids = moved.data["restricted"]
     roles = restricted_roles(role_ids, dict(Role.objects.filter(pk__in=role_ids).values_list("pk", "name")))
-    mover = moved.change.actor if moved.change.actor and not user.is_guest else "Someone"
+    ids = (moved.change.actor_id, None)
+    mover = Directory([ids])[ids].label if moved.change.actor_id and not user.is_guest else "Someone"
     did = f"{mover} moved {quoted(item.name) if item else 'an item'}"
     way = "".join(f" {word} {quoted(place.name)}" for word, place in (("from", old), ("to", new)) if place)
     lead = (

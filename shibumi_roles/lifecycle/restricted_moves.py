@@ -53,7 +53,7 @@ def new_holders(user: User, schema: Schema, item: WorkItem, parent: WorkItem) ->
     for role_id, some in sorted(grouped(gained, lambda holding: holding.role_id).items()):
         named = {h.participant for h in some if access[h.item_id].level and not user.is_guest}
         has_unnamed = any(holding.participant not in named for holding in some)
-        found.append(NewHolders(schema.roles[role_id], sorted(who.name for who in named), has_unnamed))
+        found.append(NewHolders(schema.roles[role_id], sorted(who.label for who in named), has_unnamed))
     return found
 
 

@@ -12,6 +12,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
 
 from participants.models import Event, EventKind, User
+from participants.people import Directory
 from participants.views.replies import Request, actor_of, go
 from shibumi_roles.lifecycle import restoring
 from workitems.access import readable_among
@@ -83,5 +84,6 @@ def _places(user: User, parent_ids: Collection[int]) -> dict[int, str]:
 def _deleters(item_ids: list[int]) -> dict[int, str]:
     """A trashed item's last such event is its own deletion, since nothing under it can be deleted later."""
     events = Event.objects.filter(item_id__among=item_ids, kind=EventKind.DELETED).order_by("change_id")
-    rows = events.values_list("item_id", "change__actor__name", "change__actor__email")
-    return {item_id: name or email or "" for item_id, name, email in rows}
+    deleter_ids = dict(events.values_list("item_id", "change__actor"))
+    directory = Directory((user_id, None) for user_id in deleter_ids.values())
+    return {item_id: directory[user_id, None].label for item_id, user_id in deleter_ids.items() if user_id}

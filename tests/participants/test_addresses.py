@@ -141,6 +141,8 @@ def test_a_closed_old_mailbox_does_not_mark_the_new_one_as_undelivered(db, smtp)
         ("Seán O\u2019Brien", "o'brien"),
         ("Sean O'Brien", "O\u2019Bri"),
         ("Ann Lloyd\u2013Reed", "lloyd-reed"),
+        ("Ann Reed", "Ann Reed (u0@example.com)"),
+        ("Ann Reed", '"Reed, Ann" <u0@example.com>;'),
     ],
 )
 def test_a_name_is_found_as_people_type_it(db, name, typed):

@@ -8,9 +8,12 @@ import pytest
 
 from participants import mentions, standing
 from participants.actors import operator
+from participants.mail.warnings import of_restricted_move
 from participants.models import OpenResource, User
 from participants.people import Participant
-from tests.factories import UserFactory, give, make_items, make_role, roles_on
+from shibumi_roles.lifecycle import moving
+from shibumi_roles.lifecycle.deleting import delete
+from tests.factories import UserFactory, by, give, make_items, make_role, roles_on
 from tests.pages import Visitor, status_line, text_of
 from workitems.models import AccessLevel
 
@@ -91,6 +94,18 @@ def test_two_people_of_one_name_are_told_apart_by_address(scene):
     history = owner.reads("history", scene.workstream)
     assert "Gave Vera Lind (vl@example.com) the role Viewer" in history
     assert "Olivia Marsh used Replace All" in history
+
+
+def test_namesakes_are_told_apart_in_a_moves_warnings_and_in_the_trash(scene):
+    make_role(scene.app, "Finance", AccessLevel.VIEW, restricted=True)
+    give(UserFactory(name="Olivia Marsh", email="om@example.com"), "Finance", scene.sibling)
+    planned = moving.plan_move(scene.owner, scene.project.pk, scene.sibling.pk)
+    assert planned.new_holders[0].names == ["Olivia Marsh (om@example.com)"]
+    change_id = moving.move(scene.project.pk, scene.sibling.pk, actor=by(scene.owner))
+    olivia = f"Olivia Marsh ({scene.owner.email})"
+    assert of_restricted_move(scene.viewer, change_id).lead.startswith(f"{olivia} moved")
+    delete(scene.project.pk, actor=by(scene.owner))
+    assert f"Deleted by {olivia}" in Visitor(scene.owner).reads("trash")
 
 
 @pytest.mark.parametrize("is_active", [True, False])
