@@ -1,10 +1,19 @@
 """The Participant window, its dialogs and the people picker."""
 
+from tests.factories import give
 from tests.routes.entries import DONE, Route
 from tests.routes.world import APP_ADMINS, MANAGERS, MEMBERS, OWNERS, READERS, ROOT
+from workitems.models import WorkItem
 
 VIEWER = {"who": "{viewer}"}
 ADD = {"get": 405, "post": DONE}
+
+
+def role_for_root(world, keys):
+    """An enterprise admin reads the item without a role, and would have nothing to give up."""
+    give(world.users["root"], "viewer", WorkItem.objects.get(pk=keys["readable"]))
+    return {}
+
 
 ROUTES = [
     Route("participants", "{item}", who=MEMBERS, shows="people invited placeholder ancestor"),
@@ -16,7 +25,7 @@ ROUTES = [
     Route("resend_invitation", "{item}", who=MANAGERS, data={"who": "ingeborg@example.com"}, **ADD),
     Route("manage_roles", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"roles": "collaborator"}),
     Route("remove_from_branch", "{item}", who=MANAGERS, post=200, query={"participant": "user:{viewer_id}"}),
-    Route("leave", "{item}", who=READERS, post=DONE, but={("root", "POST"): 422}),
+    Route("leave", "{item}", who=READERS, post=DONE, data=role_for_root),
     Route(
         "rename_open_resource",
         "{item}",
