@@ -6,6 +6,8 @@ import "./participants/role-picker.js";
 import "./participants/window.js";
 import "./workspace/tree.js";
 import "./workspace/sections.js";
+import "./workspace/editors.js";
+import "./workspace/date-field.js";
 import "./workspace/grid.js";
 import "./workspace/slides.js";
 import "./history/filters.js";

@@ -1,3 +1,5 @@
+from datetime import UTC
+
 from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -7,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from participants import history
 from participants.history.scopes import SEE_HISTORY
-from participants.views.moments import moment_field
+from participants.views.moments import Moment, moment_field
 from participants.views.replies import Request
 from workitems.access import fetch
 
@@ -21,17 +23,22 @@ class MomentForm(forms.Form):
 @require_safe
 def as_of(request: Request, item_id: int) -> HttpResponse:
     item, _ = fetch(request.user, item_id, SEE_HISTORY)
-    form = MomentForm({"at": request.GET.get("at", f"{timezone.localtime():%Y-%m-%dT%H:%M}")})
+    now = timezone.localtime()
+    this_minute = f"{now:%Y-%m-%dT%H:%M}"
+    form = MomentForm({"at": request.GET.get("at", this_minute)})
     context: dict[str, object] = {"title": "Access as of", "item": item, "form": form}
     if form.is_valid():
-        at = form.cleaned_data["at"]
+        usual = "second" if now.fold and form.data["at"] == this_minute else "first"
+        moment = Moment.of(form.cleaned_data["at"], second_time=request.GET.get("time", usual) == "second")
+        at = asked = moment.at.astimezone(UTC)
         # History gives times to the minute, so a minute stands for its end: what it lists then has happened.
         if not (at.second or at.microsecond):
             at = at.replace(second=59, microsecond=999_999)
         past = history.as_of(request.user, item.pk, at)
         context |= {
             "at": at,
-            "is_future": form.cleaned_data["at"] > timezone.now(),
+            "is_future": asked > now,
+            "moment": moment,
             "presence": past.presence.value,
         }
         for key, holders in (("direct", past.direct), ("inherited", past.inherited)):

@@ -16,9 +16,9 @@ from xlsxwriter import Workbook
 from participants.models import User
 from shibumi_roles.sheets.escaping import csv_safe, escape
 from shibumi_roles.sheets.extract import Cell, Extract, Progress
-from shibumi_roles.sheets.numbers import unmistakable
 from workitems.errors import LimitExceeded
 from workitems.models import App
+from workitems.notations.numbers import unmistakable
 
 WORKSHEET_ROWS = 1_048_576
 WORKSHEET_COLUMNS = 16_384

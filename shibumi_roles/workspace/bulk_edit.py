@@ -14,11 +14,12 @@ from participants.views.replies import Request, actor_of, again, done, form_view
 from shibumi_roles.lifecycle.batch import Batch
 from shibumi_roles.workspace import forms
 from shibumi_roles.workspace.cells import Cells
-from shibumi_roles.workspace.controls import HOLDERS_IN_A_FIELD, Control, Entry
+from shibumi_roles.workspace.controls import HOLDERS_IN_A_FIELD, Control, Entry, typed_in
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
 from workitems.errors import LimitExceeded, Refusal
 from workitems.models import SectionKind, WorkItem
+from workitems.notations import typed
 from workitems.rights import CREATE
 from workitems.schema import Field
 from workitems.text import counted, quoted
@@ -115,9 +116,20 @@ def _gone(key: str, data: QueryDict, fields: Sequence[Field]) -> GridRow:
     )
 
 
+def _share_notation(column: Sequence[Control], data: QueryDict) -> None:
+    """As in an import, 13/04/2027 in one cell tells how to read 03/04/2027 in another."""
+    if column:
+        texts = {typed_in(data, control.name) or "" for control in column}
+        ways = typed.ways_shown(column[0].kind, texts)
+        for control in column:
+            control.column_ways = ways
+
+
 def _read(request: Request, rows: Sequence[GridRow], app_id: int) -> None:
     sent = defaultdict(list)
     for name in request.POST:
         sent[name.partition("-")[0]].append(name)
+    for column in zip(*(row.cells for row in rows), strict=True):
+        _share_notation([control for control in column if control], request.POST)
     for row in (row for row in rows if row.key):
         row.entry.read(request.POST, request.user, app_id, sent[row.key])

@@ -1,6 +1,6 @@
 """The fields of every item form, from the inline cell to the grid: what they show and what they send."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from django.http import QueryDict
@@ -16,6 +16,7 @@ from shibumi_roles.workspace.cells import Cell
 from workitems import values
 from workitems.errors import Conflict, Invalid, Problem, Refusal
 from workitems.models import Attribute, Role, WorkItem
+from workitems.notations import typed
 from workitems.schema import Field
 from workitems.text import listed, one_line, paragraphs
 
@@ -38,6 +39,8 @@ class Control:
     suggestions: str = ""
     error: str = ""
     mentioned: list[Mention] = field(default_factory=list)
+    # The notations that the other cells of its column in Bulk Edit are typed in.
+    column_ways: Collection[str] = ()
 
     @classmethod
     def of_name(cls, item: WorkItem, prefix: str = "") -> "Control":
@@ -84,12 +87,19 @@ class Control:
         return dict(self.options).get(self.value, self.value)
 
     @property
+    def plain(self) -> str:
+        """The value without its notation, as it is saved: 1,250 is 1250. Invalid if it reads two ways."""
+        if self.value == self.was:
+            return self.value
+        return typed.plain(self.kind, self.value, self.column_ways)
+
+    @property
     def is_changed(self) -> bool:
         if isinstance(self.source, Role):
             return bool(self.error) or set(self.mentioned) != set(self._mentioned_before())
         try:
             return (
-                values.clean(self.source, self.value) if self.source else one_line(self.value)
+                values.clean(self.source, self.plain) if self.source else one_line(self.value)
             ) != self.was
         except Refusal:
             return True
@@ -102,6 +112,10 @@ class Control:
         self.was = paragraphs(data.get(f"{self.name}.was", self.was))
         if self.kind != "role":
             self.value = data.get(self.name, "")
+            try:
+                _ = self.plain
+            except Invalid as refusal:
+                self.error = str(refusal)
             return
         entries = data.getlist(self.name)
         try:
@@ -127,7 +141,7 @@ class Control:
         return mentions.parse(self.was)
 
 
-def _typed(data: QueryDict, name: str) -> str | None:
+def typed_in(data: QueryDict, name: str) -> str | None:
     """What an input holds, or None if that is what it first showed."""
     text = paragraphs("; ".join(filter(None, data.getlist(name))))
     return None if text == paragraphs(data.get(f"{name}.was", "")) else text
@@ -148,12 +162,12 @@ class Entry:
         known = {control.name for control in self.controls}
         names = self._field_names(data) if sent is None else sent
         closed = [name for name in names if name not in known and not name.endswith(".was")]
-        if typed := [text for name in closed if (text := _typed(data, name)) is not None]:
-            held = listed([f"“{text}”" if text else "nothing" for text in typed])
+        if lost := [text for name in closed if (text := typed_in(data, name)) is not None]:
+            held = listed([f"“{text}”" if text else "nothing" for text in lost])
             self.error = (
                 f"A field that you changed is no longer open to you, so nothing was saved. It held {held}. "
                 "Save again without it."
-                if len(typed) == 1
+                if len(lost) == 1
                 else "Fields that you changed are no longer open to you, so nothing was saved. "
                 f"They held {held}. Save again without them."
             )
@@ -185,7 +199,7 @@ class Entry:
     def _parts(self) -> tuple[str | None, dict[int, str], list[RoleEdit]]:
         changed = self.changed
         name = next((control.value for control in changed if control.source is None), None)
-        texts = {c.source.pk: c.value for c in changed if isinstance(c.source, Attribute)}
+        texts = {c.source.pk: c.plain for c in changed if isinstance(c.source, Attribute) and not c.error}
         return name, texts, [c.role_edit() for c in changed if c.kind == "role" and not c.error]
 
     def note(self, problem: Problem) -> None:

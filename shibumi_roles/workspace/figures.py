@@ -9,17 +9,19 @@ from participants.visibility import visible_near, visible_where
 from shibumi_roles.workspace.visits import Visit
 from workitems import values
 from workitems.conditions import comparable, stored_text
-from workitems.models import AttributeType, WorkItem
+from workitems.errors import NotFound
+from workitems.models import Attribute, AttributeType, WorkItem
 from workitems.schema import SectionLayout
 
 
 @dataclass(frozen=True, slots=True)
 class Figure:
-    """`share` is a bar's length, in per cent of the longest."""
+    """A count, or the bar for the stored value `group`. `share` is its length, in per cent of the longest."""
 
     label: str
     amount: float
     share: int = 100
+    group: str = ""
 
     @property
     def text(self) -> str:
@@ -38,13 +40,32 @@ def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure]
     amounts = dict(
         items.annotate(group=stored_text(by)).values_list("group").annotate(amount=_measure(layout))
     )
-    groups = ["true", "false"] if by.type == AttributeType.BOOLEAN else by.choices
-    bars = [(values.display(by, group), amounts.get(group) or 0) for group in groups]
-    bars += [("Not set", amounts[None])] if amounts.get(None) else []
-    longest = max((abs(amount) for _, amount in bars), default=0) or 1
+    bars = {group: amounts.get(group) or 0 for group in _groups(by)}
+    bars |= {"": amounts[None]} if amounts.get(None) else {}
+    longest = max(map(abs, bars.values()), default=0) or 1
     return [
-        Figure(label, amount, amount and max(1, round(100 * abs(amount) / longest))) for label, amount in bars
+        Figure(bar_label(by, group), amount, amount and max(1, round(100 * abs(amount) / longest)), group)
+        for group, amount in bars.items()
     ]
+
+
+def bar_label(by: Attribute, group: str) -> str:
+    return values.display(by, group) or "Not set"
+
+
+def items_behind(visit: Visit, layout: SectionLayout, group: str | None) -> QuerySet[WorkItem]:
+    """The items that a figure takes in, or with a `group`, those of one bar."""
+    if (items := _items(visit, layout)) is None:
+        raise NotFound("This item has no such section.")
+    if group is None:
+        return items
+    if layout.group_by is None or group not in ("", *_groups(layout.group_by)):
+        raise NotFound("This chart has no such bar.")
+    return items.alias(group=stored_text(layout.group_by)).filter(group=group or None)
+
+
+def _groups(by: Attribute) -> list[str]:
+    return ["true", "false"] if by.type == AttributeType.BOOLEAN else by.choices
 
 
 def _measure(layout: SectionLayout) -> Aggregate:

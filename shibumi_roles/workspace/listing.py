@@ -6,7 +6,7 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 from django.core.paginator import Page, Paginator
-from django.db.models import F, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import F, Prefetch, Q, QuerySet
 from django.http import QueryDict
 
 from participants.views.replies import number
@@ -16,7 +16,6 @@ from shibumi_roles.workspace.columns import Column, columns_of
 from shibumi_roles.workspace.navigation import with_branch_marks
 from shibumi_roles.workspace.visits import Visit
 from workitems import tree
-from workitems.access import reaches
 from workitems.conditions import Condition
 from workitems.errors import Invalid, NotFound
 from workitems.models import Ancestry, SectionKind, WorkItem
@@ -130,18 +129,19 @@ class Listing:
     def _items(self) -> QuerySet[WorkItem]:
         """Everything under a readable item is readable, so no row needs a check of its own."""
         if self.is_outline:
-            return with_branch_marks(WorkItem.objects.filter(parent=self.under_id))
+            # A dashboard leaves itself out, and its children take its place.
+            own = self.visit.item
+            above = [self.under_id, own.pk] if self.under_id == own.parent_id else [self.under_id]
+            return with_branch_marks(WorkItem.objects.filter(parent__in=above).exclude(pk=own.pk))
         if self.layout.kind == SectionKind.LIST:
             items = WorkItem.objects.filter(parent=self.visit.item)
         elif self.start_id == self.visit.item.pk:
             parents = Prefetch("parent", WorkItem.objects.only("name"))
             items = tree.descendants(self.start_id).prefetch_related(parents)
         else:
-            # A dashboard's viewer may be unable to read its parent, or the parent of a row.
-            readable = WorkItem.objects.filter(reaches(self.visit.user, OuterRef("pk"))).only("name")
-            items = self.visit.readable_from(self.start_id).prefetch_related(Prefetch("parent", readable))
+            items = self.visit.with_readable_parents(self.visit.readable_from(self.start_id))
             if self.layout.kind == SectionKind.TABLE:
-                items = items.exclude(pk=self.start_id)
+                items = items.exclude(pk__in=[self.start_id, self.visit.item.pk])
         # A table shows every type: its template only supplies the columns.
         if self.layout.template and self.layout.kind != SectionKind.TABLE:
             items = items.filter(template=self.layout.template)
@@ -182,7 +182,8 @@ class Listing:
         if "under" not in self.state:
             return self.start_id, 0
         under_id = number(self.state["under"])
-        if link := Ancestry.objects.filter(ancestor=self.start_id, descendant=under_id).first():
+        links = Ancestry.objects.filter(ancestor__in=[self.start_id, self.visit.item.pk], descendant=under_id)
+        if link := links.order_by("depth").first():
             return under_id, link.depth
         raise NotFound
 
@@ -190,8 +191,10 @@ class Listing:
         top = self.start_id
         if len(tree.subtree_ids(top)[: OPEN_OUTLINE + 1]) > OPEN_OUTLINE:
             return
+        own_id = self.visit.item.pk
         children = grouped(
-            self._ordered(with_branch_marks(tree.descendants(top))), lambda row: row.parent_id or 0
+            self._ordered(with_branch_marks(tree.descendants(top).exclude(pk=own_id))),
+            lambda row: top if row.parent_id == own_id else row.parent_id or 0,
         )
 
         def walk(items: Sequence[WorkItem], depth: int) -> Iterator[tuple[WorkItem, int, bool]]:

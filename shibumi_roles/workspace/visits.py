@@ -1,11 +1,11 @@
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Prefetch, QuerySet
 
 from participants.models import User
 from participants.visibility import Sight
 from workitems import tree
-from workitems.access import access_to, fetch, highest
+from workitems.access import access_to, fetch, highest, reaches
 from workitems.errors import NotFound
 from workitems.models import Ancestry, SectionKind, Template, WorkItem
 from workitems.rights import READ, Access, Need
@@ -62,6 +62,11 @@ class Visit:
             branches = highest(self.user).filter(ancestor_links__ancestor_id=start_id).values("pk")
             within = Ancestry.objects.filter(ancestor_id__in=branches).values_list("descendant_id", flat=True)
         return WorkItem.objects.filter(pk__each_of=within)
+
+    def with_readable_parents(self, items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
+        """A dashboard's viewer may be unable to read its parent, or the parent of a row."""
+        readable = WorkItem.objects.filter(reaches(self.user, OuterRef("pk"))).only("name")
+        return items.prefetch_related(Prefetch("parent", readable))
 
 
 def _with_children(schema: Schema, item: WorkItem, tabs: list[TabLayout]) -> list[TabLayout]:

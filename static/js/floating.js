@@ -33,7 +33,7 @@ on("beforetoggle", ".floating", (event, popover) => {
   });
 }, true);
 
-on("keydown", ".floating", (event, popover) => {
+on("keydown", ".floating:not(form)", (event, popover) => {
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (!step) return;
   event.preventDefault();

@@ -1,34 +1,7 @@
-// Lists and forms on a tab: editing in place, outlines, and keeping a list's state in the address bar.
+// Lists and forms on a tab: outlines, and keeping a list's state in the address bar.
 import { on } from "../js/events.js";
 
 const openBranches = new Set();
-let returnTo;
-
-function closeEditor(form) {
-  const shown = form.previousElementSibling;
-  form.remove();
-  returnTo = shown.dataset.opener ?? shown.id;
-  document.getElementById(returnTo)?.focus();
-}
-
-function cancelEditor(form) {
-  const missedRefresh = form.closest("[data-stale]");
-  closeEditor(form);
-  if (missedRefresh) document.body.dispatchEvent(new Event("refresh"));
-}
-
-on("click", ".in-place [data-cancel]", (_, button) => cancelEditor(button.form));
-on("keydown", ".in-place", (event, form) => event.key === "Escape" && !event.defaultPrevented && cancelEditor(form));
-// In the capturing phase, so that the editor is gone before the page's parts refresh.
-on("done", ".in-place", (_, form) => closeEditor(form), true);
-
-// A refresh must not wipe out what someone is typing.
-document.addEventListener("htmx:beforeRequest", (event) => {
-  const refreshing = event.detail.requestConfig.triggeringEvent?.type === "refresh";
-  if (!refreshing || !event.target.querySelector(".in-place")) return;
-  event.preventDefault();
-  event.target.dataset.stale = "";
-});
 
 // Enter would send the form with whichever place was ticked before the search.
 on("keydown", "#place-search", (event) => event.key === "Enter" && event.preventDefault());
@@ -77,7 +50,6 @@ on("htmx:load", "section[data-prefix]", ({ target }, section) => {
   for (const twist of target.querySelectorAll(".twist[aria-expanded='false']")) {
     if (openBranches.has(twist.id)) twist.click();
   }
-  if (document.activeElement.matches("body, main")) target.querySelector(`[id="${returnTo}"]`)?.focus();
   if (!target.matches("[data-query]")) return;
   const others = [...new URLSearchParams(location.search)].filter(([key]) => !key.startsWith(section.dataset.prefix));
   const query = new URLSearchParams([...others, ...new URLSearchParams(target.dataset.query)]).toString();

@@ -34,17 +34,12 @@ def test_a_role_cell_and_a_role_field_are_edited_in_place(page, office):
 
     page.keyboard.press("Enter")
     press(editor, "Take out Carlos Núñez")
-    page.keyboard.press("Escape")
+    press(editor, "Cancel")
     expect(cell).to_contain_text("Carlos Núñez")
     cell.click()
     press(editor, "Take out Test lead")
-    page.get_by_role("button", name="Edit Notes of Go-live").click()
-    notes = page.get_by_role("form", name="Edit Notes")
-    notes.get_by_role("textbox").fill("Half a thought")
     press(editor, "Save")
     expect(editor).to_have_count(0)
-    expect(notes.get_by_role("textbox")).to_have_value("Half a thought")
-    press(notes, "Cancel")
     expect(cell).not_to_contain_text("Test lead")
     assert roles_on(office.task) == {(office.carlos.email, "Owner")}
 

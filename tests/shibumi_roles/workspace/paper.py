@@ -25,6 +25,8 @@ class Form(HTMLParser):
         return Form(self.visitor, self.visitor.client.post(self.url, fields), self.url)
 
     def handle_starttag(self, tag, attrs):
+        if tag == "input" and "name" not in dict(attrs):
+            return
         attrs = dict(attrs)
         self._inert |= tag == "template"
         if self._inert:
