@@ -5,6 +5,7 @@ import { say } from "../js/status.js";
 
 export const INPUT = ".picker > [role='combobox']";
 
+const OUTSIDER = ".newcomer.outside";
 const chipsOf = (input) => [...input.parentElement.querySelectorAll(":scope > .chip")];
 const valueOf = (chip) => chip.querySelector("input").value;
 const onOneLine = (text) => text.trim().replace(/\s*\n\s*/g, "; ").replaceAll("\t", ", ");
@@ -78,17 +79,39 @@ on("input", INPUT, (event, input) => {
   turnIntoChips(input, text);
 }, true);
 
-/** Turn the text that is left into chips, unless some of it is unclear. Returns those chips. */
-async function settle(input) {
+/** Turn the text that is left into chips, unless some of it is unclear. */
+async function settle(input, reader = read) {
   await readings.get(input);
   const text = input.value;
-  const chips = text.trim() ? await read(input, text) : [];
-  if (!chips.length || input.value !== text || chips.some((chip) => chip.matches(".unclear"))) return [];
+  const chips = text.trim() ? await reader(input, text) : [];
+  if (!chips.length || input.value !== text || chips.some((chip) => chip.matches(".unclear"))) return;
   addChips(input, chips);
   setText(input, "");
   changed(input);
-  return chips;
 }
+
+/** A grid has up to a thousand rows, so its pickers take turns, and a text that repeats is read once. */
+async function settleInTurn(inputs) {
+  const known = new Map();
+  async function readOnce(input, text) {
+    if (!known.has(text)) known.set(text, await read(input, text));
+    return known.get(text).map((chip) => chip.cloneNode(true));
+  }
+  for (const input of inputs) if (input.isConnected) await settle(input, readOnce);
+}
+
+/** The pickers whose text invites an outside address. One request asks for them all. */
+async function invitingOutsiders(inputs) {
+  const typed = inputs.filter((input) => input.value.includes("@"));
+  const chips = typed.length ? await read(typed[0], [...new Set(typed.map((input) => input.value))].join("\n")) : [];
+  const localParts = chips.filter((chip) => chip.matches(OUTSIDER)).map((chip) => chip.title.replace(/@.*/, "@"));
+  return typed.filter((input) => localParts.some((part) => input.value.toLowerCase().includes(part)));
+}
+
+// A grid fills its cells with a pasted block, and then tells its form.
+on("input", "form:has(.sheet)", ({ target }, form) => {
+  if (target === form) settleInTurn([...form.querySelectorAll(INPUT)].filter((input) => input.value.trim()));
+});
 
 // Not on the way to a form's button: that would put a chip there and send it in the same instant.
 on("focusout", INPUT, ({ relatedTarget }, input) => {
@@ -96,7 +119,7 @@ on("focusout", INPUT, ({ relatedTarget }, input) => {
 });
 
 // An outside address is never sent before its chip has been on the screen.
-on("submit", "form[hx-post]:not(:has(.sheet))", async (event, form) => {
+on("submit", "form[hx-post]", async (event, form) => {
   const isUnread = (input) => input.value.trim() || input.parentElement.querySelector(".waiting");
   const inputs = [...form.querySelectorAll(INPUT)].filter(isUnread);
   if (isResending || !inputs.length) return;
@@ -105,9 +128,12 @@ on("submit", "form[hx-post]:not(:has(.sheet))", async (event, form) => {
   if (form.ariaBusy) return;
   const seen = new Set(inputs.flatMap(chipsOf));
   form.ariaBusy = "true";
-  await Promise.all(inputs.map(settle));
+  await Promise.all(inputs.map((input) => readings.get(input)));
+  await settleInTurn(form.querySelector(".sheet") ? await invitingOutsiders(inputs) : inputs);
   form.ariaBusy = null;
-  if (inputs.flatMap(chipsOf).some((chip) => !seen.has(chip) && chip.matches(".newcomer.outside"))) {
+  const unseen = inputs.flatMap(chipsOf).find((chip) => !seen.has(chip) && chip.matches(OUTSIDER));
+  if (unseen) {
+    unseen.scrollIntoView({ block: "nearest", inline: "nearest" });
     return say("Nothing is sent yet. Check the address that is marked Outside, and confirm again.");
   }
   isResending = true;

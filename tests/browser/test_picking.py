@@ -2,8 +2,9 @@
 
 from playwright.sync_api import expect
 
+from participants.models import User
 from tests.browser.checks import assert_accessible
-from tests.browser.steps import choose, expect_status, group, open_window, pick, press
+from tests.browser.steps import choose, dialog, expect_status, group, open_window, pick, press
 from tests.factories import UserFactory, give, roles_on
 from tests.smtp import text_of
 
@@ -110,3 +111,23 @@ def test_only_the_list_scrolls_and_the_link_can_be_copied(page, site, sign_in, s
     press(window, "Copy link")
     expect_status(page, "Link copied.")
     assert page.evaluate("navigator.clipboard.readText()") == site + scene.project.get_absolute_url()
+
+
+def test_a_grids_role_cells_make_chips_and_mark_an_outside_address_before_saving(page, sign_in, scene):
+    sign_in(scene.owner)
+    page.goto(scene.project.get_absolute_url())
+    page.get_by_role("link", name="Bulk Edit").last.click()
+    grid = dialog(page, "Bulk Edit")
+    grid.get_by_label("Owner, row 1").focus()
+    paste(page, "Otto Berg\nAnn Reed (ann@example.com)")
+    expect(grid.locator(".picker > .chip")).to_contain_text(["Otto Berg", "Ann Reed"])
+    grid.get_by_label("Name, row 2").fill("Review")
+    grid.get_by_label("Owner, row 2").fill("Eve@supplier.example")
+    press(grid, "Save")
+    expect_status(page, "Nothing is sent yet.")
+    expect(grid.locator(".picker > .outside")).to_contain_text("eve@supplier.example")
+    assert not User.objects.filter(email="eve@supplier.example").exists()
+    press(grid, "Save")
+    expect_status(page, "Added 1 item and changed 1 item.")
+    assert roles_on(scene.milestone) == {("otto@example.com", "Owner")}
+    assert User.objects.filter(email="eve@supplier.example").exists()
