@@ -12,13 +12,14 @@ register = template.Library()
 
 @register.inclusion_tag("workspace/sidebar.html", takes_context=True)
 def sidebar(context: Any) -> dict[str, Any]:
-    """The tree opens down to the page's `item`, if it has one."""
+    """The tree opens down to the page's `item`, if it has one, and where the user left it open."""
     request, item = context["request"], context.get("item")
     path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
     may_delete = request.user.is_superuser or granted(request.user, DELETE.right).exists()
+    opened = navigation.along(path) | navigation.open_branches(request.COOKIES.get("open_branches", ""))
     return {
         **context.flatten(),
-        "forest": navigation.forest(request.user, path),
+        "forest": navigation.forest(request.user, path, opened),
         "current": item,
         "may_create": request.user.is_staff or may_delete or granted(request.user, CREATE.right).exists(),
         "may_delete": may_delete,

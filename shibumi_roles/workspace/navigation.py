@@ -1,6 +1,6 @@
 """The sidebar's tree: what the user can read, loaded as it opens."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from participants.models import User
 from participants.views.replies import Request, number
-from workitems.access import fetch, highest
+from workitems.access import breadcrumb, fetch, highest, readable_among
 from workitems.models import WorkItem
 from workitems.schema import grouped
 
@@ -18,6 +18,8 @@ ROOTS = 25
 BRANCHES = 30
 # Each open level nests two templates, and 50 of them would overflow the stack. Deeper ones load on a click.
 OPEN_LEVELS = 20
+# How many pages of BRANCHES rows are kept open, over all branches.
+OPEN_PAGES = 40
 
 
 @dataclass(slots=True)
@@ -29,6 +31,7 @@ class Node:
     has_children: bool
     children: list["Node"] | None = None
     after: int = 0
+    pages: int = 1
 
 
 @dataclass(slots=True)
@@ -43,21 +46,42 @@ def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
     return items.annotate(has_children=Subquery(child))
 
 
-def forest(user: User, path: Sequence[WorkItem]) -> Forest:
-    """The user's highest items, opened along `path`, in the same few queries at any depth."""
+def open_branches(written: str) -> dict[int, int]:
+    """The pages shown of each open branch, by its item's id, from the browser's text: `12x1.40x2`."""
+    opened: dict[int, int] = {}
+    for part in written.split(".")[:OPEN_PAGES]:
+        item_id, _, pages = map(number, part.partition("x"))
+        if item_id and (pages := min(pages, OPEN_PAGES - sum(opened.values()))):
+            opened[item_id] = pages
+    return opened
+
+
+def along(path: Sequence[WorkItem]) -> dict[int, int]:
+    """The branches that lead to an item, each open at its first page."""
+    return {step.pk: 1 for step in path[:OPEN_LEVELS]}
+
+
+def forest(user: User, path: Sequence[WorkItem], opened: Mapping[int, int] | None = None) -> Forest:
+    """The user's highest items with the `opened` branches, or those along `path`, in the same few queries.
+
+    The tree is built downward from what the user can read, so any other id in `opened` shows nothing.
+    """
+    opened = along(path) if opened is None else opened
     tops = with_branch_marks(highest(user)).select_related("app").order_by("sort_name", "pk")
     roots = list(tops[: ROOTS + 1])
     has_more = len(roots) > ROOTS
     roots = roots[:ROOTS]
     if path and path[0] not in roots:
         roots += tops.filter(pk=path[0].pk)
-    branches = _branches(path[:OPEN_LEVELS]) if path else {}
+    branches = _branches(opened, path[:OPEN_LEVELS]) if opened else {}
 
-    def node(item: WorkItem) -> Node:
+    def node(item: WorkItem, level: int = 0) -> Node:
         made = Node(item.pk, item.name, bool(item.has_children))  # type: ignore[attr-defined]
-        if rows := branches.get(item.pk):
-            made.children = [node(row) for at, row in enumerate(rows) if at < BRANCHES or row in path]
-            made.after = rows[BRANCHES - 1].pk if len(rows) > BRANCHES else 0
+        if item.pk in opened and level < OPEN_LEVELS and (rows := branches.get(item.pk)):
+            made.pages = opened[item.pk]
+            most = made.pages * BRANCHES
+            made.children = [node(row, level + 1) for at, row in enumerate(rows) if at < most or row in path]
+            made.after = rows[most - 1].pk if len(rows) > most else 0
         return made
 
     found = Forest(has_more=has_more)
@@ -66,11 +90,11 @@ def forest(user: User, path: Sequence[WorkItem]) -> Forest:
     return found
 
 
-def _branches(path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
+def _branches(opened: Mapping[int, int], path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
     ids = WorkItem.with_trashed.values("pk")
     children = WorkItem.objects.order_by("pk").values("pk")
     # SQLite takes no LIMIT directly inside a UNION.
-    firsts = (ids.filter(pk__in=children.filter(parent=item)[: BRANCHES + 1]) for item in path)
+    firsts = (ids.filter(pk__in=children.filter(parent=pk)[: pages * BRANCHES + 1]) for pk, pages in opened.items())
     wanted = ids.filter(pk__in=[item.pk for item in path]).union(*firsts)
     rows = (
         with_branch_marks(WorkItem.with_trashed.filter(pk__in=wanted))
@@ -78,6 +102,16 @@ def _branches(path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
         .order_by("pk")
     )
     return grouped(rows, lambda row: row.parent_id or 0)
+
+
+@require_safe
+def tree(request: Request) -> HttpResponse:
+    """The tree once more, after a change."""
+    current_id = number(request.GET.get("current"))
+    current = readable_among(request.user, [current_id]).get(current_id)
+    path = [*breadcrumb(request.user, current), current] if current else []
+    shown = forest(request.user, path, open_branches(request.GET.get("open", "")))
+    return render(request, "workspace/forest.html", {"forest": shown, "current": current})
 
 
 @require_safe

@@ -1,4 +1,5 @@
 // The access review: a cell explains itself, arrow keys move, and the address follows paging and filtering.
+import { setAddress } from "../js/address.js";
 import { make, on } from "../js/events.js";
 
 const CELL = ".matrix td[tabindex]";
@@ -65,7 +66,7 @@ on("htmx:beforeSwap", "#review", ({ detail }, review) => {
   const matrix = review.querySelector(".matrix");
   hide();
   left = { open: [...review.querySelectorAll("details[open]")].map(({ id }) => id), scroll: [matrix?.scrollLeft, matrix?.scrollTop] };
-  if (detail.xhr.status === 200 && detail.target.id === "matrix-body") history.replaceState(null, "", detail.xhr.responseURL);
+  if (detail.xhr.status === 200 && detail.target.id === "matrix-body") setAddress(detail.xhr.responseURL);
 });
 on("htmx:load", "#review", ({ target }, review) => {
   if (target !== review) return;

@@ -86,10 +86,3 @@ document.addEventListener("htmx:configRequest", (event) => {
   const sizes = `These rows come to ${megabytes(bytes)}, and Bulk Edit takes ${megabytes(most)} at a time.`;
   explain(form, 413, `Nothing was saved. ${sizes} What you typed is still here: save fewer rows at once, or use an import.`);
 });
-
-// Escape also closes a cell's suggestions, and one press too many must not cost a whole grid.
-on("keydown", "dialog[data-touched]:has(.sheet)", (event) => {
-  if (event.key !== "Escape" || event.defaultPrevented || event.target.matches("[aria-expanded='true']")) return;
-  event.preventDefault();
-  say("These changes are not saved yet. Press Save to keep them, or Cancel to drop them.");
-});

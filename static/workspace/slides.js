@@ -1,4 +1,5 @@
 // A presentation: one slide at a time, by button or arrow key, with the slide's number in the address bar.
+import { setAddress } from "../js/address.js";
 import { on } from "../js/events.js";
 
 const deck = document.querySelector(".deck");
@@ -14,7 +15,7 @@ function turn(step) {
   deck.querySelector("[data-position]").textContent = `Slide ${to + 1}: ${slides[to].querySelector("h2").textContent}`;
   const url = new URL(location);
   url.searchParams.set("slide", to + 1);
-  history.replaceState(null, "", url);
+  setAddress(url);
 }
 
 if (deck) {
