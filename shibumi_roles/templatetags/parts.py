@@ -24,6 +24,15 @@ register.filter("listed", text.listed)
 register.simple_tag(prospects.is_set_up, name="mail_is_set_up")
 
 AVATAR_TONES = 6
+LONGEST_IN_A_SENTENCE = 80
+
+
+@register.filter
+def clamped(name: str) -> str:
+    """A name to stand in a sentence. A long one keeps its start and its end, and is whole in a tooltip."""
+    if len(name) <= LONGEST_IN_A_SENTENCE:
+        return name
+    return format_html('<span title="{}">{}…{}</span>', name, name[:50], name[-20:])
 
 
 @register.simple_tag

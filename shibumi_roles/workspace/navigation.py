@@ -94,7 +94,9 @@ def _branches(opened: Mapping[int, int], path: Sequence[WorkItem]) -> dict[int, 
     ids = WorkItem.with_trashed.values("pk")
     children = WorkItem.objects.order_by("pk").values("pk")
     # SQLite takes no LIMIT directly inside a UNION.
-    firsts = (ids.filter(pk__in=children.filter(parent=pk)[: pages * BRANCHES + 1]) for pk, pages in opened.items())
+    firsts = (
+        ids.filter(pk__in=children.filter(parent=pk)[: pages * BRANCHES + 1]) for pk, pages in opened.items()
+    )
     wanted = ids.filter(pk__in=[item.pk for item in path]).union(*firsts)
     rows = (
         with_branch_marks(WorkItem.with_trashed.filter(pk__in=wanted))

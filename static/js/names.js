@@ -15,7 +15,7 @@ on("pointerover", CUT_SHORT, (_, text) => {
 function offerWhole(heading) {
   if (!heading.isConnected) return headings.unobserve(heading);
   if (!overflows(heading) || heading.nextElementSibling?.matches(".whole-name")) return;
-  heading.after(make("button", { type: "button", className: "link whole-name", ariaExpanded: "false" }, "Show all"));
+  heading.after(make("button", { type: "button", className: "link whole-name", ariaExpanded: "false" }, "Full name"));
 }
 // In the next frame, since the button changes the size that is being watched.
 const headings = new ResizeObserver((changes) => requestAnimationFrame(() => changes.forEach(({ target }) => offerWhole(target))));
@@ -23,7 +23,7 @@ const headings = new ResizeObserver((changes) => requestAnimationFrame(() => cha
 on("click", ".whole-name", (_, button) => {
   const opening = button.ariaExpanded !== "true";
   button.ariaExpanded = String(opening);
-  button.textContent = opening ? "Show less" : "Show all";
+  button.textContent = opening ? "Shorten" : "Full name";
 });
 
 function prepare(part) {

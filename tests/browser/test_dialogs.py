@@ -5,7 +5,16 @@ from playwright.sync_api import expect
 
 from tests.browser.checks import assert_accessible
 from tests.browser.office import expect_item, listed, make_office
-from tests.browser.steps import cancel, choose, dialog, expect_status, from_item_menu, open_window, pick, press
+from tests.browser.steps import (
+    cancel,
+    choose,
+    dialog,
+    expect_status,
+    from_item_menu,
+    open_window,
+    pick,
+    press,
+)
 from tests.factories import give, make_item, make_items
 
 LONG = "Consolidation of the regional billing platforms " * 9 + "END"
@@ -169,9 +178,9 @@ def test_a_long_name_is_clamped_and_buttons_are_in_reach_on_a_phone(page, office
     assert row.bounding_box()["height"] < 50
     row.hover()
     expect(row).to_have_attribute("title", LONG)
-    press(page, "Show all")
+    press(page, "Full name")
     assert heading.evaluate("text => text.scrollHeight - text.clientHeight") < 5
-    press(page, "Show less")
+    press(page, "Shorten")
 
     def check(opened):
         expect(opened).to_be_visible()
@@ -186,7 +195,9 @@ def test_a_long_name_is_clamped_and_buttons_are_in_reach_on_a_phone(page, office
     check(bulk_edit(page))
     window = open_window(page, project)
     for action in ("Manage", "Replace All", "Remove All"):
-        check(choose(window, "Vera Lind", action))
+        opened = choose(window, "Vera Lind", action)
+        expect(opened.get_by_title(LONG).first).to_have_text(f"{LONG[:50]}…{LONG[-20:]}")
+        check(opened)
     renaming = choose(window, "Tester 0", "Rename")
     expect(renaming.get_by_label("Name")).to_have_js_property("selectionEnd", len("Tester 0"))
     expect(renaming.get_by_label("Name")).to_have_js_property("selectionStart", 0)
