@@ -1,5 +1,7 @@
 import "./js/requests.js";
 import "./js/dialogs.js";
+import "./js/back.js";
+import "./js/names.js";
 import "./js/floating.js";
 import "./participants/picker.js";
 import "./participants/role-picker.js";

@@ -22,6 +22,7 @@ urlpatterns = [
     path("changes/<int:change_id>/undo/", undo.undo, name="undo"),
     path("search/", searching.results, name="search"),
     path("search/quick/", searching.while_typing, name="quick_search"),
+    path("sidebar/", navigation.tree, name="sidebar_tree"),
     path("trash/", trash.page, name="trash"),
     path("trash/<int:item_id>/restore/", trash.restore, name="restore"),
     path("create/", creating.choose, name="create"),

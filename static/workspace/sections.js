@@ -1,4 +1,5 @@
 // Lists and forms on a tab: outlines, and keeping a list's state in the address bar.
+import { setAddress } from "../js/address.js";
 import { on } from "../js/events.js";
 
 const openBranches = new Set();
@@ -53,5 +54,5 @@ on("htmx:load", "section[data-prefix]", ({ target }, section) => {
   if (!target.matches("[data-query]")) return;
   const others = [...new URLSearchParams(location.search)].filter(([key]) => !key.startsWith(section.dataset.prefix));
   const query = new URLSearchParams([...others, ...new URLSearchParams(target.dataset.query)]).toString();
-  history.replaceState(null, "", location.pathname + (query && `?${query}`));
+  setAddress(location.pathname + (query && `?${query}`));
 });

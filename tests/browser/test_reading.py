@@ -33,7 +33,7 @@ def test_a_viewer_opens_the_tree_and_reads_the_window_without_form_or_menu(page,
     expect(inheriting.filter(has_text="Olivia Marsh")).to_contain_text("Admin · from a higher level")
     expect(inheriting.filter(has_text="Vera Lind")).to_contain_text("View · Viewer on Technology")
     expect(window.get_by_role("combobox")).to_have_count(0)
-    expect(window.get_by_role("button")).to_have_count(0)
+    expect(window.get_by_role("button")).to_have_text(["Copy link"])
     page.keyboard.press("Escape")
     expect(page.get_by_role("button", name="Participants")).to_be_focused()
 
@@ -83,5 +83,6 @@ def test_every_screen_is_accessible_and_fits(page, sign_in, scene, scheme, width
         check()
         cancel(opened)
     page.keyboard.press("Escape")
+    press(page.get_by_role("alertdialog"), "Discard")
     expect(window).to_have_count(0)
     check()

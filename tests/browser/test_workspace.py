@@ -104,7 +104,7 @@ def test_bulk_edit_takes_a_paste_and_saves_all_of_it_or_nothing(page, context, o
     grid.get_by_label("Name, row 2").press("ControlOrMeta+v")
     expect_status(page, "Pasted 5 rows.")
     page.keyboard.press("Escape")
-    expect_status(page, "These changes are not saved yet.")
+    press(page.get_by_role("alertdialog"), "Keep editing")
     press(grid, "Save")
 
     expect(grid.get_by_role("alert")).to_have_text("Nothing was saved. Check the marked cells in 1 row.")

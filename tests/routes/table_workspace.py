@@ -18,6 +18,13 @@ ROUTES = [
     Route("item", "{item}", who=READERS, shows="ancestor tab attribute value people placeholder"),
     Route("item", "{dashboard}", who=READERS),
     Route("item_head", "{item}", who=READERS, shows="ancestor tab"),
+    Route(
+        "sidebar_tree",
+        who=SIGNED_IN,
+        query={"current": "{item}", "open": "{item}x1"},
+        absent=200,
+        shows="ancestor item",
+    ),
     Route("branch", "{item}", who=READERS, shows="item"),
     Route("tab", "{item} {plan_tab}", who=READERS, shows="attribute value people"),
     Route("tab", "{readable} {hushtab_tab}", **FINANCE, shows="attribute value"),
