@@ -21,7 +21,7 @@ ROUTES = [
     Route(
         "sidebar_tree",
         who=SIGNED_IN,
-        query={"current": "{item}", "open": "{item}x1"},
+        query={"current": "{item}", "open": "{ancestor}x1.{item}x1.{hidden}x1"},
         absent=200,
         shows="ancestor item",
     ),
