@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from django.db.models import Q
+from django.db.models import BooleanField, ExpressionWrapper, Q
 
 from participants import people
 from participants.ceiling import Ceiling, above_ceiling
@@ -43,8 +43,12 @@ def menus_for(ceiling: Ceiling, item: WorkItem, shown: Collection[Participant]) 
         theirs |= Q((f"{kind.column}__among", [who.id for who in shown if who.kind is kind]))
     held = Assignment.objects.filter(theirs, item_id__each_of=tree.subtree_ids(item.pk))
     within_reach = {role.pk for role in ceiling.within(item.pk, schema_of(item.app).roles.values())}
-    holds_here, here, below, doubtful = set(), set(), set(), set()
-    for is_here, role_id, *ids in held.values_list(Q(item_id=item.pk), "role_id", *COLUMNS).distinct():
+    holds_here: set[ParticipantKey] = set()
+    here: set[ParticipantKey] = set()
+    below: set[ParticipantKey] = set()
+    doubtful = set()
+    on_item = ExpressionWrapper(Q(item_id=item.pk), BooleanField())
+    for is_here, role_id, *ids in held.values_list(on_item, "role_id", *COLUMNS).distinct():
         if is_here:
             holds_here.add(_key(ids))
         if role_id in within_reach:

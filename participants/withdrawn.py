@@ -12,7 +12,7 @@ from participants.models import Assignment, EventKind, User
 
 def is_withdrawn() -> Q:
     """A filter on users. Someone whom an admin added ahead of their first role is not withdrawn."""
-    keeps_roles = Q(is_active=False) & Exists(Assignment.objects.filter(user=OuterRef("pk")))
+    keeps_roles = Q(Exists(Assignment.objects.filter(user=OuterRef("pk"))), is_active=False)
     return Q(accepted_at=None, added_by_admin=False) & ~outbox.has_reason_to_join() & ~keeps_roles
 
 

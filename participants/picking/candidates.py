@@ -60,7 +60,7 @@ class Candidates:
         words = _words(text)[:4]
         if not any(len(word) > 2 for word in words):
             return []
-        sharing_a_start = Q.create([("folded_name__contains", word[:2]) for word in words], Q.OR)
+        sharing_a_start = Q(*(("folded_name__contains", word[:2]) for word in words), _connector=Q.OR)
         found = [*self._users_near(words), *self._open_resources(sharing_a_start)]
         likeness = {who: _likeness(words, _words(who.name)) for who in found}
         alike = [who for who in likeness if likeness[who] >= ALIKE]

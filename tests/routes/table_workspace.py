@@ -35,8 +35,8 @@ ROUTES = [
         Route("section", f"{{readable}} {{{key}}}", who=READERS, get=SECTION)
         for key in ("form", "proposal", "view", "table", "sheets", "count", "chart")
     ),
-    Route("figure_items", "{item} {count}", who=READERS),
-    Route("figure_items", "{readable} {chart}", who=READERS, query={"bar": "="}),
+    Route("figure_items", "{readable} {count}", **FINANCE),
+    Route("figure_items", "{readable} {chart}", **FINANCE, query={"bar": "="}),
     Route("edit_section", "{item} {form}", who=EDITORS, post=DONE, data={"{form}-Status__c": "Red"}),
     Route(
         "edit_section",
