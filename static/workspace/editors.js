@@ -37,6 +37,13 @@ function remind(form, text = "This is not saved yet. Save it, or cancel.") {
   if (!form.contains(document.activeElement)) form.querySelector("[autofocus]")?.focus();
 }
 
+/** Typing replaces a value, as in a spreadsheet, or 5 typed into 640 would save 5640. A long text is added to. */
+function readyForTyping(form) {
+  const field = form.querySelector("[autofocus]");
+  if (field?.type === "textarea") field.setSelectionRange(field.value.length, field.value.length);
+  else field?.select?.();
+}
+
 on("htmx:load", ".in-place", ({ target }, form) => {
   if (target !== form) return;
   // A form that comes back with an error holds nothing that is saved.
@@ -47,6 +54,7 @@ on("htmx:load", ".in-place", ({ target }, form) => {
   if (other) close(other, { refocus: false });
   form.previousElementSibling.ariaExpanded = "true";
   form.showPopover();
+  if (!form.matches("[data-refused]")) readyForTyping(form);
   place(form, form.previousElementSibling);
   resizing.disconnect();
   resizing.observe(form);

@@ -86,6 +86,22 @@ def test_one_cell_is_open_at_a_time_and_what_was_typed_is_never_dropped_unasked(
     expect(budget).not_to_contain_text("1,250,000")
 
 
+def test_typing_replaces_a_cells_value_and_adds_to_its_long_text(page, office):
+    page.goto(office.billing.get_absolute_url())
+    for name, typed, shown in (
+        ("Budget", "640", "640"),
+        ("Budget", "1,250,000", "1,250,000"),
+        ("Notes", "First", "First"),
+        ("Notes", ", second", "First, second"),
+    ):
+        cell = page.get_by_role("button", name=f"Edit {name} of")
+        cell.click()
+        expect(page.locator(".cell-editor").get_by_role("textbox")).to_be_focused()
+        page.keyboard.type(typed)
+        page.keyboard.press("Control+Enter")
+        expect(cell).to_contain_text(shown)
+
+
 def test_a_figure_opens_its_items(page, site, sign_in):
     works = Works()
     give(works.user, "Finance", works.program)
