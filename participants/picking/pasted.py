@@ -14,6 +14,7 @@ from workitems.text import one_line
 ADDRESS = re.compile(r"[^\s<>()\[\]\",;@]{1,254}@[^\s<>()\[\]\",;@]{1,254}")
 ADDRESS_IN_PARENTHESES = re.compile(rf"\(\s*({ADDRESS.pattern})\s*\)")
 NAME_IN_PARENTHESES = re.compile(rf"({ADDRESS.pattern})\s*\(([^()@]{{1,150}})\)")
+ADDRESS_HEADING = re.compile(r'(^|[\t,;])[ "]*e-?mail( address)?[ "]*($|[\t,;])', re.IGNORECASE)
 
 
 def ways_to_cut(text: str) -> Iterator[list[str]]:
@@ -22,9 +23,12 @@ def ways_to_cut(text: str) -> Iterator[list[str]]:
     `Reed, Ann` may be one name, and `Otto Berg, ann@example.com` two people.
     """
     lines = [line for line in text.splitlines() if one_line(line)]
-    if len(lines) == 1 and ", " in text and "\t" not in text:
-        yield mentions.entries(text) if re.search(r"[@\[;]", text) else [one_line(text)]
     separators = "\t,;" if len(lines) > 1 else "\t,"
+    if len(lines) > 1 and "@" not in lines[0] and ADDRESS_HEADING.search(lines[0]):
+        # A spreadsheet's headings are often copied with its rows.
+        del lines[0]
+    elif len(lines) == 1 and ", " in text and "\t" not in text:
+        yield mentions.entries(text) if re.search(r"[@\[;]", text) else [one_line(text)]
     yield [entry for line in lines for entry in _named_row(line, separators) or _list(line)]
 
 

@@ -17,7 +17,7 @@ MOST_NAMED = 3
 
 def added(plan: Plan, schema: Schema, *, sends_mail: bool = True) -> str:
     if not plan:
-        return "Nothing changed: they hold those roles already."
+        return "Nothing changed: they hold those roles already. No one was mailed."
     newcomers = {h.participant for h in plan.add if h.participant.email and h.participant.id is None}
     invited = f" {prospects.of_invitations(len(newcomers))}" if newcomers else ""
     arriving = list(dict.fromkeys(holding.participant for holding in plan.add))

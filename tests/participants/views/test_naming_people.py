@@ -69,6 +69,8 @@ def test_a_suggestion_says_what_access_someone_has_and_names_no_hidden_item(scen
     [
         "Ann Reed,ann@example.com\r\nBob Li,bob@example.com\r\n",
         "Ann Reed, ann@example.com\n\nBob Li, bob@example.com",
+        "Name\tEmail\r\nAnn Reed\tann@example.com\r\nBob Li\tbob@example.com",
+        '"E-mail address","Name"\nann@example.com,Ann Reed\nbob@example.com,Bob Li',
         "Ann Reed;ann@example.com\nBob Li;bob@example.com",
         '"Ann Reed","ann@example.com"\nbob@example.com,Bob Li',
         "Ann Reed\tann@example.com\nbob@example.com\tBob Li",
