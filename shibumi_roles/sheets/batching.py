@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from participants.held import NO_ROLES
 from participants.mentions import Form, Mention
-from participants.models import Assignment, User
+from participants.models import Assignment
 from participants.visibility import hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
 from shibumi_roles.lifecycle.saving import plan_batch
@@ -14,15 +14,15 @@ from shibumi_roles.sheets import cells
 from shibumi_roles.sheets.column_values import Answers, ColumnValues
 from shibumi_roles.sheets.escaping import clears
 from shibumi_roles.sheets.faults import Fault
-from shibumi_roles.sheets.mapping import Attributes, ColumnMap, Field
+from shibumi_roles.sheets.mapping import Attributes, Field
 from shibumi_roles.sheets.matching import Matches, Place
 from shibumi_roles.sheets.notations import NOTATIONS
-from shibumi_roles.sheets.reading import Column, Table
+from shibumi_roles.sheets.reading import Column
 from shibumi_roles.sheets.shapes import Node, Outline
+from shibumi_roles.sheets.work import Work
 from workitems.access import configurable_apps
 from workitems.errors import Forbidden, Problem, Problems, Refusal
 from workitems.models import AccessLevel
-from workitems.schema import Schema
 
 
 @dataclass(slots=True)
@@ -38,10 +38,9 @@ class Request:
 
 
 class Batching:
-    def __init__(
-        self, user: User, schema: Schema, table: Table, columns: ColumnMap, answers: Answers
-    ) -> None:
-        self.user, self.schema, self.table, self.columns = user, schema, table, columns
+    def __init__(self, work: Work, answers: Answers) -> None:
+        schema, table, columns = work.schema, work.table, work.columns
+        self.work, self.user, self.schema, self.table, self.columns = work, work.user, schema, table, columns
         self._request = Request(Batch(schema.app.pk))
         self._matches = Matches()
         self._values = ColumnValues(schema, table, answers)

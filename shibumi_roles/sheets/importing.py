@@ -1,7 +1,7 @@
 """Previews or runs the import of a table, whole or not at all."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum
 from functools import cache
 from typing import BinaryIO
@@ -14,30 +14,20 @@ from shibumi_roles.lifecycle.saving import BatchPlan
 from shibumi_roles.sheets import reading
 from shibumi_roles.sheets.batching import Batching
 from shibumi_roles.sheets.column_values import answers_by_column
+from shibumi_roles.sheets.dialogue import Dialogue
 from shibumi_roles.sheets.faults import Faults
-from shibumi_roles.sheets.mapping import Choice, map_columns, target_named
+from shibumi_roles.sheets.mapping import target_named
 from shibumi_roles.sheets.matching import Matches, match
+from shibumi_roles.sheets.options import BY_COLUMN, Options
+from shibumi_roles.sheets.preparing import prepare
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.shapes import arrange
 from shibumi_roles.sheets.summary import Summary, summarise
+from shibumi_roles.sheets.work import Work
 from workitems.errors import Forbidden, NotFound, Problems
 from workitems.models import App
-from workitems.schema import Schema, schema_of
+from workitems.schema import schema_of
 from workitems.text import name_key
-
-
-@dataclass(frozen=True, slots=True)
-class Options:
-    under_id: int | None = None
-    choices: Sequence[Choice] = ()
-    as_new: bool = False
-    skip_invalid: bool = False
-    sends_mail: bool = True
-    sheet: str = ""
-    encoding: str = ""
-    # From a header, "#N", or "" for every column, to "dmy" or "mdy", and to "." or ",".
-    date_order: Mapping[str, str] = field(default_factory=dict)
-    decimal_mark: Mapping[str, str] = field(default_factory=dict)
 
 
 class Step(Enum):
@@ -67,20 +57,35 @@ def read(file: BinaryIO, app: App, options: Options) -> Table:
 
 
 def preview(
-    table: Table, app: App, options: Options, *, user: User, progress: Progress = _quietly
+    table: Table,
+    app: App,
+    options: Options,
+    *,
+    user: User,
+    progress: Progress = _quietly,
+    dialogue: Dialogue | None = None,
 ) -> Summary:
     """What `run` would do now, or Faults. It writes nothing."""
     progress(Step.MATCHING)
-    sheet = _Sheet(table, schema_of(app), options)
+    sheet = _Sheet(Work(table, schema_of(app), options, user, dialogue or Dialogue()))
     matches = sheet.match(user)
     progress(Step.CHECKING)
     return sheet.plan(user, matches)[1]
 
 
-def run(table: Table, app: App, options: Options, *, actor: Actor, progress: Progress = _quietly) -> Summary:
+def run(
+    table: Table,
+    app: App,
+    options: Options,
+    *,
+    actor: Actor,
+    progress: Progress = _quietly,
+    dialogue: Dialogue | None = None,
+) -> Summary:
     actor = Actor(actor.user, Via.IMPORT, actor.submission)
     progress(Step.MATCHING)
-    sheet = _Sheet(table, schema_of(app), options)
+    dialogue = dialogue or Dialogue()
+    sheet = _Sheet(Work(table, schema_of(app), options, actor.user, dialogue))
     # The first match only tells what to lock. Another import may create the same items while we wait.
     matches = sheet.match(actor.user)
     while True:
@@ -91,7 +96,7 @@ def run(table: Table, app: App, options: Options, *, actor: Actor, progress: Pro
             actor, Action.IMPORT, item_ids=item_ids, app_ids=[app.pk], exclusive=exclusive
         ) as change:
             if change.schemas[app.pk] is not sheet.schema:
-                sheet = _Sheet(table, change.schemas[app.pk], options)
+                sheet = _Sheet(Work(table, change.schemas[app.pk], options, change.user, dialogue))
             matches = sheet.match(change.user)
             if not exclusive and (matches.creates_at_top or not matches.entry_ids <= item_ids):
                 continue
@@ -104,7 +109,7 @@ def run(table: Table, app: App, options: Options, *, actor: Actor, progress: Pro
             if plan and sheet.is_contested():
                 del plan
                 _restate(change, sheet)
-            return summary
+        return replace(summary, change_id=change.id)
 
 
 def _restate(change: OpenChange, sheet: "_Sheet") -> None:
@@ -121,12 +126,12 @@ def _restate(change: OpenChange, sheet: "_Sheet") -> None:
 class _Sheet:
     """A table, as one revision of an app understands it."""
 
-    def __init__(self, table: Table, schema: Schema, options: Options) -> None:
-        self.table, self.schema, self.options = table, schema, options
-        self.columns = map_columns(table, schema, options.choices)
-        given = {"date_order": options.date_order, "decimal_mark": options.decimal_mark}
-        self.answers = answers_by_column(table, given)
-        self.outline = arrange(table, self.columns, schema, as_new=options.as_new, under_id=options.under_id)
+    def __init__(self, work: Work) -> None:
+        prepare(work)
+        self.work, self.schema, self.options, self.columns = work, work.schema, work.options, work.columns
+        given = {option: getattr(work.options, option) for option in BY_COLUMN}
+        self.answers = answers_by_column(work.table, given)
+        self.outline = arrange(work)
 
     def is_contested(self) -> bool:
         """Whether a business rule writes to a role or an attribute that has a column."""
@@ -144,7 +149,7 @@ class _Sheet:
         return match(user, self.schema, self.outline, self.columns, self.options.under_id)
 
     def plan(self, user: User, matches: Matches) -> tuple[BatchPlan, Summary]:
-        batching = Batching(user, self.schema, self.table, self.columns, self.answers)
+        batching = Batching(replace(self.work, user=user), self.answers)
         request = batching.build(self.outline, matches)
         faults = [*self.outline.faults, *matches.faults, *request.faults]
         if not self.options.skip_invalid:

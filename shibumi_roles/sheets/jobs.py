@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import timedelta
 from tempfile import TemporaryFile
 from typing import Any
@@ -13,10 +14,11 @@ from django.utils import timezone
 from participants.actors import Actor
 from participants.models import User, Via
 from shibumi_roles.sheets import importing, pulse, reports
+from shibumi_roles.sheets.dialogue import Dialogue, Undecided
 from shibumi_roles.sheets.faults import Fault, Faults
-from shibumi_roles.sheets.importing import Options, Progress
-from shibumi_roles.sheets.mapping import Choice
+from shibumi_roles.sheets.importing import Progress
 from shibumi_roles.sheets.models import FileKind, ImportJob, State
+from shibumi_roles.sheets.options import stored
 from shibumi_roles.sheets.uploads import require_importer
 from workitems.errors import Busy, Refusal
 from workitems.locks import writing
@@ -55,7 +57,7 @@ def run_due() -> bool:
         if job.attempts >= MOST_ATTEMPTS:
             with writing():
                 if _hold(job, wait=False):
-                    _refuse(job, GAVE_UP)
+                    _refuse(job, {"refusal": GAVE_UP})
         elif claim(job):
             perform(job)
             return True
@@ -80,25 +82,30 @@ def _attempt(job: ImportJob, progress: Progress) -> None:
     # Ending a step changes the job in memory, even if the transaction then fails.
     before = job.turn, job.state
     faults: Sequence[Fault] = ()
+    report: dict[str, Any] = {"refusal": ""}
+    dialogue = Dialogue()
     try:
-        _do_step(job, progress)
+        _do_step(job, progress, dialogue)
     except (Busy, OperationalError, InterfaceError):
         raise
     except Faults as refusal:
-        reason, faults = "", refusal.faults
+        faults = refusal.faults
+    except Undecided as question:
+        report["decision"] = asdict(question.decision)
     except Refusal as refusal:
-        reason = str(refusal)
+        report["refusal"] = str(refusal)
     except Exception:
         logger.exception("The import %s failed.", job.pk)
-        reason = WENT_WRONG
+        report["refusal"] = WENT_WRONG
     else:
         return
     job.turn, job.state = before
-    _refuse(job, reason, faults)
+    _refuse(job, report | reports.said(dialogue), faults)
 
 
-def _do_step(job: ImportJob, progress: Progress) -> None:
-    user, app, options = User.objects.get(pk=job.user_id), App.objects.get(pk=job.app_id), _options(job)
+def _do_step(job: ImportJob, progress: Progress, dialogue: Dialogue) -> None:
+    user, app = User.objects.get(pk=job.user_id), App.objects.get(pk=job.app_id)
+    options = stored(job.options, job.under_id)
     require_importer(user, app, job.under_id)
     with TemporaryFile() as file:
         file.writelines(job.chunks(FileKind.UPLOAD))
@@ -107,27 +114,26 @@ def _do_step(job: ImportJob, progress: Progress) -> None:
     if job.state == State.READING:
         _end(job, State.READ, {}, contents=reports.contents(table))
     elif job.state == State.CHECKING:
-        summary = importing.preview(table, app, options, user=user, progress=progress)
-        _end(job, State.CHECKED, reports.outcome(summary), summary.skipped)
+        summary = importing.preview(table, app, options, user=user, progress=progress, dialogue=dialogue)
+        _end(job, State.CHECKED, reports.outcome(summary) | reports.said(dialogue), summary.skipped)
     else:
         # The import and the word that it is done commit together, or neither does.
         with writing():
             if _hold(job, wait=True):
-                summary = importing.run(table, app, options, actor=Actor(user, Via.IMPORT), progress=progress)
-                _end(job, State.DONE, reports.outcome(summary), summary.skipped, contents={})
+                actor = Actor(user, Via.IMPORT)
+                summary = importing.run(
+                    table, app, options, actor=actor, progress=progress, dialogue=dialogue
+                )
+                report = reports.outcome(summary) | reports.said(dialogue)
+                _end(job, State.DONE, report, summary.skipped, contents={})
                 job.pieces.filter(kind=FileKind.UPLOAD).delete()
 
 
-def _options(job: ImportJob) -> Options:
-    choices = [Choice(column, target) for column, target in job.options.get("choices", {}).items()]
-    return Options(**job.options | {"under_id": job.under_id, "choices": choices})
-
-
-def _refuse(job: ImportJob, reason: str, faults: Sequence[Fault] = ()) -> None:
+def _refuse(job: ImportJob, report: dict[str, Any], faults: Sequence[Fault] = ()) -> None:
     if job.state == State.READING:
-        _end(job, State.READ, {"refusal": reason}, faults, contents=job.contents | {"columns": []})
+        _end(job, State.READ, report, faults, contents=job.contents | {"columns": []})
     else:
-        _end(job, State.CHECKED, {"refusal": reason}, faults)
+        _end(job, State.CHECKED, report, faults)
 
 
 def _end(

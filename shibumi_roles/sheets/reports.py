@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import IO, Any
 
+from shibumi_roles.sheets.dialogue import Dialogue
 from shibumi_roles.sheets.escaping import csv_safe
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.reading import Column, Table
@@ -45,6 +46,7 @@ def outcome(summary: Summary) -> dict[str, Any]:
         "summary": {
             "changes_something": summary.changes_something,
             "counts": [(label, some.total(), list(some.items())) for label, some in counts.items()],
+            "change_id": summary.change_id,
             "unchanged": summary.unchanged,
             "admin_kept": summary.admin_kept,
             "invited": _first(summary.invited),
@@ -52,6 +54,10 @@ def outcome(summary: Summary) -> dict[str, Any]:
             "ignored": _first([_short(str(column), 80) for column in summary.ignored]),
         }
     }
+
+
+def said(dialogue: Dialogue) -> dict[str, Any]:
+    return {"notices": list(dialogue.notices), "findings": dialogue.findings}
 
 
 def _first(names: list[str]) -> dict[str, Any]:

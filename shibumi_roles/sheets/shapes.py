@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from shibumi_roles.sheets.escaping import clears, unescape
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.mapping import ColumnMap, Field
-from shibumi_roles.sheets.reading import Column, Row, Table
+from shibumi_roles.sheets.reading import Column, Row
+from shibumi_roles.sheets.work import Work
 from workitems.errors import Invalid
 from workitems.models import Template
 from workitems.schema import Schema
@@ -41,10 +42,9 @@ class Outline:
     faults: list[Fault] = field(default_factory=list)
 
 
-def arrange(
-    table: Table, columns: ColumnMap, schema: Schema, *, as_new: bool = False, under_id: int | None = None
-) -> Outline:
-    arranging = _Arranging(columns, schema, as_new, under_id)
+def arrange(work: Work) -> Outline:
+    table, columns = work.table, work.columns
+    arranging = _Arranging(columns, work.schema, work.options.as_new, work.options.under_id)
     if columns.levels:
         arranging.by_levels(table.rows)
     elif Field.WBS in columns.fields:

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants.views.replies import Request, form_view, go, number
 from shibumi_roles.downloads import download_view, whole_file
-from shibumi_roles.sheets import jobs, pulse, targets, uploads
+from shibumi_roles.sheets import answering, jobs, pulse, targets, uploads
 from shibumi_roles.sheets.importing import Step
 from shibumi_roles.sheets.models import WORKING, FileKind, ImportJob, State
 from workitems.errors import Invalid, NotFound
@@ -85,7 +85,11 @@ def columns(request: Request, job_id: UUID) -> HttpResponse:
     switches = {name: name in form for name in ("as_new", "skip_invalid", "sends_mail")}
     # A guest is not asked, and business rules may still give someone a role.
     switches["sends_mail"] |= request.user.is_guest
-    return _start(request, job, State.CHECKING, choices=_choices(job, form), **switches)
+    choices = _choices(job, form)
+    # What was decided about one reading of the file does not hold for another.
+    is_same = choices == job.options.get("choices") and switches["as_new"] == job.options.get("as_new")
+    decisions = job.options.get("decisions", {}) if is_same else {}
+    return _start(request, job, State.CHECKING, choices=choices, decisions=decisions, **switches)
 
 
 def _choices(job: ImportJob, form: QueryDict) -> dict[str, str]:
@@ -108,7 +112,7 @@ def reread(request: Request, job_id: UUID) -> HttpResponse:
     if sheet not in ("", *job.contents.get("sheets", ())) or encoding not in ("", *ENCODINGS):
         raise Invalid("Choose a worksheet and an encoding from the lists.")
     # Another worksheet has other columns.
-    anew: dict[str, Any] = {"choices": {}, "date_order": {}, "decimal_mark": {}}
+    anew: dict[str, Any] = {"choices": {}} | answering.no_answers()
     kept = sheet == job.contents.get("sheet", "")
     return _start(request, job, State.READING, sheet=sheet, encoding=encoding, **({} if kept else anew))
 
@@ -119,23 +123,12 @@ def preview(request: Request, job_id: UUID) -> HttpResponse:
     if job.state != State.CHECKED:
         return onward(request, job)
     if request.method != "POST":
-        return _show(request, "preview", job, item, answered=_answered(job))
-    answers = {option: dict(job.options.get(option, {})) for option in ("date_order", "decimal_mark")}
-    for question in job.report["questions"]:
-        answer = request.POST.get(f"{question['option']}-{question['number']}")
-        if answer in dict(question["answers"]):
-            answers[question["option"]][f"#{question['number']}"] = answer
-    if "forget" in request.POST:
-        answers = {option: {} for option in answers}
+        return _show(request, "preview", job, item, answered=answering.answered(job))
+    answers = (
+        answering.no_answers() if "forget" in request.POST else answering.with_answers(job, request.POST)
+    )
     skipping = {"skip_invalid": True} if "skip_invalid" in request.POST else {}
     return _start(request, job, State.CHECKING, **answers, **skipping)
-
-
-def _answered(job: ImportJob) -> list[str]:
-    words = {"dmy": "day first", "mdy": "month first", ".": "decimal point", ",": "decimal comma"}
-    headers = {f"#{n}": header or f"Column {n}" for n, header, _ in job.contents["columns"]}
-    given = [*job.options.get("date_order", {}).items(), *job.options.get("decimal_mark", {}).items()]
-    return [f"{headers.get(column, column)}: {words.get(answer, answer)}" for column, answer in given]
 
 
 @require_POST

@@ -29,6 +29,8 @@ class Summary:
     ignored: list[Column]
     skipped: list[Fault]
     admin_kept: int
+    # Set once the import is saved, unless it changed nothing.
+    change_id: int | None = None
 
     @property
     def changes_something(self) -> bool:

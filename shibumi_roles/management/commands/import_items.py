@@ -13,12 +13,13 @@ from participants.mentions import clean_address
 from participants.models import User, Via
 from shibumi_roles.management import base
 from shibumi_roles.management.arguments import app_named
-from shibumi_roles.sheets import importing
-from shibumi_roles.sheets.importing import Options, Progress, Step
-from shibumi_roles.sheets.mapping import Choice
+from shibumi_roles.sheets import flags, importing
+from shibumi_roles.sheets.dialogue import Dialogue
+from shibumi_roles.sheets.importing import Progress, Step
+from shibumi_roles.sheets.options import Options
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.summary import Summary
-from workitems.errors import Invalid, NotFound
+from workitems.errors import NotFound
 from workitems.text import counted, listed, quoted
 
 MOST_NAMES = 20
@@ -31,67 +32,39 @@ class Command(base.Command):
         parser.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, XLSX, XLS or ODS")
         parser.add_argument("--app", required=True, help="its name or API name")
         parser.add_argument("--as", required=True, dest="email", help="the user whose rights apply")
-        parser.add_argument("--under", type=int, metavar="ID", help="the item for rows that give no parent")
-        parser.add_argument(
-            "--map",
-            action="append",
-            default=[],
-            metavar="COLUMN=TARGET",
-            help="a header or #N, and its field, role, attribute or type; no target ignores the column",
-        )
-        parser.add_argument("--sheet", default="", metavar="NAME", help="the worksheet that holds the data")
-        parser.add_argument("--encoding", default="", metavar="NAME", help="such as windows-1250, for text")
-        parser.add_argument(
-            "--date-order",
-            action="append",
-            default=[],
-            metavar="[COLUMN=]dmy|mdy",
-            help="whether the day or the month comes first, in one column or in all",
-        )
-        parser.add_argument(
-            "--decimal-mark",
-            action="append",
-            default=[],
-            metavar="[COLUMN=].|,",
-            help="the mark before the decimals, in one column or in all",
-        )
-        parser.add_argument("--as-new", action="store_true", help="read ID as Key")
-        parser.add_argument(
-            "--skip-invalid", action="store_true", help="treat cells that do not fit their attribute as empty"
-        )
+        flags.add_flags(parser)
         parser.add_argument("--dry-run", action="store_true", help="say what would change, and save nothing")
-        parser.add_argument("--no-mail", action="store_true", help="send no invitations or summaries")
 
     def handle(self, *, file: Path, email: str, dry_run: bool, **given: Any) -> None:
         app, user = app_named(given["app"]), _user(email)
-        options = Options(
-            under_id=given["under"],
-            choices=[Choice.parse(text) for text in given["map"]],
-            as_new=given["as_new"],
-            skip_invalid=given["skip_invalid"],
-            sends_mail=not given["no_mail"],
-            sheet=given["sheet"],
-            encoding=given["encoding"],
-            date_order=_by_column("--date-order", given["date_order"], ["dmy", "mdy"]),
-            decimal_mark=_by_column("--decimal-mark", given["decimal_mark"], [".", ","]),
-        )
+        options, dialogue = flags.options_from(given), Dialogue()
         with _progress_bar([step for step in Step if not (dry_run and step is Step.SAVING)]) as progress:
             with file.open("rb") as stream:
                 table = importing.read(stream, app, options)
             # Said at once, since a wrong choice here explains the problems that follow.
-            for line in _how_it_was_read(table):
-                with tqdm.external_write_mode():
-                    self.stdout.write(line)
-            if dry_run:
-                summary = importing.preview(table, app, options, user=user, progress=progress)
-            else:
-                summary = importing.run(table, app, options, actor=Actor(user, Via.IMPORT), progress=progress)
+            self._say(_how_it_was_read(table))
+            try:
+                if dry_run:
+                    summary = importing.preview(
+                        table, app, options, user=user, progress=progress, dialogue=dialogue
+                    )
+                else:
+                    actor = Actor(user, Via.IMPORT)
+                    summary = importing.run(
+                        table, app, options, actor=actor, progress=progress, dialogue=dialogue
+                    )
+            finally:
+                self._say(_notes(dialogue))
         if not summary.changes_something:
             self.stdout.write("Nothing to change.")
         else:
             self.stdout.write("Dry run: nothing was saved." if dry_run else "Imported.")
-        for line in _report(summary, options):
-            self.stdout.write(line)
+        self._say(_report(summary, options))
+
+    def _say(self, lines: Iterator[str]) -> None:
+        with tqdm.external_write_mode():
+            for line in lines:
+                self.stdout.write(line)
 
 
 def _user(email: str) -> User:
@@ -100,17 +73,9 @@ def _user(email: str) -> User:
     raise NotFound(f"There is no user {quoted(email)}. Add one with create_user.")
 
 
-def _by_column(flag: str, texts: list[str], allowed: list[str]) -> dict[str, str]:
-    answers: dict[str, str] = {}
-    for text in texts:
-        column, _, answer = text.rpartition("=")
-        answer = answer.strip().lower()
-        if answer not in allowed:
-            options = listed([quoted(option) for option in allowed], "or")
-            raise Invalid(f"{flag} takes {options}, alone or after COLUMN=, and not {quoted(text)}.")
-        if answers.setdefault(column.strip(), answer) != answer:
-            raise Invalid(f"{flag} has two different answers for the same column.")
-    return answers
+def _notes(dialogue: Dialogue) -> Iterator[str]:
+    for text, flag in dialogue.notices.items():
+        yield f"Note: {text} Use {flag}." if flag else f"Note: {text}"
 
 
 def _how_it_was_read(table: Table) -> Iterator[str]:
@@ -159,6 +124,8 @@ def _report(summary: Summary, options: Options) -> Iterator[str]:
     if summary.skipped:
         yield f"Cells skipped: {len(summary.skipped):,}"
         yield from map(str, summary.skipped)
+    if summary.change_id:
+        yield f"Change: {summary.change_id}"
 
 
 def _tally(counts: Counter[str]) -> str:

@@ -3,7 +3,7 @@ import io
 import pytest
 from django.core.management import CommandError, call_command
 
-from participants.models import Message
+from participants.models import Change, Message
 from tests.shibumi_roles.sheets.test_workbooks import xlsx
 
 
@@ -33,7 +33,7 @@ def test_a_dry_run_says_what_the_import_then_does(command, scene):
         "Row 2, column B (Whole cost): “withheld” is not a number. Write it like 1250.5.",
     ]
     assert not scene.sibling.children.exists()
-    assert command("--skip-invalid") == ["Imported.", *dry[1:]]
+    assert command("--skip-invalid") == ["Imported.", *dry[1:], f"Change: {Change.objects.latest('pk').pk}"]
     assert command("--skip-invalid")[:2] == ["Nothing to change.", "Items unchanged: 1"]
 
 
