@@ -83,8 +83,11 @@ on("keydown", INPUT, async (event, input) => {
   } else if (lookup && (event.key === "Enter" || tabTakes)) {
     // Wait for the answer to what was typed, or a quick typist would pick from an older list.
     event.preventDefault();
+    const typed = input.value;
     if (!lookup.isAnswered) await lookup.done;
     if (lookups.get(input) === lookup && highlighted(input)) pick(input, highlighted(input));
+    // With nothing to offer, Enter sends the form, as it would have done a moment later.
+    else if (event.key === "Enter" && !lookups.has(input) && input.value === typed && !input.closest(".sheet")) input.form?.requestSubmit();
   } else if (event.key === "Escape" && isOpen(input)) {
     event.preventDefault();
     close(input);
