@@ -10,13 +10,14 @@ from participants.models import Assignment
 from participants.visibility import hidden_refusal
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
 from shibumi_roles.lifecycle.saving import plan_batch
-from shibumi_roles.sheets import cells
 from shibumi_roles.sheets.column_values import Answers, ColumnValues
 from shibumi_roles.sheets.escaping import clears
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.mapping import Attributes, Field
 from shibumi_roles.sheets.matching import Matches, Place
 from shibumi_roles.sheets.notations import NOTATIONS
+from shibumi_roles.sheets.people.identities import holders_by_cell
+from shibumi_roles.sheets.people.role_cells import Holders
 from shibumi_roles.sheets.reading import Column
 from shibumi_roles.sheets.shapes import Node, Outline
 from shibumi_roles.sheets.work import Work
@@ -48,10 +49,13 @@ class Batching:
         refused = self._refused_columns()
         self._request.faults += [Fault(table.header, column, cause) for column, cause in refused.items()]
         self._attributes = [pair for pair in columns.attributes.items() if pair[0] not in refused]
-        self._roles = [(c, self._role_edits(c)) for c in columns.roles if c not in refused]
+        self._role_columns = [column for column in columns.roles if column not in refused]
+        self._roles: list[tuple[Column, dict[str, RoleEdit | Refusal]]] = []
 
     def build(self, outline: Outline, matches: Matches) -> Request:
         self._matches = matches
+        holders = holders_by_cell(self.work, self._role_columns, matches)
+        self._roles = [(column, self._role_edits(column, cells)) for column, cells in holders.items()]
         for column, named in self._attributes:
             self._request.faults += self._values.settle(column, self._typed_cells(outline, column, named))
         drafts: dict[Place, Draft] = {}
@@ -110,9 +114,6 @@ class Batching:
                 refused[column] = str(hidden_refusal(self.schema, attributes[0], NO_ROLES))
         return refused
 
-    def _texts(self, column: Column) -> set[str]:
-        return {row.cell(column) for row in self.table.rows} - {""}
-
     def _typed_cells(self, outline: Outline, column: Column, named: Attributes) -> Iterator[tuple[str, str]]:
         """One column can hold a number on one type of item and text on another."""
         types = {a.template_id: a.type for a in named.each if a.type in NOTATIONS}
@@ -122,11 +123,11 @@ class Batching:
             if node.described and template_id in types and (cell := node.row.cell(column)):
                 yield types[template_id], cell
 
-    def _role_edits(self, column: Column) -> dict[str, RoleEdit | Refusal]:
+    def _role_edits(self, column: Column, cells: Holders) -> dict[str, RoleEdit | Refusal]:
         role_id = self.columns.roles[column].pk
         return {
             cell: holders if isinstance(holders, Refusal) else RoleEdit(role_id, holders, exactly=True)
-            for cell, holders in cells.role_holders(self._texts(column)).items()
+            for cell, holders in cells.items()
         }
 
     def _roles_of(self, node: Node) -> tuple[RoleEdit, ...]:

@@ -1,14 +1,10 @@
 """Turns cells into what they mean."""
 
-from collections.abc import Collection
-
-from participants import mentions
-from participants.mentions import Mention
 from shibumi_roles.sheets.escaping import NONE, clears, unescape
 from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.reading import Exact
 from workitems import values
-from workitems.errors import Invalid, Refusal
+from workitems.errors import Invalid
 from workitems.models import Attribute, AttributeType
 from workitems.text import one_line, quoted
 
@@ -40,21 +36,3 @@ def attribute_value(attribute: Attribute, cell: str, way: str) -> str:
     if value := values.clean(attribute, text):
         return value
     raise Invalid(f"This holds only invisible characters. Leave the cell empty, or write {NONE} to clear it.")
-
-
-def role_holders(cells: Collection[str]) -> dict[str, tuple[Mention, ...] | Refusal]:
-    meanings: dict[str, tuple[Mention, ...] | Refusal] = {}
-    for cell in cells:
-        try:
-            meanings[cell] = _holders(cell)
-        except Refusal as refusal:
-            meanings[cell] = Invalid(str(refusal))
-    return meanings
-
-
-def _holders(cell: str) -> tuple[Mention, ...]:
-    if clears(cell):
-        return ()
-    if holders := mentions.parse(cell):
-        return tuple(holders)
-    raise Invalid(f"This names nobody. Leave the cell empty, or write {NONE} to remove every holder.")

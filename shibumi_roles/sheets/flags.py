@@ -1,6 +1,6 @@
 """The flags of `import_items` that become its options."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Mapping
 from typing import Any
 
@@ -41,6 +41,7 @@ def add_flags(parser: ArgumentParser) -> None:
     repeatable("--no-parent", "TEXT", "a Parent cell with this text means no parent")
     switch("--match-names", "a user's exact, unique name is that user")
     repeatable("--person", "NAME=WHO", "this name in the file is that participant; with no WHO, nobody")
+    parser.add_argument("--surname-first", action=BooleanOptionalAction, help="“Doe, Jane” is one person")
     switch("--matrix", "columns that map to nothing are participants, and their cells name roles")
     repeatable("--letter", "LETTER=ROLE", "the role that a letter in the matrix stands for")
     switch("--skip-invalid", "treat cells that do not fit their attribute as empty")
@@ -71,6 +72,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
         no_parent=given["no_parent"],
         match_names=given["match_names"],
         people=_pairs("--person", given["person"], "Ann Lee=ann@example.com"),
+        surname_first=given["surname_first"],
         matrix=given["matrix"],
         letters=_pairs("--letter", given["letter"], "R=Responsible"),
     )

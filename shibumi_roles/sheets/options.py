@@ -35,6 +35,8 @@ class Options:
     match_names: bool = False
     # From a name in the file to a participant, or to "" for nobody.
     people: Mapping[str, str] = field(default_factory=dict)
+    # Whether `Doe, Jane` is one person. With None, its column decides.
+    surname_first: bool | None = None
 
     matrix: bool = False
     letters: Mapping[str, str] = field(default_factory=dict)
