@@ -90,21 +90,30 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged
 
 
-def _code_page(content: bytes) -> str:
-    # Plain lines say nothing of the code page, and would drown the few that do.
+def telling_lines(content: bytes) -> bytes:
+    """Plain lines say nothing of the code page, and would drown the few that do."""
     sample = bytearray()
     for line in re.finditer(rb"[^\r\n]+", content):
         if not line[0].isascii():
             sample += line[0] + b"\n"
             if len(sample) > SAMPLE:
                 break
+    return bytes(sample)
+
+
+def likely_readings(sample: bytes) -> list[charset_normalizer.CharsetMatch]:
+    isolated = [codecs.lookup(name).name.replace("-", "_") for name in CODE_PAGES]
+    return list(charset_normalizer.from_bytes(sample, cp_isolation=isolated))
+
+
+def _code_page(content: bytes) -> str:
+    sample = telling_lines(content)
     western = sample.decode(WESTERN, "replace")
     accents = len(western) - len(western.encode("ascii", "ignore"))
     if "\ufffd" not in western and len(NOT_WESTERN.findall(western)) <= accents / 40:
         return WESTERN
     names = {codecs.lookup(name).name: name for name in CODE_PAGES}
-    isolated = [name.replace("-", "_") for name in names]
-    if best := charset_normalizer.from_bytes(bytes(sample), cp_isolation=isolated).best():
+    if best := next(iter(likely_readings(sample)), None):
         alike = {codecs.lookup(name).name for name in best.could_be_from_charset}
         return next((name for key, name in names.items() if key in alike), best.encoding)
     raise Invalid(f"The file's encoding cannot be told from its text. {REMEDY}")

@@ -6,15 +6,18 @@ from enum import Enum
 from functools import cache
 from typing import BinaryIO
 
+from django.db import transaction
+
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.models import Action, User, Via
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.saving import BatchPlan
-from shibumi_roles.sheets import reading
+from shibumi_roles.sheets import encoding_choice, promises, reading
 from shibumi_roles.sheets.batching import Batching
 from shibumi_roles.sheets.column_values import answers_by_column
 from shibumi_roles.sheets.dialogue import Dialogue
+from shibumi_roles.sheets.differences import resulting_tree
 from shibumi_roles.sheets.faults import Faults
 from shibumi_roles.sheets.mapping import target_named
 from shibumi_roles.sheets.matching import Matches, match
@@ -23,8 +26,10 @@ from shibumi_roles.sheets.preparing import prepare
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.shapes import arrange
 from shibumi_roles.sheets.summary import Summary, summarise
+from shibumi_roles.sheets.whose_ids import require_ours
 from shibumi_roles.sheets.work import Work
 from workitems.errors import Forbidden, NotFound, Problems
+from workitems.locks import writing
 from workitems.models import App
 from workitems.schema import schema_of
 from workitems.text import name_key
@@ -53,7 +58,11 @@ def read(file: BinaryIO, app: App, options: Options) -> Table:
     def knows(header: str) -> bool:
         return name_key(header) in mapped or target_named(schema, header) is not None
 
-    return reading.read(file, knows=knows, sheet=options.sheet, encoding=options.encoding)
+    table = reading.read(file, knows=knows, sheet=options.sheet, encoding=options.encoding)
+    if table.encoding_is_guessed:
+        file.seek(0)
+        encoding_choice.require_sure(file.read(), table.encoding)
+    return table
 
 
 def preview(
@@ -65,12 +74,22 @@ def preview(
     progress: Progress = _quietly,
     dialogue: Dialogue | None = None,
 ) -> Summary:
-    """What `run` would do now, or Faults. It writes nothing."""
+    """What `run` would do now, or Faults. It saves nothing."""
     progress(Step.MATCHING)
     sheet = _Sheet(Work(table, schema_of(app), options, user, dialogue or Dialogue()))
     matches = sheet.match(user)
     progress(Step.CHECKING)
-    return sheet.plan(user, matches)[1]
+    plan, summary = sheet.plan(user, matches)
+    tree = resulting_tree(user, plan, summary.spellings)
+    summary = replace(summary, tree=tree, fingerprint=promises.fingerprint(plan))
+    if not promises.may_set_off_rules(plan):
+        return summary
+    del sheet, matches, plan
+    # Rules read what earlier rules wrote, so only running them tells what they do.
+    with writing():
+        rehearsed = run(table, app, options, actor=Actor(user, Via.IMPORT))
+        transaction.set_rollback(True)
+    return replace(summary, by_rules=rehearsed.by_rules)
 
 
 def run(
@@ -79,9 +98,11 @@ def run(
     options: Options,
     *,
     actor: Actor,
+    promised: str | None = None,
     progress: Progress = _quietly,
     dialogue: Dialogue | None = None,
 ) -> Summary:
+    """With `promised`, the `promise` of a preview, it does just that or is Outdated."""
     actor = Actor(actor.user, Via.IMPORT, actor.submission)
     progress(Step.MATCHING)
     dialogue = dialogue or Dialogue()
@@ -103,12 +124,17 @@ def run(
             progress(Step.CHECKING)
             plan, summary = sheet.plan(change.user, matches)
             del matches
+            if promised is not None:
+                summary = replace(summary, fingerprint=promises.fingerprint(plan))
             progress(Step.SAVING)
             change.item_id, change.sends_mail = options.under_id, options.sends_mail
             saving.apply(change, plan)
             if plan and sheet.is_contested():
                 del plan
                 _restate(change, sheet)
+            summary = replace(summary, by_rules=promises.done_by_rules(change, sheet.schema))
+            if promised not in (None, summary.promise):
+                raise promises.Outdated
         return replace(summary, change_id=change.id)
 
 
@@ -132,6 +158,7 @@ class _Sheet:
         given = {option: getattr(work.options, option) for option in BY_COLUMN}
         self.answers = answers_by_column(work.table, given)
         self.outline = arrange(work)
+        require_ours(work, self.outline)
 
     def is_contested(self) -> bool:
         """Whether a business rule writes to a role or an attribute that has a column."""

@@ -15,10 +15,13 @@ from participants.actors import Actor
 from participants.models import User, Via
 from shibumi_roles.sheets import importing, pulse, reports
 from shibumi_roles.sheets.dialogue import Dialogue, Undecided
+from shibumi_roles.sheets.differences import Line
 from shibumi_roles.sheets.faults import Fault, Faults
 from shibumi_roles.sheets.importing import Progress
 from shibumi_roles.sheets.models import FileKind, ImportJob, State
-from shibumi_roles.sheets.options import stored
+from shibumi_roles.sheets.options import Options, stored
+from shibumi_roles.sheets.promises import Outdated
+from shibumi_roles.sheets.tables import Table
 from shibumi_roles.sheets.uploads import require_importer
 from workitems.errors import Busy, Refusal
 from workitems.locks import writing
@@ -113,20 +116,43 @@ def _do_step(job: ImportJob, progress: Progress, dialogue: Dialogue) -> None:
         table = importing.read(file, app, options)
     if job.state == State.READING:
         _end(job, State.READ, {}, contents=reports.contents(table))
-    elif job.state == State.CHECKING:
-        summary = importing.preview(table, app, options, user=user, progress=progress, dialogue=dialogue)
-        _end(job, State.CHECKED, reports.outcome(summary) | reports.said(dialogue), summary.skipped)
-    else:
-        # The import and the word that it is done commit together, or neither does.
-        with writing():
-            if _hold(job, wait=True):
-                actor = Actor(user, Via.IMPORT)
-                summary = importing.run(
-                    table, app, options, actor=actor, progress=progress, dialogue=dialogue
-                )
-                report = reports.outcome(summary) | reports.said(dialogue)
-                _end(job, State.DONE, report, summary.skipped, contents={})
-                job.pieces.filter(kind=FileKind.UPLOAD).delete()
+        return
+    is_outdated = False
+    if job.state == State.APPLYING:
+        try:
+            _apply(job, table, app, options, Actor(user, Via.IMPORT), progress, dialogue)
+            return
+        except Outdated:
+            is_outdated = True
+    summary = importing.preview(table, app, options, user=user, progress=progress, dialogue=dialogue)
+    report = reports.outcome(summary) | reports.said(dialogue) | {"is_outdated": is_outdated}
+    _end(job, State.CHECKED, report, summary.skipped, summary.tree)
+
+
+def _apply(
+    job: ImportJob,
+    table: Table,
+    app: App,
+    options: Options,
+    actor: Actor,
+    progress: Progress,
+    dialogue: Dialogue,
+) -> None:
+    """The import and the word that it is done commit together, or neither does."""
+    promised = job.report.get("summary", {}).get("promise", "")
+    with writing():
+        if _hold(job, wait=True):
+            summary = importing.run(
+                table, app, options, actor=actor, promised=promised, progress=progress, dialogue=dialogue
+            )
+            _end(
+                job,
+                State.DONE,
+                reports.outcome(summary) | reports.said(dialogue),
+                summary.skipped,
+                contents={},
+            )
+            job.pieces.filter(kind=FileKind.UPLOAD).delete()
 
 
 def _refuse(job: ImportJob, report: dict[str, Any], faults: Sequence[Fault] = ()) -> None:
@@ -137,13 +163,20 @@ def _refuse(job: ImportJob, report: dict[str, Any], faults: Sequence[Fault] = ()
 
 
 def _end(
-    job: ImportJob, state: State, report: dict[str, Any], faults: Sequence[Fault] = (), **fields: Any
+    job: ImportJob,
+    state: State,
+    report: dict[str, Any],
+    faults: Sequence[Fault] = (),
+    tree: Sequence[Line] = (),
+    **fields: Any,
 ) -> None:
-    with TemporaryFile() as file:
+    with TemporaryFile() as file, TemporaryFile() as changes:
+        reports.write_changes(tree, changes)
         reports.write_faults(faults, file)
         with writing():
             if _advance(job, state=state, next_try=None, report=report | reports.faults(faults), **fields):
-                job.pieces.filter(kind=FileKind.PROBLEMS).delete()
+                job.pieces.exclude(kind=FileKind.UPLOAD).delete()
+                job.keep(FileKind.CHANGES, changes)
                 job.keep(FileKind.PROBLEMS, file)
 
 

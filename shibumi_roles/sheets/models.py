@@ -29,6 +29,7 @@ WORKING = (State.READING, State.CHECKING, State.APPLYING)
 class FileKind(models.TextChoices):
     UPLOAD = "upload"
     PROBLEMS = "problems"
+    CHANGES = "changes"
 
 
 class ImportJob(models.Model):

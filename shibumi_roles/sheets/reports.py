@@ -2,11 +2,13 @@
 
 import csv
 import io
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from itertools import chain, islice
 from typing import IO, Any
 
 from shibumi_roles.sheets.dialogue import Dialogue
+from shibumi_roles.sheets.differences import Difference, Line
 from shibumi_roles.sheets.escaping import csv_safe
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.reading import Column, Table
@@ -15,6 +17,7 @@ from workitems.text import one_line
 
 MOST_FAULTS = 300
 MOST_NAMES = 500
+MOST_LINES = 300
 SAMPLES = 3
 SAMPLED_ROWS = 200
 
@@ -47,6 +50,9 @@ def outcome(summary: Summary) -> dict[str, Any]:
             "changes_something": summary.changes_something,
             "counts": [(label, some.total(), list(some.items())) for label, some in counts.items()],
             "change_id": summary.change_id,
+            "promise": summary.promise,
+            "by_rules": list(summary.by_rules.items()),
+            "tree": {"count": len(summary.tree), "lines": [*map(_line, summary.tree[:MOST_LINES])]},
             "unchanged": summary.unchanged,
             "admin_kept": summary.admin_kept,
             "invited": _first(summary.invited),
@@ -54,6 +60,11 @@ def outcome(summary: Summary) -> dict[str, Any]:
             "ignored": _first([_short(str(column), 80) for column in summary.ignored]),
         }
     }
+
+
+def _line(line: Line) -> dict[str, Any]:
+    differences = [[_short(text, 200) for text in one] for one in line.differences]
+    return asdict(line) | {"differences": differences, "indent": [*range(line.depth)]}
 
 
 def said(dialogue: Dialogue) -> dict[str, Any]:
@@ -88,13 +99,24 @@ def faults(found: Sequence[Fault]) -> dict[str, Any]:
 
 
 def write_faults(found: Sequence[Fault], file: IO[bytes]) -> None:
-    if not found:
-        return
+    if found:
+        rows = ([str(one.row.number), str(one.column or ""), one.value, one.cause] for one in found)
+        _write(["Row", "Column", "Value", "Cause"], rows, file)
+
+
+def write_changes(tree: Sequence[Line], file: IO[bytes]) -> None:
+    if tree:
+        rows = (
+            [str(line.depth + 1), line.name, line.kind, line.status, *difference]
+            for line in tree
+            for difference in line.differences or [Difference("", "", "")]
+        )
+        _write(["Depth", "Item", "Kind", "Change", "Of", "Old", "New"], rows, file)
+
+
+def _write(headers: list[str], rows: Iterable[list[str]], file: IO[bytes]) -> None:
     text = io.TextIOWrapper(file, "utf-8-sig", errors="replace", newline="")
-    writer = csv.writer(text)
-    writer.writerow(["Row", "Column", "Value", "Cause"])
-    for one in found:
-        writer.writerow([one.row.number, *map(csv_safe, (str(one.column or ""), one.value, one.cause))])
+    csv.writer(text).writerows(map(csv_safe, row) for row in chain([headers], rows))
     text.detach()
 
 

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from participants.views.replies import Request, form_view, go, number
 from shibumi_roles.downloads import download_view, whole_file
 from shibumi_roles.sheets import answering, jobs, pulse, targets, uploads
+from shibumi_roles.sheets.encoding_choice import ENCODINGS
 from shibumi_roles.sheets.importing import Step
 from shibumi_roles.sheets.models import WORKING, FileKind, ImportJob, State
 from workitems.errors import Invalid, NotFound
@@ -19,28 +20,6 @@ from workitems.models import WorkItem
 from workitems.text import one_line
 
 STEPS = ("Map columns", "Preview", "Result")
-ENCODINGS = {
-    "utf-8": "Unicode (UTF-8)",
-    "utf-16": "Unicode (UTF-16)",
-    "cp1252": "Western European (Windows-1252)",
-    "mac_roman": "Western European (Mac)",
-    "cp850": "Western European (DOS)",
-    "cp1250": "Central European (Windows-1250)",
-    "iso8859_2": "Central European (ISO 8859-2)",
-    "cp1251": "Cyrillic (Windows-1251)",
-    "koi8_r": "Cyrillic (KOI8-R)",
-    "cp1253": "Greek (Windows-1253)",
-    "cp1254": "Turkish (Windows-1254)",
-    "cp1255": "Hebrew (Windows-1255)",
-    "cp1256": "Arabic (Windows-1256)",
-    "cp1257": "Baltic (Windows-1257)",
-    "cp1258": "Vietnamese (Windows-1258)",
-    "cp874": "Thai (Windows-874)",
-    "cp932": "Japanese (Shift JIS)",
-    "gb18030": "Simplified Chinese (GB 18030)",
-    "cp950": "Traditional Chinese (Big5)",
-    "cp949": "Korean (Windows-949)",
-}
 
 
 def onward(request: Request, job: ImportJob) -> HttpResponse:
@@ -52,7 +31,9 @@ def onward(request: Request, job: ImportJob) -> HttpResponse:
 
 
 def _show(request: Request, name: str, job: ImportJob, item: WorkItem | None, **context: Any) -> HttpResponse:
-    step = {"columns": 1, "preview": 2, "result": 3}.get(name) or 1 + WORKING.index(State(job.state))
+    step = {"encoding": 1, "columns": 1, "preview": 2, "result": 3}.get(name) or 1 + WORKING.index(
+        State(job.state)
+    )
     context |= {"job": job, "report": job.report, "item": item, "app": job.app, "back": _start_of(job)}
     return render(request, f"sheets/{name}.html", context | {"steps": STEPS, "step": step})
 
@@ -79,6 +60,8 @@ def columns(request: Request, job_id: UUID) -> HttpResponse:
     if job.state not in (State.READ, State.CHECKED):
         return onward(request, job)
     if request.method != "POST":
+        if job.report.get("decision", {}).get("key") == "encoding":
+            return _show(request, "encoding", job, item)
         groups, lines = targets.offer(job)
         return _show(request, "columns", job, item, groups=groups, lines=lines, encodings=ENCODINGS)
     form = request.POST
@@ -166,7 +149,8 @@ def result(request: Request, job_id: UUID) -> HttpResponse:
 @require_safe
 def problems(request: Request, job_id: UUID) -> HttpResponseBase:
     job, _ = uploads.find(request.user, job_id)
-    return whole_file("problems.csv", lambda file: file.writelines(job.chunks(FileKind.PROBLEMS)))
+    kind = FileKind.CHANGES if "changes" in request.GET else FileKind.PROBLEMS
+    return whole_file(f"{kind.value}.csv", lambda file: file.writelines(job.chunks(kind)))
 
 
 @require_POST

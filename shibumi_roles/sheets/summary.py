@@ -1,13 +1,14 @@
 """What an import does, for the preview and for the report afterwards."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from participants.models import User
-from participants.plans import item_ids_of
+from participants.plans import fingerprint_of, item_ids_of
 from participants.suggestions import known_open_resources
 from shibumi_roles.lifecycle.saving import BatchPlan
 from shibumi_roles.sheets.batching import Request
+from shibumi_roles.sheets.differences import Line
 from shibumi_roles.sheets.faults import Fault, in_order
 from shibumi_roles.sheets.mapping import ColumnMap
 from shibumi_roles.sheets.matching import Matches
@@ -16,7 +17,7 @@ from shibumi_roles.sheets.reading import Column
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """Counts go by the name of the type or role. They leave out what business rules go on to do."""
+    """Counts go by the name of the type or role. What business rules go on to do is in `by_rules`."""
 
     created: Counter[str]
     updated: Counter[str]
@@ -31,6 +32,16 @@ class Summary:
     admin_kept: int
     # Set once the import is saved, unless it changed nothing.
     change_id: int | None = None
+    by_rules: dict[str, int] = field(default_factory=dict)
+    # Open resources as the file writes them, by their name in lower case.
+    spellings: dict[str, str] = field(default_factory=dict)
+    # Only a preview has the tree, and only it and a run that is held to it have the plan's fingerprint.
+    tree: list[Line] = field(default_factory=list)
+    fingerprint: str = ""
+
+    @property
+    def promise(self) -> str:
+        return fingerprint_of([self.fingerprint, self.by_rules, self.invited])
 
     @property
     def changes_something(self) -> bool:
@@ -63,4 +74,5 @@ def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, c
         ignored=columns.ignored,
         skipped=in_order(request.misfits),
         admin_kept=request.admin_kept,
+        spellings=typed,
     )

@@ -15,12 +15,14 @@ from shibumi_roles.management import base
 from shibumi_roles.management.arguments import app_named
 from shibumi_roles.sheets import flags, importing
 from shibumi_roles.sheets.dialogue import Dialogue
+from shibumi_roles.sheets.differences import Line
+from shibumi_roles.sheets.escaping import NONE
 from shibumi_roles.sheets.importing import Progress, Step
 from shibumi_roles.sheets.options import Options
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.summary import Summary
 from workitems.errors import NotFound
-from workitems.text import counted, listed, quoted
+from workitems.text import counted, listed, one_line, quoted
 
 MOST_NAMES = 20
 
@@ -60,6 +62,7 @@ class Command(base.Command):
         else:
             self.stdout.write("Dry run: nothing was saved." if dry_run else "Imported.")
         self._say(_report(summary, options))
+        self._say(_tree(summary.tree))
 
     def _say(self, lines: Iterator[str]) -> None:
         with tqdm.external_write_mode():
@@ -113,6 +116,7 @@ def _report(summary: Summary, options: Options) -> Iterator[str]:
         "Roles removed": _tally(summary.roles_removed),
         "People invited" if options.sends_mail else "People added without mail": _names(summary.invited),
         "New open resources": _names(summary.new_open_resources),
+        "By business rules": ", ".join(f"{label} {count:,}" for label, count in summary.by_rules.items()),
         "Ignored columns": ", ".join(map(str, summary.ignored)),
     }
     yield from (f"{label}: {text}" for label, text in lines.items() if text)
@@ -126,6 +130,18 @@ def _report(summary: Summary, options: Options) -> Iterator[str]:
         yield from map(str, summary.skipped)
     if summary.change_id:
         yield f"Change: {summary.change_id}"
+
+
+def _tree(lines: list[Line]) -> Iterator[str]:
+    if lines:
+        yield ""
+        yield "The tree afterwards (+ new, ~ changed):"
+    for line in lines:
+        indent, mark = "  " * line.depth, {"new": "+", "changed": "~"}.get(line.status, " ")
+        yield f"{indent}{mark} {line.name} ({line.kind})"
+        for subject, old, new in line.differences:
+            before = f"{one_line(old) or NONE} → " if line.status == "changed" else ""
+            yield f"{indent}      {subject}: {before}{one_line(new) or NONE}"
 
 
 def _tally(counts: Counter[str]) -> str:

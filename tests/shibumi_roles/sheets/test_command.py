@@ -31,9 +31,15 @@ def test_a_dry_run_says_what_the_import_then_does(command, scene):
         "Ignored columns: D (Notes)",
         "Cells skipped: 1",
         "Row 2, column B (Whole cost): “withheld” is not a number. Write it like 1250.5.",
+        "",
+        "The tree afterwards (+ new, ~ changed):",
+        f"  {scene.program.name} (Program)",
+        f"    {scene.sibling.name} (Workstream)",
+        "    + Site (Project)",
+        "          Owner: nia@example.com",
     ]
     assert not scene.sibling.children.exists()
-    assert command("--skip-invalid") == ["Imported.", *dry[1:], f"Change: {Change.objects.latest('pk').pk}"]
+    assert command("--skip-invalid") == ["Imported.", *dry[1:-6], f"Change: {Change.objects.latest('pk').pk}"]
     assert command("--skip-invalid")[:2] == ["Nothing to change.", "Items unchanged: 1"]
 
 

@@ -69,7 +69,9 @@ def test_a_guest_imports_items_but_no_role_column(load, scene):
 @pytest.mark.parametrize("form", ["ID,Type\n{},Milestone", "Parent,Name\n{},X", "ID,Parent\n{mine},{}"])
 def test_a_hidden_item_answers_as_an_absent_one(load, scene, form):
     def answer(item_id):
-        faults = load.faults(form.format(item_id, mine=scene.workstream.pk), scene.collaborator)
+        faults = load.faults(
+            form.format(item_id, mine=scene.workstream.pk), scene.collaborator, update_ids=True
+        )
         return [fault.split(": ")[1] for fault in faults]
 
     assert answer(scene.program.pk) == answer(10**15) == [str(NotFound())]
