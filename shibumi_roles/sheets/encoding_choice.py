@@ -32,8 +32,8 @@ ENCODINGS = {
     "cp866": "Cyrillic (DOS)",
 }
 MOST_ANSWERS = 8
-# Counts of bytes outside ASCII: too few to tell scripts apart, and enough to trust the likeliest.
-FEW, PLENTY = 32, 200
+# Counts of characters outside ASCII: too few to tell scripts apart, and enough to trust the likeliest.
+FEW, PLENTY = 16, 200
 # These two can read almost any bytes, but everyday text keeps to their older core.
 CORES = {"cp949": "euc_kr", "gb18030": "gb2312"}
 # Western text may have these anywhere, so they say nothing.
@@ -66,7 +66,7 @@ def require_sure(content: bytes, guess: str) -> None:
 
 
 def _is_weak(sample: bytes, guess: str) -> bool:
-    evidence = sum(byte > 0x7F for byte in sample)
+    evidence = sum(not letter.isascii() for letter in _text(sample, guess))
     if guess == WESTERN:
         text = TYPOGRAPHY.sub(" ", _text(sample, WESTERN))
         return sum(map(len, GARBLED.findall(text))) > max(2, evidence / 3)
