@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from participants.models import Assignment, User
 from participants.plans import Plan, holdings, item_ids_of
@@ -11,15 +11,15 @@ from workitems.models import AccessLevel, WorkItem
 from workitems.schema import Schema
 from workitems.text import quoted
 
+# A filter on assignments, or on events about them.
+COUNTS_AS_ADMIN = Q(
+    role__level=AccessLevel.ADMIN, user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False
+)
+
 
 def counted_admins() -> QuerySet[Assignment]:
     """Admin-level roles held by signed-up, active users who are not guests."""
-    return Assignment.objects.filter(
-        role__level=AccessLevel.ADMIN,
-        user__accepted_at__isnull=False,
-        user__is_active=True,
-        user__is_guest=False,
-    )
+    return Assignment.objects.filter(COUNTS_AS_ADMIN)
 
 
 def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:

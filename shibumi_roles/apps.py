@@ -7,6 +7,8 @@ class ShibumiRolesConfig(AppConfig):
     def ready(self) -> None:
         from shibumi_roles.backups import sequences
         from shibumi_roles.lifecycle import rules
+        from shibumi_roles.lifecycle.reversing import offers
 
         rules.register()
+        offers.register()
         sequences.keep_through_migrations()

@@ -70,12 +70,26 @@ UNDOABLE_ACTIONS = {
     Action.RENAME_RESOURCE,
     Action.REPLACE_ALL,
     Action.ASSIGN_ALL,
+    Action.CREATE,
     Action.EDIT,
     Action.IMPORT,
+    Action.COPY,
     Action.MOVE,
+    Action.DELETE,
+    Action.RESTORE,
     Action.UNDO,
 }
-UNDOABLE_KINDS = {EventKind.ASSIGNED, EventKind.UNASSIGNED, EventKind.MOVED, EventKind.LEFT}
+UNDOABLE_KINDS = {
+    EventKind.ASSIGNED,
+    EventKind.UNASSIGNED,
+    EventKind.CREATED,
+    EventKind.RENAMED,
+    EventKind.VALUE_SET,
+    EventKind.MOVED,
+    EventKind.LEFT,
+    EventKind.DELETED,
+    EventKind.RESTORED,
+}
 
 
 class Record(models.Model):

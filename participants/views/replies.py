@@ -57,17 +57,15 @@ def done(
     if not access.level:
         sentences = (message, f"You no longer have access to {item.name}.")
         return go(request, "/", " ".join(_shortened(one, MOST_MESSAGE_BYTES // 2 - 1) for one in sentences))
-    if undo and not (access.can_manage_roles and undoable_by(request.user, [undo])):
-        undo = None
     if not request.htmx:
         return go(request, back or item.get_absolute_url(), message, undo=undo)
-    said = {"message": _shortened(message), "undo": _undo_url(undo)}
+    said = {"message": _shortened(message), "undo": undo_url(request, undo)}
     return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": said})})
 
 
 def go(request: Request, url: str, message: str, *, undo: int | None = None) -> HttpResponse:
     """Load another page, and say there what happened."""
-    messages.success(request, _shortened(message), extra_tags=_undo_url(undo))
+    messages.success(request, _shortened(message), extra_tags=undo_url(request, undo))
     if request.htmx:
         return HttpResponse(status=204, headers={"HX-Redirect": url})
     return HttpResponseRedirect(url)
@@ -82,8 +80,9 @@ def _shortened(message: str, most_bytes: int = MOST_MESSAGE_BYTES) -> str:
     return short
 
 
-def _undo_url(change_id: int | None) -> str:
-    return reverse("undo", args=[change_id]) if change_id else ""
+def undo_url(request: Request, change_id: int | None) -> str:
+    """Empty unless the user could undo the change now."""
+    return reverse("undo", args=[change_id]) if change_id and undoable_by(request.user, [change_id]) else ""
 
 
 def again(request: Request, template: str, context: Mapping[str, Any], status: int = 422) -> HttpResponse:

@@ -26,6 +26,7 @@ from workitems.schema import schema_of
 @strawberry.type
 class WorkItemDeleteResponse:
     delete_count: int
+    change_id: strawberry.ID | None = strawberry.field(description="For `undo`.")
 
 
 @strawberry.type
@@ -131,8 +132,9 @@ def _delete(info: Info, entries: list[DeleteWorkItemFields]) -> list[WorkItemDel
     items = references.require_items(info.context.user, [(one.app, one.type, one.id) for one in entries])
     if budget := info.context.budget:
         budget.spend(items=write_cost.subtree_size({item.pk for item in items}))
-    counts = deleting.delete(*(item.pk for item in items), actor=info.context.actor)
-    return [WorkItemDeleteResponse(delete_count=count) for count in counts]
+    deleted = deleting.send_to_trash(*(item.pk for item in items), actor=info.context.actor)
+    change_id = strawberry.ID(str(deleted.change_id))
+    return [WorkItemDeleteResponse(delete_count=count, change_id=change_id) for count in deleted.counts]
 
 
 def _as_now(user: User, item_ids: list[int]) -> list[WorkItem]:

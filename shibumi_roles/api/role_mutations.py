@@ -107,12 +107,8 @@ class RoleMutations:
             info, actions.assign_all(target, resource, who, actor=info.context.actor, dry_run=bool(dry_run))
         )
 
-    @described("Reverses a role change or a move, with the rights that doing so by hand would need now.")
+    @described("Reverses a change, even a whole import, with the rights that doing so by hand needs now.")
     def undo(self, info: Info, change_id: strawberry.ID) -> RoleChange:
-        if (budget := info.context.budget) and (
-            move := undoing.plan_undo(info.context.user, number(change_id)).move
-        ):
-            budget.spend(items=move.count)
         return _answer(info, undoing.undo(number(change_id), actor=info.context.actor))
 
 

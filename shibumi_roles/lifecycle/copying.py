@@ -25,6 +25,7 @@ class Copied:
     item: WorkItem
     count: int
     roles_left_out: int
+    change_id: int | None = None
 
 
 def copy(
@@ -56,7 +57,8 @@ def copy(
             top.holders = list(dict.fromkeys([(schema.owner.pk, Participant.of_user(user)), *top.holders]))
         saving.apply(change, saving.BatchPlan(schema, list(copies.values()), [], Plan()))
         change.item_id = top.id
-        return Copied(WorkItem.objects.get(pk=top.id), len(copies), left_out)
+        made = WorkItem.objects.get(pk=top.id)
+    return Copied(made, len(copies), left_out, change.id)
 
 
 def _copies(

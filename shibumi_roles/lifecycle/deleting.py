@@ -1,16 +1,26 @@
 """Deleting puts a subtree in the trash, where nothing can see it."""
 
-from django.db.models import Count, Max, Sum
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.db.models import Count, Max, OuterRef, Subquery, Sum
 
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.models import Action, Assignment, EventKind
 from participants.plans import fingerprint_of
-from workitems import tree
 from workitems.access import fetch
 from workitems.models import Ancestry, Deletion, WorkItem
 from workitems.rights import DELETE
+
+
+@dataclass(frozen=True, slots=True)
+class Deleted:
+    """`counts` says how many items each took with it; none, if an earlier one had taken it."""
+
+    counts: list[int]
+    change_id: int | None
 
 
 def extent(*item_ids: int) -> tuple[int, str]:
@@ -23,27 +33,42 @@ def extent(*item_ids: int) -> tuple[int, str]:
 
 
 def delete(*item_ids: int, actor: Actor, expect: str | None = None) -> list[int]:
-    """All or none. Returns how many items each took with it; none, if an earlier one had taken it.
+    """`send_to_trash`, for callers who want only its counts."""
+    return send_to_trash(*item_ids, actor=actor, expect=expect).counts
 
-    `expect` is the fingerprint from `extent` that was confirmed.
-    """
+
+def send_to_trash(*item_ids: int, actor: Actor, expect: str | None = None) -> Deleted:
+    """All or none. `expect` is the fingerprint from `extent` that was confirmed."""
     with changing(actor, Action.DELETE, item_ids=set(item_ids)) as change:
         items = [fetch(change.user, item_id, DELETE)[0] for item_id in item_ids]
         if expect is not None and expect != extent(*item_ids)[1]:
             raise PlanChanged
-        return [_trash(change, item) for item in items]
+        counts = [put_in_trash(change, list(WorkItem.objects.filter(pk=item.pk))) for item in items]
+    return Deleted(counts, change.id)
 
 
-def _trash(change: OpenChange, item: WorkItem) -> int:
-    if not WorkItem.objects.filter(pk=item.pk).exists():
+def put_in_trash(change: OpenChange, tops: Collection[WorkItem]) -> int:
+    """Makes a deletion of each subtree, and returns how many items went. None may lie inside another."""
+    if not tops:
         return 0
-    below = tree.subtree_ids(item.pk)
+    links = Ancestry.objects.filter(ancestor_id__among=[top.pk for top in tops])
+    counts = dict(links.values_list("ancestor_id").annotate(Count("descendant_id")))
+    below = links.values("descendant_id")
     invited = Assignment.objects.filter(item_id__in=below, user__isnull=False, user__accepted_at=None)
     change.lost_roles |= set(invited.values_list("user_id", flat=True))
-    deletion = Deletion.objects.create(top=item)
-    count = WorkItem.objects.filter(pk__in=below).update(deletion=deletion)
-    gone = WorkItem.with_trashed.filter(deletion=deletion).values("pk")
-    Ancestry.with_trashed.filter(descendant_id__in=gone).update(trashed=True)
-    for item_id in filter(None, [item.pk, item.parent_id]):
-        change.record(EventKind.DELETED, item_id, child=item.pk, count=count)
-    return count
+    deletions = Deletion.objects.bulk_create(Deletion(top_id=top.pk) for top in tops)
+    WorkItem.objects.filter(pk__each_of=below).update(
+        deletion=deletions[0] if len(deletions) == 1 else _deletion_above()
+    )
+    Ancestry.with_trashed.filter(descendant_id__each_of=below).update(trashed=True)
+    for top in tops:
+        for item_id in filter(None, [top.pk, top.parent_id]):
+            change.record(EventKind.DELETED, item_id, child=top.pk, count=counts[top.pk])
+    return sum(counts.values())
+
+
+def _deletion_above() -> Subquery:
+    """For an item that is going to the trash. Only one of its ancestors has a deletion: the new one."""
+    deletion_id = Subquery(Deletion.objects.filter(top=OuterRef("ancestor_id")).values("pk"))
+    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk")).values(found=deletion_id)
+    return Subquery(above.filter(found__isnull=False)[:1])

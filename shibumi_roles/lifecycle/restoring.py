@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
-from django.db.models import Max, QuerySet, Value
+from django.db.models import Count, OuterRef, QuerySet, Value
 from django.utils import timezone
 
 from participants.actors import Actor
-from participants.changes import changing
+from participants.changes import OpenChange, changing
 from participants.models import Action, EventKind, User
 from shibumi_roles.lifecycle.drafting import too_deep
 from workitems import limits
@@ -16,6 +16,7 @@ from workitems.errors import Conflict, NotFound
 from workitems.limits import TRASH_DAYS
 from workitems.models import Ancestry, Deletion, WorkItem
 from workitems.rights import DELETE
+from workitems.sql import finds
 from workitems.text import quoted
 
 KEPT_FOR = timedelta(days=TRASH_DAYS)
@@ -40,17 +41,46 @@ def restore(item_id: int, *, actor: Actor) -> tuple[WorkItem, int]:
     """Returns the item, and how many came back. An earlier deletion inside it stays in the trash."""
     with changing(actor, Action.RESTORE, item_ids=[item_id]) as change:
         deletion = _restorable(change.user, item_id)
-        item, items = deletion.top, WorkItem.with_trashed.filter(deletion=deletion)
-        links = Ancestry.with_trashed.filter(descendant_id__in=items.values("pk"))
-        if links.aggregate(deepest=Max("depth"))["deepest"] >= limits.DEPTH:
+        if too_deep_among([deletion.pk]):
             raise too_deep()
-        links.update(trashed=False)
-        count = items.update(deletion=None)
-        deletion.delete()
-        item.deletion = None
-        for recorded_on in filter(None, [item.pk, item.parent_id]):
-            change.record(EventKind.RESTORED, recorded_on, child=item.pk, count=count)
+        item = deletion.top
+        count = bring_back(change, [item])
     return item, count
+
+
+def bring_back(change: OpenChange, tops: Collection[WorkItem]) -> int:
+    """Ends the deletions of which these are the top items, and returns how many items came back."""
+    if not tops:
+        return 0
+    counts = sizes([top.deletion_id or 0 for top in tops])
+    items = _items_of(counts)
+    Ancestry.with_trashed.filter(descendant_id__each_of=items.values("pk")).update(trashed=False)
+    items.update(deletion=None)
+    Deletion.objects.filter(id__among=counts).delete()
+    for top in tops:
+        for item_id in filter(None, [top.pk, top.parent_id]):
+            change.record(EventKind.RESTORED, item_id, child=top.pk, count=counts[top.deletion_id or 0])
+        top.deletion = None
+    return sum(counts.values())
+
+
+def sizes(deletion_ids: Collection[int]) -> dict[int, int]:
+    """How many items each deletion holds."""
+    return dict(_items_of(deletion_ids).values_list("deletion_id").annotate(Count("pk")))
+
+
+def too_deep_among(deletion_ids: Collection[int]) -> set[int]:
+    """The deletions whose items would stand too deep, since an item above them has been moved down."""
+    deep = Ancestry.with_trashed.filter(descendant=OuterRef("pk"), depth__gte=limits.DEPTH)
+    return set(_items_of(deletion_ids).filter(finds(deep)).values_list("deletion_id", flat=True))
+
+
+def expired() -> Conflict:
+    return Conflict(f"This was deleted more than {KEPT_FOR.days} days ago, and can no longer be restored.")
+
+
+def _items_of(deletion_ids: Collection[int]) -> QuerySet[WorkItem]:
+    return WorkItem.with_trashed.filter(deletion_id__among=deletion_ids, deletion__isnull=False)
 
 
 def obstacles(user: User, items: Collection[WorkItem]) -> dict[int, str]:
@@ -79,7 +109,7 @@ def _restorable(user: User, item_id: int) -> Deletion:
         raise NotFound
     deletion = Deletion.objects.get(pk=item.deletion_id or 0)
     if deletion.at <= expiry_line():
-        raise Conflict(f"This was deleted more than {KEPT_FOR.days} days ago, and can no longer be restored.")
+        raise expired()
     if obstacle := obstacles(user, [item]).get(item.pk):
         raise Conflict(obstacle)
     return deletion

@@ -1,156 +1,165 @@
-"""Undo: a new change that reverses a role change or a move, with the rights that doing so by hand needs."""
+"""Undo: a new change that reverses an earlier one whole, with the rights that doing so by hand needs."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from django.db.models import QuerySet
-from django.utils import timezone
-from django.utils.formats import date_format
+from django.db.models import F, Q
 
-from participants import assigning, last_admin, people
+from participants import assigning, last_admin
 from participants.actions import Outcome, PlanChanged
 from participants.actors import Actor
-from participants.ceiling import Ceiling
-from participants.changes import changing
+from participants.changes import OpenChange, changing
 from participants.history.offers import ROLE_KINDS
-from participants.history.past import ROW
 from participants.history.scopes import visible_events
-from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Action, Change, Event, EventKind, User
-from participants.people import Directory
-from participants.plans import Holding, Plan, item_ids_of
-from shibumi_roles.lifecycle import moving
+from participants.models import Action, Change, Event, EventKind, User
+from participants.plans import Plan, fingerprint_of
+from shibumi_roles.lifecycle import deleting, moving, restoring, saving
 from shibumi_roles.lifecycle.moving import Move
-from workitems.access import access_to_each, fetch
-from workitems.errors import Conflict, Forbidden, Invalid, NotFound
+from shibumi_roles.lifecycle.reversing.edits import plan_edits
+from shibumi_roles.lifecycle.reversing.events import ARRIVAL_KINDS, EDIT_KINDS, named, reversible, schemas_of
+from shibumi_roles.lifecycle.reversing.moves import plan_move_back
+from shibumi_roles.lifecycle.reversing.roles import plan_roles
+from shibumi_roles.lifecycle.reversing.subtrees import Subtree, plan_restoring, plan_trashing
+from shibumi_roles.lifecycle.saving import BatchPlan
+from workitems.access import access_to, access_to_each
+from workitems.errors import Conflict, Invalid, NotFound
 from workitems.limits import LARGEST_ID
-from workitems.models import App, WorkItem
-from workitems.rights import MOVE
-from workitems.schema import Schema, grouped, schema_of
+from workitems.models import WorkItem
+from workitems.text import counted, listed
 
 
 @dataclass(frozen=True, slots=True)
 class Reversal:
-    """`item` is one that the change touched and the user can read: where it was made, if possible."""
+    """What undoing a change would do.
+
+    `item` is one that the change touched and the user can read: where it was made, if possible. It is in
+    the trash if there is no other.
+    """
 
     item: WorkItem
     roles: Plan
     move: Move | None
+    edits: list[BatchPlan] = field(default_factory=list)
+    to_trash: list[Subtree] = field(default_factory=list)
+    to_restore: list[Subtree] = field(default_factory=list)
+    # A whole undo reverses what business rules did, so it must not set them off again.
+    is_whole: bool = False
+
+    @property
+    def changes_items(self) -> bool:
+        return bool(self.edits or self.to_trash or self.to_restore)
+
+    @property
+    def edited_ids(self) -> list[int]:
+        return [revision.item.pk for plan in self.edits for revision in plan.revisions]
+
+    @property
+    def trashed_count(self) -> int:
+        return sum(subtree.count for subtree in self.to_trash)
+
+    @property
+    def restored_count(self) -> int:
+        return sum(subtree.count for subtree in self.to_restore)
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the preview would. It holds no value, since a short one could be guessed."""
+        if self.move:
+            return self.move.fingerprint
+        subtrees = [(one.top.pk, one.count) for one in (*self.to_trash, *self.to_restore)]
+        return fingerprint_of((self.roles.fingerprint, self.edited_ids, subtrees))
+
+    @property
+    def summary(self) -> str:
+        """Such as "3 items moved to the trash and 1 role given back"."""
+        roles = self.roles.shown
+        parts = [
+            (self.trashed_count, "item", "moved to the trash"),
+            (self.restored_count, "item", "restored"),
+            (len(self.edited_ids), "item", "changed back"),
+            (self.move.count if self.move else 0, "item", "moved back"),
+            (len(roles.add), "role", "given back"),
+            (len(roles.remove), "role", "taken away"),
+        ]
+        return listed([f"{counted(count, noun)} {what}" for count, noun, what in parts if count])
 
 
-def undo(change_id: int, *, actor: Actor, expect: str | None = None) -> Outcome:
-    """`expect` is the fingerprint of the move back, as it was shown."""
+@dataclass(frozen=True, slots=True)
+class Undone(Outcome):
+    reversal: Reversal = field(kw_only=True)
+
+
+def undo(change_id: int, *, actor: Actor, expect: str | None = None) -> Undone:
+    """`expect` is the fingerprint of the reversal, as it was shown."""
     # What lies outside the user's sight is refused before anything is locked.
-    plan_undo(actor.user, change_id)
+    _visible_change(actor.user, change_id)
     with changing(actor, Action.UNDO, item_ids=_items_to_lock(change_id)) as change:
         reversal = plan_undo(change.user, change_id)
+        if expect is not None and expect != reversal.fingerprint:
+            raise PlanChanged
         change.undoes_id, change.item_id = change_id, reversal.item.pk
-        if reversal.move:
-            if expect is not None and expect != reversal.move.fingerprint:
-                raise PlanChanged
-            moving.apply(change, reversal.move)
-        last_admin.require_kept(reversal.roles, change.schemas.values(), change.user)
-        assigning.apply(change, reversal.roles)
-    return Outcome(reversal.roles, change.id)
+        _apply(change, reversal)
+    return Undone(reversal.roles, change.id, reversal=reversal)
+
+
+def _apply(change: OpenChange, reversal: Reversal) -> None:
+    if budget := change.actor.budget:
+        moved = reversal.move.count if reversal.move else 0
+        budget.spend(items=moved + reversal.trashed_count + reversal.restored_count)
+    restoring.bring_back(change, [subtree.top for subtree in reversal.to_restore])
+    if reversal.move:
+        moving.apply(change, reversal.move)
+    for plan in reversal.edits:
+        saving.write(change, plan)
+    last_admin.require_kept(reversal.roles, change.schemas.values(), change.user)
+    assigning.write(change, reversal.roles)
+    deleting.put_in_trash(change, [subtree.top for subtree in reversal.to_trash])
+    if not reversal.is_whole:
+        assigning.react(change, reversal.roles)
 
 
 def plan_undo(user: User, change_id: int) -> Reversal:
-    change, readable_ids = _visible_change(user, change_id)
-    events = Event.objects.filter(change=change)
-    if (
-        change.action not in UNDOABLE_ACTIONS
-        or events.filter(rule="").exclude(kind__in=UNDOABLE_KINDS).exists()
-    ):
-        raise Invalid("Only role changes and moves can be undone.")
+    change, item = _visible_change(user, change_id)
+    if not (parts := reversible([change_id]).get(change_id)):
+        raise Invalid("Changes of this kind cannot be undone.")
     if undone := Change.objects.filter(undoes=change).first():
-        raise Conflict(f"This was undone already, by {_named(undone, user)}.")
-    move = _move_back(user, events.filter(kind=EventKind.MOVED).first())
-    roles = _roles_back(user, change)
-    if move:
-        move.roles.add[:] = [holding for holding in move.roles.add if holding not in roles.add]
-    elif not roles:
+        raise Conflict(f"This was undone already, by {named(undone, user)}.")
+    reversal = Reversal(
+        item,
+        move=plan_move_back(user, change_id) if parts.has(EventKind.MOVED) else None,
+        to_trash=plan_trashing(user, change_id) if parts.has(*ARRIVAL_KINDS) else [],
+        to_restore=plan_restoring(user, change_id) if parts.has(EventKind.DELETED) else [],
+        edits=plan_edits(user, change_id) if parts.has(*EDIT_KINDS) else [],
+        roles=plan_roles(user, change_id) if parts.has(*ROLE_KINDS) else Plan(),
+        is_whole=parts.is_whole,
+    )
+    if move := reversal.move:
+        move.roles.add[:] = [holding for holding in move.roles.add if holding not in reversal.roles.add]
+    elif not (reversal.roles or reversal.changes_items):
         raise Invalid("Nothing of this change is left to undo.")
-    item_id = change.item_id if change.item_id in readable_ids else min(readable_ids)
-    return Reversal(WorkItem.objects.select_related("app").get(pk=item_id), roles, move)
+    return reversal
 
 
-def _visible_change(user: User, change_id: int) -> tuple[Change, set[int]]:
+def _visible_change(user: User, change_id: int) -> tuple[Change, WorkItem]:
     change = Change.objects.filter(pk=change_id).first() if 0 < change_id <= LARGEST_ID else None
     # A guest sees no history, so knows of no change but their own.
-    if change and not (user.is_guest and change.actor_id != user.pk):
-        apps = App.objects.filter(
-            pk__in=WorkItem.objects.filter(pk__in=change.events.values("item_id")).values("app")
-        )
-        seen = visible_events(user, map(schema_of, apps)).filter(change=change)
-        touched = WorkItem.objects.filter(pk__in=seen.values("item_id")).values_list("pk", flat=True)
-        if readable := {pk for pk, access in access_to_each(user, list(touched)).items() if access.level}:
-            return change, readable
+    if change and not (user.is_guest and change.actor_id != user.pk) and (item_id := _seen_on(user, change)):
+        return change, WorkItem.with_trashed.select_related("app").get(pk=item_id)
     raise NotFound("This change does not exist, or you have no access to it.")
 
 
+def _seen_on(user: User, change: Change) -> int | None:
+    """An item by which the user knows of the change: one that they can read, or else could restore."""
+    seen = visible_events(user, schemas_of(change.events.all())).filter(change=change)
+    touched = WorkItem.objects.filter(pk__each_of=seen.values("item_id")).values_list("pk", flat=True)
+    if readable := [pk for pk, access in access_to_each(user, list(touched)).items() if access.level]:
+        start = WorkItem.objects.filter(pk=change.item_id or 0).first()
+        return start.pk if start and access_to(user, start.pk).level else min(readable)
+    came_or_went = seen.filter(Q(kind=EventKind.CREATED) | Q(child=F("item_id")))
+    trashed = WorkItem.with_trashed.filter(pk__each_of=came_or_went.values("item_id"))
+    access = access_to_each(user, list(trashed.values_list("pk", flat=True)), trashed=True)
+    return min((pk for pk, one in access.items() if one.can_delete), default=None)
+
+
 def _items_to_lock(change_id: int) -> set[int]:
-    item_ids = Event.objects.filter(change=change_id, kind__in=UNDOABLE_KINDS).values("item_id")
-    return set(WorkItem.with_trashed.filter(pk__in=item_ids).values_list("pk", flat=True))
-
-
-def _move_back(user: User, moved: Event | None) -> Move | None:
-    if moved is None or moved.item_id is None:
-        return None
-    try:
-        fetch(user, moved.item_id, MOVE)
-        later = Event.objects.filter(item=moved.item_id, change__gt=moved.change_id, kind=EventKind.MOVED)
-        if event := later.order_by("change").first():
-            raise Conflict(f"The item has been moved again since, by {_named(event.change, user)}.")
-        return moving.plan_move(user, moved.item_id, moved.data["old"])
-    except NotFound:
-        raise Forbidden(
-            "The item, or the place that it came from, is deleted or out of your reach."
-        ) from None
-
-
-def _roles_back(user: User, change: Change) -> Plan:
-    """Items that a business rule made in that change stay, with their roles."""
-    made = change.events.filter(kind=EventKind.CREATED).values("item_id")
-    events = change.events.filter(kind__in=ROLE_KINDS).exclude(item_id__in=made)
-    net: Counter[tuple[int, int, int | None, int | None]] = Counter()
-    for kind, *row in events.order_by("pk").values_list("kind", *ROW):
-        net[tuple(row)] += 1 if kind == EventKind.ASSIGNED else -1
-    items = WorkItem.with_trashed.select_related("app").only("app", "template_id", "deletion_id")
-    stored = {item.pk: item for item in items.filter(id__among={row[0] for row in net})}
-    rows = [row for row, balance in net.items() if balance and row[0] in stored]
-    directory = Directory(row[2:] for row in rows)
-    plan = Plan(trashed_ids=frozenset(pk for pk, item in stored.items() if item.deletion_id))
-    for row in rows:
-        (plan.remove if net[row] > 0 else plan.add).append(Holding(row[0], row[1], directory[row[2], row[3]]))
-    for some in grouped([*plan.add, *plan.remove], lambda holding: stored[holding.item_id].app_id).values():
-        _require_allowed(user, schema_of(stored[some[0].item_id].app), some, stored)
-    later = Event.objects.filter(item_id__among=stored, change__gt=change.pk, kind__in=ROLE_KINDS)
-    _require_untouched(user, later, set(rows))
-    for participant in {holding.participant for holding in plan.add}:
-        people.require_assignable(participant)
-    return plan
-
-
-def _require_allowed(user: User, schema: Schema, held: list[Holding], items: dict[int, WorkItem]) -> None:
-    ceiling = Ceiling(user, schema, item_ids_of(held))
-    if not all(access.level for access in ceiling.access.values()):
-        raise Forbidden("This change reaches beyond what you can manage, so you cannot undo it.")
-    for item_id, role_id, _ in held:
-        if role_id not in schema.roles:
-            raise Invalid("A role in this change has been deleted since.")
-        ceiling.require(item_id, schema.roles[role_id])
-        schema.require_enabled(items[item_id].template_id, schema.roles[role_id])
-
-
-def _require_untouched(
-    user: User, later: QuerySet[Event], rows: set[tuple[int, int, int | None, int | None]]
-) -> None:
-    for change_id, *row in later.order_by("change").values_list("change_id", *ROW).iterator():
-        if tuple(row) in rows:
-            named = _named(Change.objects.get(pk=change_id), user)
-            raise Conflict(f"The same roles have been changed since, by {named}. That change stays.")
-
-
-def _named(change: Change, viewer: User) -> str:
-    who = "" if viewer.is_guest or change.actor is None else f", {change.actor}"
-    when = date_format(timezone.localtime(change.at), "j M Y, H:i")
-    return f"change {change.pk} ({change.get_action_display()}{who}, {when})"
+    item_ids = Event.objects.filter(change=change_id).values("item_id")
+    return set(WorkItem.with_trashed.filter(pk__each_of=item_ids).values_list("pk", flat=True))

@@ -43,7 +43,7 @@ def copy(request: Request, item_id: int) -> HttpResponse:
         message += " No one is mailed."
     if made.roles_left_out:
         message += f" Left out: {counted(made.roles_left_out, 'role')} that you could not give by hand."
-    return go(request, made.item.get_absolute_url(), message)
+    return go(request, made.item.get_absolute_url(), message, undo=made.change_id)
 
 
 @form_view
@@ -55,8 +55,7 @@ def move(request: Request, item_id: int) -> HttpResponse:
             change_id = moving.move(
                 item_id, places.chosen(sent), actor=actor_of(request), expect=sent.get("expect")
             )
-            undo = change_id if access_to(request.user, item_id).can_move else None
-            return go(request, item.get_absolute_url(), f"Moved {item.name}.", undo=undo)
+            return go(request, item.get_absolute_url(), f"Moved {item.name}.", undo=change_id)
         except PlanChanged as refusal:
             stale = refusal
     elif not {"under", "step"} & sent.keys():
@@ -75,8 +74,10 @@ def delete(request: Request, item_id: int) -> HttpResponse:
     item, stale = Visit.of(request.user, item_id, DELETE).item, None
     if request.method == "POST":
         try:
-            (count,) = deleting.delete(item_id, actor=actor_of(request), expect=request.POST.get("expect"))
-            return _deleted(request, item, count)
+            deleted = deleting.send_to_trash(
+                item_id, actor=actor_of(request), expect=request.POST.get("expect")
+            )
+            return _deleted(request, item, deleted)
         except PlanChanged as refusal:
             stale = refusal
     count, fingerprint = deleting.extent(item_id)
@@ -86,11 +87,15 @@ def delete(request: Request, item_id: int) -> HttpResponse:
     return render(request, "workspace/delete.html", context)
 
 
-def _deleted(request: Request, item: WorkItem, count: int) -> HttpResponse:
+def _deleted(request: Request, item: WorkItem, deleted: deleting.Deleted) -> HttpResponse:
+    (count,) = deleted.counts
     parent_id = item.parent_id if item.parent_id and access_to(request.user, item.parent_id).level else None
     below = f" and {counted(count - 1, 'item')} under it" if count > 1 else ""
     return go(
-        request, reverse("item", args=[parent_id]) if parent_id else "/", f"Deleted {item.name}{below}."
+        request,
+        reverse("item", args=[parent_id]) if parent_id else "/",
+        f"Deleted {item.name}{below}.",
+        undo=deleted.change_id,
     )
 
 

@@ -98,7 +98,8 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
         for verb, some in (("added", drafts), ("changed", edits))
         if some
     ]
-    return done(request, visit.item, f"{' and '.join(did).capitalize()}." if did else "Nothing changed.")
+    message = f"{' and '.join(did).capitalize()}." if did else "Nothing changed."
+    return done(request, visit.item, message, undo=saved)
 
 
 def _posted_keys(request: Request) -> list[str]:

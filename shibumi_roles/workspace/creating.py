@@ -1,10 +1,10 @@
 """The forms that make one item: Add Item, a create form, and Create in the sidebar."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
-from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from participants.models import User
@@ -22,6 +22,19 @@ from workitems.rights import CREATE
 from workitems.schema import Schema, SectionLayout, schema_of
 
 DIALOG = "workspace/item_form.html"
+
+
+@dataclass(frozen=True, slots=True)
+class _Created:
+    item: WorkItem
+    change_id: int | None
+
+    @property
+    def message(self) -> str:
+        return f"Created {self.item.name}."
+
+    def opened(self, request: Request) -> HttpResponse:
+        return go(request, self.item.get_absolute_url(), self.message, undo=self.change_id)
 
 
 def create_form(visit: Visit, layout: SectionLayout, query: QueryDict) -> Entry | None:
@@ -45,11 +58,11 @@ def add_item(request: Request, item_id: int, key: str) -> HttpResponse:
         "key": key,
     }
     made = _create(request, visit.schema, layout.template, template, context)
-    if not isinstance(made, WorkItem):
+    if not isinstance(made, _Created):
         return made
     if in_section:
-        return go(request, made.get_absolute_url(), f"Created {made.name}.")
-    return done(request, visit.item, f"Created {made.name}.")
+        return made.opened(request)
+    return done(request, visit.item, made.message, undo=made.change_id)
 
 
 @require_safe
@@ -87,11 +100,7 @@ def create(request: Request) -> HttpResponse:
     entry = Blank.of(request.user, schema, template, parent_id, fields).entry()
     context = {"title": f"New {template}", "verb": "Create", "item": visit and visit.item, "entry": entry}
     made = _create(request, schema, template, DIALOG, context)
-    return (
-        go(request, reverse("item", args=[made.pk]), f"Created {made.name}.")
-        if isinstance(made, WorkItem)
-        else made
-    )
+    return made.opened(request) if isinstance(made, _Created) else made
 
 
 def creatable(user: User) -> list[Template]:
@@ -124,7 +133,7 @@ def _blank(visit: Visit, layout: SectionLayout) -> Blank:
 
 def _create(
     request: Request, schema: Schema, template: Template, page: str, context: dict[str, Any]
-) -> WorkItem | HttpResponse:
+) -> _Created | HttpResponse:
     """The new item, or else the form."""
     if request.method != "POST":
         return render(request, page, context)
@@ -135,4 +144,4 @@ def _create(
     saved = forms.save(batch, [entry], schema, actor_of(request))
     if isinstance(saved, Refusal):
         return again(request, page, context, saved.status)
-    return WorkItem.objects.get(pk=draft.id or 0)
+    return _Created(WorkItem.objects.get(pk=draft.id or 0), saved)

@@ -78,6 +78,5 @@ def _edit(
         return again(request, template, context, saved.status)
     if any(control.kind == "name" for control in changed):
         # The name stands in the sidebar and the window's title too.
-        return go(request, item.get_absolute_url(), "Renamed.")
-    undo = saved if all(control.kind == "role" for control in changed) else None
-    return done(request, item, f"Saved {item.name}." if saved else "Nothing changed.", undo=undo)
+        return go(request, item.get_absolute_url(), "Renamed.", undo=saved)
+    return done(request, item, f"Saved {item.name}." if saved else "Nothing changed.", undo=saved)

@@ -1,15 +1,22 @@
+"""Undo, from the status line and from History."""
+
+from urllib.parse import urlsplit
+
 from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
+from django.urls import Resolver404, resolve
 from django_htmx.http import HttpResponseClientRedirect
 
 from participants.actions import PlanChanged
 from participants.plans import item_ids_of
 from participants.previews import Excerpt, Preview, mailed_by
 from participants.views.replies import Request, actor_of, again, done, form_view, go
-from shibumi_roles.lifecycle import undoing
+from shibumi_roles.lifecycle import restoring, undoing
+from shibumi_roles.lifecycle.reversing.edits import edit_lines
 from shibumi_roles.lifecycle.undoing import Reversal
 from workitems import tree
-from workitems.access import access_to
+from workitems.access import access_to, readable_among
+from workitems.limits import LARGEST_ID
 from workitems.schema import schema_of
 
 
@@ -19,22 +26,25 @@ def undo(request: Request, change_id: int) -> HttpResponse:
 
     A move back to new holders of a restricted role is always shown first.
     """
-    reversal, stale = undoing.plan_undo(request.user, change_id), None
+    stale = None
     if request.method == "POST":
         expect = request.POST.get("expect")
-        if reversal.move and reversal.move.new_holders and expect is None:
+        if expect is None and (move := undoing.plan_undo(request.user, change_id).move) and move.new_holders:
             return (HttpResponseClientRedirect if request.htmx else HttpResponseRedirect)(request.path)
         try:
-            undoing.undo(change_id, actor=actor_of(request), expect=expect)
-            return _undone(request, reversal)
+            return _undone(request, undoing.undo(change_id, actor=actor_of(request), expect=expect).reversal)
         except PlanChanged as refusal:
-            reversal, stale = undoing.plan_undo(request.user, change_id), refusal
-    item, roles = reversal.item, reversal.roles.shown
+            stale = refusal
+    reversal = undoing.plan_undo(request.user, change_id)
+    roles = reversal.roles.shown
     context = {
         "title": "Undo",
-        "item": item,
+        "item": None if reversal.item.deletion_id else reversal.item,
+        "reversal": reversal,
         "move": reversal.move,
         "stale": stale,
+        "edits": list(edit_lines(request.user, reversal.edits)),
+        "days": restoring.KEPT_FOR.days,
         "parts": [("given back", Excerpt.of(roles.add)), ("taken away", Excerpt.of(roles.remove))],
         "preview": None if request.user.is_guest else _preview(request, reversal),
     }
@@ -47,15 +57,34 @@ def _undone(request: Request, reversal: Reversal) -> HttpResponse:
     item = reversal.item
     if reversal.move and access_to(request.user, item.pk).level:
         return go(request, item.get_absolute_url(), f"Moved {item.name} back.")
+    if reversal.changes_items or reversal.is_whole:
+        # Names and items stand in the sidebar too, so the whole page is loaded again.
+        return go(request, _page_after(request, reversal), f"Undone: {reversal.summary}.")
     return done(request, item, "Undone.")
 
 
+def _page_after(request: Request, reversal: Reversal) -> str:
+    """The page that the user is on, if its item is still there. Otherwise the nearest that is."""
+    page = request.htmx.current_url_abs_path or ""
+    try:
+        shown_id = resolve(urlsplit(page).path).kwargs.get("item_id", 0)
+    except Resolver404:
+        shown_id = 0
+    near = [reversal.item.pk, *(subtree.top.parent_id or 0 for subtree in reversal.to_trash[:1])]
+    readable = readable_among(request.user, [min(shown_id, LARGEST_ID), *near])
+    if shown_id in readable:
+        return page
+    return next((readable[pk].get_absolute_url() for pk in near if pk in readable), "/")
+
+
 def _preview(request: Request, reversal: Reversal) -> Preview | None:
-    """None for a change that spread over several branches: effects are counted under one item."""
+    """None where access cannot be counted under one item: over several branches, or as items come and go."""
     item, roles = reversal.item, reversal.roles.shown
     if reversal.move:
         return Preview(reversal.move.effects, mailed_by(roles, request.user))
     touched = item_ids_of(roles.add, roles.remove)
+    if not touched or reversal.to_trash or reversal.to_restore:
+        return None
     if tree.subtree_ids(item.pk).filter(descendant_id__among=touched).count() < len(touched):
         return None
     return Preview.of(request.user, schema_of(item.app), item, roles)

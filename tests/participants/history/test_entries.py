@@ -154,7 +154,7 @@ def test_undo_is_offered_exactly_where_it_could_work(scene, money):
         shown = page(user, scene.project).entries
         assert [entry.can_undo for entry in shown] == [works(user, entry.change) for entry in shown], user
         offered[user.name] = sum(entry.can_undo for entry in shown)
-    assert list(offered.values()) == [6, 5, 4, 4, 0]
+    assert list(offered.values()) == [7, 6, 5, 5, 0]
     assert "Undone by Olivia Marsh" in reads(scene.viewer, scene.project)
 
 

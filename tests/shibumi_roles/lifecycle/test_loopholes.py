@@ -54,9 +54,9 @@ def test_undo_does_not_tell_that_a_hidden_value_changed(scene, finance):
     give(scene.outsider, "Finance", scene.project)
     edit = Edit(scene.project.pk, values={cost.pk: "9"})
     change_id = saving.save(Batch(scene.app.pk, edits=[edit]), actor=by(scene.outsider))
-    for user, refusal in ((scene.owner, NotFound), (scene.outsider, Invalid)):
-        with pytest.raises(refusal):
-            undoing.plan_undo(user, change_id)
+    with pytest.raises(NotFound):
+        undoing.plan_undo(scene.owner, change_id)
+    assert undoing.plan_undo(scene.outsider, change_id).edited_ids == [scene.project.pk]
 
 
 def test_a_pasted_list_does_not_tell_which_open_resources_hidden_items_use(scene):

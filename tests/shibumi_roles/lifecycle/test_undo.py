@@ -114,7 +114,7 @@ def test_a_later_move_or_a_deleted_origin_stops_the_undo_of_a_move(scene):
     assert parent_of(scene.project) == third
 
 
-def test_an_edit_can_be_undone_only_if_it_changed_nothing_but_roles(scene):
+def test_an_edit_is_undone_with_its_name_and_its_roles(scene):
     def edit(name, who):
         roles = [RoleEdit(schema(scene.app).owner.pk, [mention(who)])]
         return saving.save(
@@ -122,6 +122,5 @@ def test_an_edit_can_be_undone_only_if_it_changed_nothing_but_roles(scene):
         )
 
     undo(edit(None, "First"), actor=by(scene.owner))
-    with pytest.raises(Invalid, match="Only role changes and moves"):
-        undo(edit("Renamed", "Second"), actor=by(scene.owner))
-    assert roles_on(scene.project) == {("Second", "Owner")}
+    undo(edit("Renamed", "Second"), actor=by(scene.owner))
+    assert (WorkItem.objects.get(pk=scene.project.pk).name, roles_on(scene.project)) == ("Billing", set())

@@ -1,0 +1,1 @@
+"""How each kind of change is reversed. `lifecycle.undoing` puts the parts together."""

@@ -1,0 +1,117 @@
+"""Which of a change's events an undo reverses, and which later events stand in its way."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.db.models import OuterRef, Q, QuerySet
+from django.utils import timezone
+from django.utils.formats import date_format
+
+from participants.history.offers import ROLE_KINDS
+from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Action, Change, Event, EventKind, User
+from workitems.errors import Forbidden
+from workitems.models import App, WorkItem
+from workitems.schema import Schema, schema_of
+from workitems.sql import finds
+
+EDIT_KINDS = [EventKind.RENAMED, EventKind.VALUE_SET]
+ARRIVAL_KINDS = [EventKind.CREATED, EventKind.RESTORED]
+ROLES_AND_MOVES = {*ROLE_KINDS, EventKind.MOVED, EventKind.LEFT}
+
+
+@dataclass(frozen=True, slots=True)
+class Reversible:
+    """The kinds of event that undoing one change reverses.
+
+    An import, and any change to items, is undone whole, with all that business rules did in it. After a
+    mere change of roles or a move, the items and values that rules made stay.
+    """
+
+    kinds: set[str]
+    is_whole: bool
+
+    def has(self, *kinds: EventKind) -> bool:
+        return not self.kinds.isdisjoint(kinds)
+
+
+def reversible(change_ids: Collection[int]) -> dict[int, Reversible]:
+    """Changes of a sort that is never undone are left out."""
+    changes = Change.objects.filter(id__among=change_ids, action__in=UNDOABLE_ACTIONS)
+    actions = dict(changes.values_list("pk", "action"))
+    kinds: dict[int, set[str]] = defaultdict(set)
+    by_hand: dict[int, set[str]] = defaultdict(set)
+    events = Event.objects.filter(change_id__among=actions)
+    for change_id, kind, rule in events.values_list("change_id", "kind", "rule").distinct():
+        kinds[change_id].add(kind)
+        if not rule:
+            by_hand[change_id].add(kind)
+    found = {}
+    for change_id, every in kinds.items():
+        if by_hand[change_id] <= UNDOABLE_KINDS:
+            is_whole = actions[change_id] == Action.IMPORT or not by_hand[change_id] <= ROLES_AND_MOVES
+            found[change_id] = Reversible(every if is_whole else every & ROLES_AND_MOVES, is_whole)
+    return found
+
+
+def in_same_change(item_column: str = "item_id") -> QuerySet[Event]:
+    """A subquery: the events of the outer event's change, on the item in that column."""
+    change = OuterRef("change_id")
+    # With an equality, a planner may read the whole of a large change for each of its events.
+    return Event.objects.filter(item=OuterRef(item_column), change__gte=change, change__lte=change)
+
+
+def on_older_items(kinds: Collection[EventKind]) -> QuerySet[Event]:
+    """Leaves out events on purged items, and on the change's own new ones, which keep values and roles."""
+    is_stored = finds(WorkItem.with_trashed.filter(pk=OuterRef("item_id")))
+    is_new = finds(in_same_change().filter(kind=EventKind.CREATED))
+    return Event.objects.filter(~Q(is_new), is_stored, kind__in=kinds)
+
+
+def standing_after(change_id: OuterRef, events: QuerySet[Event]) -> QuerySet[Event]:
+    """A subquery: the events that came after a change, oldest first.
+
+    An event that was undone and its undoing cancel out, so that changes can be undone one after another.
+    """
+    reversals = Event.objects.filter(
+        Q(kind=OuterRef("kind")) | Q(role=OuterRef("role_id")),
+        item=OuterRef("item_id"),
+        change__gt=OuterRef("change_id"),
+        change__undoes=OuterRef("change_id"),
+        change__undone_by=None,
+        rule="",
+    )
+    undoes_a_later_one = Change.objects.filter(pk=OuterRef("change_id"), undoes__gt=OuterRef(change_id))
+    return events.filter(
+        ~Q(finds(reversals)), ~Q(finds(undoes_a_later_one), rule=""), change__gt=change_id
+    ).order_by("change_id")
+
+
+def schemas_of(events: QuerySet[Event]) -> list[Schema]:
+    """The configuration of the apps in which these events happened."""
+    app_ids = WorkItem.with_trashed.filter(pk__each_of=events.values("item_id")).values("app")
+    return [schema_of(app) for app in App.objects.filter(pk__in=app_ids)]
+
+
+def beyond_reach() -> Forbidden:
+    """The one answer for a hidden item and for a hidden attribute. It does not say which, or how many."""
+    return Forbidden("This change reaches beyond what you can manage, so you cannot undo it.")
+
+
+def named(change: Change, viewer: User) -> str:
+    who = "" if viewer.is_guest or change.actor is None else f", {change.actor}"
+    when = date_format(timezone.localtime(change.at), "j M Y, H:i")
+    return f"change {change.pk} ({change.get_action_display()}{who}, {when})"
+
+
+def changes_among(change_ids: Collection[int], events: QuerySet[Event]) -> set[int]:
+    """The changes that have at least one of these events."""
+    if not change_ids:
+        return set()
+    changes = Change.objects.filter(finds(events.filter(change=OuterRef("pk"))), id__among=change_ids)
+    return set(changes.values_list("pk", flat=True))
+
+
+def changes_by_id(change_ids: Collection[int]) -> dict[int, Change]:
+    """For `named`, in one query."""
+    return Change.objects.filter(id__among=change_ids).select_related("actor").in_bulk() if change_ids else {}
