@@ -10,6 +10,7 @@ from itertools import islice
 from shibumi_roles.sheets import tables
 from shibumi_roles.sheets.decoding import UNKNOWN, decode
 from shibumi_roles.sheets.headers import TOP_ROWS, Knows, find_header, tabulate
+from shibumi_roles.sheets.layout import Layout
 from shibumi_roles.sheets.tables import Row, Table, filled_rows
 from workitems.errors import Invalid, Refusal
 
@@ -27,7 +28,7 @@ MOST_BLANKS = 2**21
 csv.field_size_limit(2**31 - 1)
 
 
-def read(content: bytes, knows: Knows, encoding: str) -> Table:
+def read(content: bytes, knows: Knows, encoding: str, header_row: int = 0) -> Table:
     decoded = decode(content, encoding)
     text = _unfenced(decoded.text)
     if OTHER_FORMAT.match(text):
@@ -40,7 +41,8 @@ def read(content: bytes, knows: Knows, encoding: str) -> Table:
     else:
         start = text[: 2**20]
         delimiter = max(DELIMITERS, key=lambda delimiter: _fit(start, delimiter, knows))
-    table = tabulate(_rows(text, delimiter), knows)
+    layout = Layout()
+    table = tabulate(_rows(text, delimiter, layout), knows, layout, header_row)
     return replace(
         table, encoding=decoded.encoding, encoding_is_guessed=decoded.is_guessed, delimiter=delimiter
     )
@@ -68,14 +70,14 @@ def _fit(start: str, delimiter: str, knows: Knows) -> tuple[int, bool, float, in
     return header.known, is_split and widths[0] > 1, fitting, header.width
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str, layout: Layout) -> Iterator[Row]:
     mark = re.escape(delimiter)
     if re.search(rf'"[ \xa0]+(?:[{mark}\r\n]|\Z)|\xa0"', text):
         padded = rf'(?<![^{mark}\r\n])[ \xa0]*+("(?:[^"]++|"")*+")[ \xa0]*+'
         text = re.sub(padded, r"\1", text)
     if delimiter == "\t" and _is_plain_tsv(text):
-        return filled_rows(enumerate((line.split("\t") for line in _lines(text, "\t")), 1))
-    return filled_rows(_records(text, delimiter, strict=True))
+        return filled_rows(enumerate((line.split("\t") for line in _lines(text, "\t")), 1), layout)
+    return filled_rows(_records(text, delimiter, strict=True), layout)
 
 
 def _is_plain_tsv(text: str) -> bool:
@@ -91,17 +93,32 @@ def _is_plain_tsv(text: str) -> bool:
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    number = 1
+    number, taken = 1, []
+
+    def lines() -> Iterator[str]:
+        for line in _lines(text, delimiter):
+            taken.append(line)
+            yield line
+
     try:
-        lines = _lines(text, delimiter)
-        for record in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict):
-            yield number, record
+        for record in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=strict):
+            is_spaced = taken[0][0] == " " or f"{delimiter} " in taken[0]
+            yield number, _with_spaces(record, taken, delimiter) if is_spaced else record
+            taken.clear()
             number += 1
     except csv.Error:
         raise Invalid(
             f"Row {number} cannot be read: a quotation mark opens a cell and does not close at its end. "
             "Check the row's quotation marks, and that the file is complete."
         ) from None
+
+
+def _with_spaces(record: list[str], lines: list[str], delimiter: str) -> list[str]:
+    """Leading spaces are skipped so that a quotation mark may follow them, but they can be an indent."""
+    spaced = next(csv.reader(lines, delimiter=delimiter))
+    if len(spaced) != len(record):
+        return record
+    return [whole if whole.lstrip(" ") == cell else cell for cell, whole in zip(record, spaced, strict=True)]
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:

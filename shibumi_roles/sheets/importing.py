@@ -26,6 +26,7 @@ from shibumi_roles.sheets.preparing import prepare
 from shibumi_roles.sheets.reading import Table
 from shibumi_roles.sheets.shapes import arrange
 from shibumi_roles.sheets.summary import Summary, summarise
+from shibumi_roles.sheets.usual_headers import is_surely_a_header
 from shibumi_roles.sheets.whose_ids import require_ours
 from shibumi_roles.sheets.work import Work
 from workitems.errors import Forbidden, NotFound, Problems
@@ -56,9 +57,11 @@ def read(file: BinaryIO, app: App, options: Options) -> Table:
 
     @cache
     def knows(header: str) -> bool:
-        return name_key(header) in mapped or target_named(schema, header) is not None
+        return name_key(header) in mapped or bool(target_named(schema, header)) or is_surely_a_header(header)
 
-    table = reading.read(file, knows=knows, sheet=options.sheet, encoding=options.encoding)
+    table = reading.read(
+        file, knows=knows, sheet=options.sheet, encoding=options.encoding, header_row=options.header_row
+    )
     if table.encoding_is_guessed:
         file.seek(0)
         encoding_choice.require_sure(file.read(), table.encoding)

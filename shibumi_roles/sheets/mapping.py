@@ -20,6 +20,7 @@ class Field(Enum):
     TYPE = "Type"
     NAME = "Name"
     WBS = "WBS"
+    OUTLINE_LEVEL = "Outline Level"
 
     def __str__(self) -> str:
         return self.value
@@ -39,7 +40,11 @@ class Attributes:
 
 
 Target = Field | Role | Attributes | Template
-FIELDS = {name_key(field.value): field for field in Field}
+FIELDS = {name_key(field.value): field for field in Field if field is not Field.OUTLINE_LEVEL}
+# The ways to give a tree beside a column of names. The first that a file has is used.
+TREE_FIELDS = (Field.PARENT, Field.WBS, Field.OUTLINE_LEVEL)
+# Names the outline level even in an app that has its own “Outline Level”.
+DEPTH = "(depth)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,15 +72,26 @@ class ColumnMap:
     attributes: dict[Column, Attributes]
     ignored: list[Column]
 
+    @property
+    def naming(self) -> list[Column]:
+        """The columns that hold items' names."""
+        return [*self.levels, *([self.fields[Field.NAME]] if Field.NAME in self.fields else [])]
+
+    @property
+    def mapped(self) -> list[Column]:
+        return [*self.fields.values(), *self.levels, *self.roles, *self.attributes]
+
 
 def map_columns(table: Table, schema: Schema, choices: Sequence[Choice] = ()) -> ColumnMap:
-    chosen = _chosen(table, schema, choices)
+    chosen = chosen_targets(table, schema, choices)
     taken = {part for target in chosen.values() if target for part in _parts(target)}
     targets: dict[Column, Target] = {}
     for column in table.columns:
         target = chosen[column] if column in chosen else target_named(schema, column.header)
         if target and (column in chosen or taken.isdisjoint(_parts(target))):
             targets[column] = target
+    if Field.OUTLINE_LEVEL in chosen.values():
+        targets = {c: t for c, t in targets.items() if c in chosen or t not in TREE_FIELDS}
     faults = []
     for column, cause in _without_use(targets).items():
         del targets[column]
@@ -101,10 +117,11 @@ def target_named(schema: Schema, name: str) -> Target | None:
         FIELDS.get(name_key(name))
         or find(schema.roles.values(), name)
         or (Attributes(attributes) if attributes else find(schema.templates.values(), name))
+        or (Field.OUTLINE_LEVEL if name_key(name) in ("outlinelevel", DEPTH) else None)
     )
 
 
-def _chosen(table: Table, schema: Schema, choices: Sequence[Choice]) -> dict[Column, Target | None]:
+def chosen_targets(table: Table, schema: Schema, choices: Sequence[Choice]) -> dict[Column, Target | None]:
     chosen: dict[Column, Target | None] = {}
     faults = []
     for choice in choices:
@@ -129,6 +146,7 @@ def column_named(table: Table, name: str) -> Column:
         found = [column for column in table.columns if column.number == int(number[1])]
     else:
         found = [column for column in table.columns if name_key(column.header) == name_key(name)]
+        found = found or [c for c in table.columns if name_key(c.other_header) == name_key(name)]
     if not found:
         raise Invalid(f"The file has no column {quoted(name)}.")
     if len(found) > 1:
@@ -145,14 +163,19 @@ def _parts(target: Target) -> Sequence[Target | Attribute]:
 
 
 def _without_use(targets: dict[Column, Target]) -> dict[Column, str]:
-    """A file gives its tree in one way: by Parent, else by WBS, else by a column a level."""
+    """A file gives its tree in one way: by Parent, else by WBS, a column a level or an outline level."""
     fields = {target: column for column, target in targets.items() if isinstance(target, Field)}
     levels = [column for column, target in targets.items() if isinstance(target, Template)]
     if levels and Field.NAME not in fields:
-        unused = [fields[field] for field in (Field.PARENT, Field.WBS, Field.TYPE) if field in fields]
+        unused = [fields[field] for field in (*TREE_FIELDS, Field.TYPE) if field in fields]
         return dict.fromkeys(unused, "Without a Name column, the columns of types give the tree.")
     ways = [fields[field] for field in (Field.PARENT, Field.WBS) if field in fields]
-    return dict.fromkeys(ways[1:] + levels, f"Column {ways[0]} gives the tree already.") if ways else {}
+    unused = ways[1:] + levels if ways else []
+    if (depth := fields.get(Field.OUTLINE_LEVEL)) and (ways or levels):
+        unused.append(depth)
+    elif depth and Field.NAME not in fields:
+        return {depth: "An outline level needs a Name column."}
+    return dict.fromkeys(unused, f"Column {(ways + levels)[0]} gives the tree already.") if unused else {}
 
 
 def _repeated(table: Table, targets: dict[Column, Target]) -> list[Fault]:

@@ -1,9 +1,10 @@
-"""Gives the rows a tree, from the file alone: by parent reference, by a column a level, or by outline."""
+"""Gives the rows a tree, from the file alone: by parent, by a column a level, by code or by depth."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from shibumi_roles.sheets import codes
 from shibumi_roles.sheets.escaping import clears, unescape
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.mapping import ColumnMap, Field
@@ -15,7 +16,8 @@ from workitems.schema import Schema
 from workitems.text import listed, one_line, quoted
 
 WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
-OUTLINE_NUMBER = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})*\.?")
+LEVEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)?")
+NO_CODE = "Give an outline number, like 1, 1.1 or 1.1.2."
 
 
 @dataclass(slots=True, eq=False)
@@ -49,6 +51,8 @@ def arrange(work: Work) -> Outline:
         arranging.by_levels(table.rows)
     elif Field.WBS in columns.fields:
         arranging.by_outline(table.rows)
+    elif Field.OUTLINE_LEVEL in columns.fields:
+        arranging.by_depth(table.rows)
     else:
         arranging.by_reference(table.rows)
     return arranging.outline
@@ -58,7 +62,7 @@ class _Arranging:
     def __init__(self, columns: ColumnMap, schema: Schema, as_new: bool, under_id: int | None) -> None:
         self.columns, self.schema, self.as_new, self.under_id = columns, schema, as_new, under_id
         self.outline = Outline()
-        self._mapped = [*columns.fields.values(), *columns.levels, *columns.roles, *columns.attributes]
+        self._mapped = columns.mapped
         self._by_id: dict[int, Node] = {}
         self._templates: dict[str, Template] = {}
 
@@ -79,23 +83,70 @@ class _Arranging:
         self._break_rings()
 
     def by_outline(self, rows: list[Row]) -> None:
-        numbered: dict[tuple[int, ...], Node] = {}
-        for node in self._one_for_each(rows):
-            text = self._text(node.row, Field.WBS)
-            if not OUTLINE_NUMBER.fullmatch(text):
-                self._break(node, Field.WBS, "Give an outline number, like 1, 1.1 or 1.1.2.")
-                continue
-            first = numbered.setdefault(tuple(map(int, text.removesuffix(".").split("."))), node)
-            if first is not node:
+        nodes = self._one_for_each(self._without_spacers(rows))
+        written = dict(zip(nodes, codes.parts_of([self._text(n.row, Field.WBS) for n in nodes]), strict=True))
+        plain = {node: codes.plain(code) for node, code in written.items() if code}
+        for node in nodes:
+            if node not in plain:
+                self._break(node, Field.WBS, NO_CODE)
+        if codes.are_branches(list(plain.values())):
+            self._under_branches(written, plain)
+            return
+        numbered: dict[codes.Code, Node] = {}
+        for node, code in plain.items():
+            if (first := numbered.setdefault(code, node)) is not node:
                 self._break(node, Field.WBS, f"Row {first.row.number} has this number too.")
-        for number, node in numbered.items():
-            node.parent = numbered.get(number[:-1])
-            if node.parent is None and len(number) > 1:
-                above = ".".join(map(str, number[:-1]))
+        numbering = codes.Numbering(numbered)
+        for code, node in numbered.items():
+            if parent := numbering.parent_of(code):
+                node.parent = numbered[parent]
+            elif length := numbering.missing_above(code):
+                above = ".".join(written[node][:length])
                 self._break(node, Field.WBS, f"No row has the number {above}, under which this one stands.")
 
+    def _under_branches(self, written: dict[Node, codes.Code], plain: dict[Node, codes.Code]) -> None:
+        """Each part of a code becomes an item, named as the part is."""
+        branches: dict[codes.Code, Node] = {}
+        column, self.outline.nodes = self.columns.fields[Field.WBS], []
+        for node, parts in written.items():
+            branch = None
+            for length, name in enumerate(parts, 1):
+                if (path := plain[node][:length]) not in branches:
+                    branches[path] = Node(node.row, column, name, parent=branch, described=False)
+                    self.outline.nodes.append(branches[path])
+                branch = branches[path]
+            node.parent = branch
+            self.outline.nodes.append(node)
+
+    def by_depth(self, rows: list[Row]) -> None:
+        """The least level is the top, since a plan may count from 0 and a branch of one from 3."""
+        levels: dict[Node, int] = {}
+        for node in self._one_for_each(self._without_spacers(rows)):
+            if level := LEVEL.fullmatch(self._text(node.row, Field.OUTLINE_LEVEL)):
+                levels[node] = int(level[1])
+            else:
+                self._break(node, Field.OUTLINE_LEVEL, "Give a level: 1 for the top, 2 below it, and so on.")
+        top = min(levels.values(), default=0)
+        path: list[Node] = []
+        for node, depth in levels.items():
+            while path and levels[path[-1]] >= depth:
+                path.pop()
+            if depth > top and (not path or levels[path[-1]] < depth - 1):
+                cause = f"No row of level {depth - 1} comes above this one, for it to stand under."
+                self._break(node, Field.OUTLINE_LEVEL, cause)
+            node.parent = path[-1] if path else None
+            path.append(node)
+
+    def _without_spacers(self, rows: list[Row]) -> list[Row]:
+        """MS Project numbers the blank rows of a plan too."""
+        if Field.NAME not in self.columns.fields:
+            return rows
+        labels = [self.columns.fields.get(label) for label in (Field.ID, Field.KEY)]
+        others = [column for column in self._mapped if column not in labels]
+        return [row for row in rows if any(map(row.cell, others))]
+
     def by_levels(self, rows: list[Row]) -> None:
-        levels: list[tuple[Column, Template | None]] = [*_highest_first(self.columns.levels, self.schema)]
+        levels: list[tuple[Column, Template | None]] = [*highest_first(self.columns.levels, self.schema)]
         if name_column := self.columns.fields.get(Field.NAME):
             levels.append((name_column, None))
         latest: dict[tuple[Node | None, Column, str], Node] = {}
@@ -182,7 +233,7 @@ class _Arranging:
         self.outline.faults.append(Fault(node.row, self.columns.fields[label], cause))
 
 
-def _highest_first(levels: dict[Column, Template], schema: Schema) -> list[tuple[Column, Template]]:
+def highest_first(levels: dict[Column, Template], schema: Schema) -> list[tuple[Column, Template]]:
     """As the types nest, and in the file's order where that leaves a choice."""
 
     def reach(template: Template) -> int:

@@ -94,10 +94,12 @@ def reread(request: Request, job_id: UUID) -> HttpResponse:
     sheet, encoding = request.POST.get("sheet", ""), request.POST.get("encoding", "")
     if sheet not in ("", *job.contents.get("sheets", ())) or encoding not in ("", *ENCODINGS):
         raise Invalid("Choose a worksheet and an encoding from the lists.")
-    # Another worksheet has other columns.
+    header_row = number(request.POST.get("header_row"))
+    # Another worksheet, or another row of headers, has other columns.
     anew: dict[str, Any] = {"choices": {}} | answering.no_answers()
-    kept = sheet == job.contents.get("sheet", "")
-    return _start(request, job, State.READING, sheet=sheet, encoding=encoding, **({} if kept else anew))
+    kept = sheet == job.contents.get("sheet", "") and header_row == job.options.get("header_row", 0)
+    source = {"sheet": sheet, "encoding": encoding, "header_row": header_row}
+    return _start(request, job, State.READING, **source | ({} if kept else anew))
 
 
 @form_view

@@ -5,23 +5,28 @@ cannot. One far-off cell is enough, so it never runs in the server's process.
 
 The first line maps each worksheet's name to whether it is shown.
 Each worksheet that is read gives its name, then `[number, cells]` for each filled row.
+One that is read whole ends with an object: its row grouping, indents and merged cells.
 """
 
 import io
 import json
 import re
 import resource
+import signal
 import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from importlib import import_module
 from itertools import islice
-from typing import IO
+from pathlib import Path
+from typing import IO, Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 LOCKED, DAMAGED, TOO_LARGE = 10, 11, 12
+FORMATTING_SECONDS = 30
 MANIFEST = "META-INF/manifest.xml"
 # Calamine gives nothing for a cell such as #REF!, so these marks are changed to those of text.
 XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"')
@@ -44,8 +49,29 @@ def main(path: str, memory: int, seconds: int, top_rows: int, wanted: str) -> No
     names = [name for name, shown in sheets.items() if (name == wanted if wanted else shown)]
     for name in names:
         print(json.dumps(name), flush=True)
-        for row in islice(_rows(book.get_sheet_by_name(name)), top_rows if len(names) > 1 else None):
+        sheet = book.get_sheet_by_name(name)
+        for row in islice(_rows(sheet), top_rows if len(names) > 1 else None):
             print(json.dumps(row, default=_as_text))
+        if len(names) == 1:
+            print(json.dumps(_formatting(path, sheet)))
+
+
+def _formatting(path: str, sheet: CalamineSheet) -> dict[str, Any]:
+    ranges = sheet.merged_cell_ranges or ()
+    merged = [(top + 1, bottom + 1, left + 1) for (top, left), (bottom, _) in ranges if bottom > top]
+    # This program cannot count on finding the project's package. Last on the path, its folder hides nothing.
+    sys.path.append(str(Path(__file__).parent))
+    formatting_of = import_module("workbook_formatting").formatting_of
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.alarm(FORMATTING_SECONDS)
+    try:
+        found = formatting_of(path, sheet.name)
+    except (Exception, KeyboardInterrupt):
+        # The cells are whole, so the file is still of use.
+        return {"merged": merged, "unreadable": True}
+    finally:
+        signal.alarm(0)
+    return {"groups": found.groups, "indents": found.indents, "merged": merged + found.merged}
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[object]]]:

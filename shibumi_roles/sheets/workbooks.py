@@ -16,6 +16,7 @@ from itertools import chain
 from shibumi_roles.sheets import tables, unpacking
 from shibumi_roles.sheets.decoding import UNKNOWN
 from shibumi_roles.sheets.headers import TOP_ROWS, Knows, find_header, tabulate
+from shibumi_roles.sheets.layout import Layout
 from shibumi_roles.sheets.tables import Exact, Row, Table, filled_rows
 from workitems.errors import Invalid, LimitExceeded, Refusal
 from workitems.text import listed, name_key, quoted
@@ -33,24 +34,24 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, COMPOUND))
 
 
-def read(content: bytes, knows: Knows, sheet: str) -> Table:
+def read(content: bytes, knows: Knows, sheet: str, header_row: int = 0) -> Table:
     # Only when a suffix tells it the format does calamine say why it cannot open a file.
     with tempfile.NamedTemporaryFile(suffix=_suffix(content)) as file:
         file.write(content)
         file.flush()
-        return _table(file.name, knows, sheet)
+        return _table(file.name, knows, sheet, header_row)
 
 
-def _table(path: str, knows: Knows, sheet: str) -> Table:
+def _table(path: str, knows: Knows, sheet: str, header_row: int) -> Table:
     with _unpacked(path, "") as book:
         shown = [name for name, is_shown in book.sheets.items() if is_shown]
         if sheet:
             sheet = _named(list(book.sheets), sheet)
         if len(shown) == 1 and sheet in ("", shown[0]):
-            return book.table(knows)
+            return book.table(knows, header_row)
         sheet = sheet or _likeliest(book, knows)
     with _unpacked(path, sheet) as book:
-        return book.table(knows)
+        return book.table(knows, header_row)
 
 
 def _suffix(content: bytes) -> str:
@@ -103,24 +104,26 @@ class _Book:
     """What the unpacking process prints. `sheet` is the worksheet that it has reached."""
 
     def __init__(self, process: "subprocess.Popen[bytes]") -> None:
-        self.process, self.sheet = process, ""
+        self.process, self.sheet, self.layout = process, "", Layout()
         self.lines = self._lines()
         self.sheets: dict[str, bool] = json.loads(next(self.lines))
 
-    def table(self, knows: Knows) -> Table:
+    def table(self, knows: Knows, header_row: int) -> Table:
         rows = self.rows()
         if not (first := next(rows, None)):
             raise Invalid(f"The worksheet {quoted(self.sheet)} is empty.")
-        return replace(tabulate(chain([first], rows), knows), sheet=self.sheet, sheets=list(self.sheets))
+        table = tabulate(chain([first], rows), knows, self.layout, header_row)
+        return replace(table, sheet=self.sheet, sheets=list(self.sheets))
 
     def rows(self) -> Iterator[Row]:
-        return filled_rows(self._records())
+        return filled_rows(self._records(), self.layout)
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         decoder = json.JSONDecoder(parse_float=_exact, parse_int=_exact, parse_constant=str)
         for line in self.lines:
-            record = decoder.decode(line)
-            if isinstance(record, str):
+            if line.startswith("{"):
+                self.layout.note_formatting(json.loads(line))
+            elif isinstance(record := decoder.decode(line), str):
                 self.sheet = record
             else:
                 yield int(record[0]), [str(c).lower() if isinstance(c, bool) else c for c in record[1]]
