@@ -38,8 +38,9 @@ FEW, PLENTY = 16, 200
 CORES = {"cp949": "euc_kr", "gb18030": "gb2312"}
 # Western text may have these anywhere, so they say nothing.
 TYPOGRAPHY = re.compile("[\xa0€£–—…•«»]")
+CONTROLS = re.compile("[\x80-\x9f]")
 # What a word or two of another script looks like when it is read as Western.
-GARBLED = re.compile(r"[^\x00-\x7f]{3,}|[ƒ†‡ˆ‰˜¤¦¨¬¯¸][^\s\d,;]|[ŒŽŠŸ‚‹›‘’“”][^\x00-\x7f]")
+GARBLED = re.compile(r"[^\x00-\x7f]{3,}|[ƒ†‡ˆ‰˜¤¦¨¬¯¸¶³¹][^\s\d,;.)/]|[ŒŽŠŸ‚‹›‘’“”][^\x00-\x7f]")
 
 
 def require_sure(content: bytes, guess: str) -> None:
@@ -49,7 +50,7 @@ def require_sure(content: bytes, guess: str) -> None:
     lines = sample.splitlines()[:3]
     readings: dict[str, str] = {}
     for name in (guess, *(match.encoding for match in likely_readings(sample)), *CODE_PAGES):
-        if _text(sample, name):
+        if (whole := _text(sample, name)) and not CONTROLS.search(whole):
             excerpts = (
                 re.findall(r"[^,;\t|]*[^\x00-\x7f][^,;\t|]*", _text(line, name))[:1] for line in lines
             )
@@ -69,14 +70,14 @@ def _is_weak(sample: bytes, guess: str) -> bool:
     evidence = sum(not letter.isascii() for letter in _text(sample, guess))
     if guess == WESTERN:
         text = TYPOGRAPHY.sub(" ", _text(sample, WESTERN))
-        return sum(map(len, GARBLED.findall(text))) > max(2, evidence / 3)
+        return sum(map(len, GARBLED.findall(text))) > max(1, evidence / 3)
     if evidence >= PLENTY:
         return False
     best, *others = likely_readings(sample)
     is_a_language = best.coherence >= 0.1
     if not is_a_language and (evidence < FEW or not _is_everyday(sample, best.encoding)):
         return True
-    close = [o for o in others if o.chaos <= best.chaos + 0.03 and _is_everyday(sample, o.encoding)]
+    close = [o for o in others if o.chaos <= best.chaos + 0.08 and _is_everyday(sample, o.encoding)]
     return any(other.coherence > best.coherence + 0.1 for other in close) if is_a_language else bool(close)
 
 
