@@ -23,7 +23,8 @@ def suggest(
     for meaning in usual_headers.MEANINGS:
         alike = _headed(meaning, free, keys)
         target = _free_target(schema, meaning, taken) if alike else None
-        if target is None or (target in TREE_FIELDS and any(field in taken for field in TREE_FIELDS)):
+        has_tree = any(field in taken for field in TREE_FIELDS) or len(levels) + (Field.NAME in taken) > 1
+        if target is None or (target in TREE_FIELDS and has_tree):
             continue
         # Beside a column of names such as “Project”, a “Summary” is a description.
         if target is Field.NAME and levels and not usual_headers.is_surely_a_header(alike[0].header):

@@ -96,5 +96,6 @@ def _matched(schema: Schema, columns: list[Column]) -> dict[Column, Target]:
     others += [Choice(f"#{column.number}", "Name") for column in suggested if matched[column] is Field.NAME]
     with suppress(Faults):
         for column in map_columns(Table(Row(1, ()), columns, []), schema, others).ignored:
-            matched.pop(column, None)
+            if column not in suggested:
+                matched.pop(column, None)
     return matched
