@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 from django.conf import settings
 from django.db import models
@@ -60,12 +60,26 @@ class ImportJob(models.Model):
         return self.file_name
 
     def get_absolute_url(self) -> str:
+        if self.state == State.CHECKED and self.waits_for_people:
+            return reverse("import_people", args=[self.pk])
         steps = {State.READ: "import_columns", State.CHECKED: "import_preview", State.DONE: "import_result"}
         return reverse(steps.get(State(self.state), "import_progress"), args=[self.pk])
 
     @property
     def is_working(self) -> bool:
         return self.state in WORKING
+
+    @property
+    def people_found(self) -> dict[str, Any]:
+        """The names that the last check found; see `people.findings`."""
+        return dict(self.report.get("findings", {}).get("people", {}))
+
+    @property
+    def waits_for_people(self) -> bool:
+        """Whether there are names that the user has yet to see."""
+        return bool(
+            self.people_found.get("need_answers" if self.options.get("keeps_other_names") else "are_new")
+        )
 
     def keep(self, kind: FileKind, file: IO[bytes]) -> None:
         file.seek(0)

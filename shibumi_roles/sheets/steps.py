@@ -11,15 +11,17 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants.views.replies import Request, form_view, go, number
 from shibumi_roles.downloads import download_view, whole_file
-from shibumi_roles.sheets import answering, jobs, pulse, targets, uploads
+from shibumi_roles.sheets import answering, earlier, jobs, pulse, targets, uploads
 from shibumi_roles.sheets.encoding_choice import ENCODINGS
 from shibumi_roles.sheets.importing import Step
-from shibumi_roles.sheets.models import WORKING, FileKind, ImportJob, State
+from shibumi_roles.sheets.models import FileKind, ImportJob, State
 from workitems.errors import Invalid, NotFound
 from workitems.models import WorkItem
 from workitems.text import one_line
 
-STEPS = ("Map columns", "Preview", "Result")
+STEPS = ("Map columns", "People", "Preview", "Result")
+STEP_OF_PAGE = {"encoding": 1, "columns": 1, "people": 2, "people_form": 2, "preview": 3, "result": 4}
+STEP_OF_STATE: dict[str, int] = {State.READING: 1, State.CHECKING: 3, State.APPLYING: 4}
 
 
 def onward(request: Request, job: ImportJob) -> HttpResponse:
@@ -30,10 +32,8 @@ def onward(request: Request, job: ImportJob) -> HttpResponse:
     )
 
 
-def _show(request: Request, name: str, job: ImportJob, item: WorkItem | None, **context: Any) -> HttpResponse:
-    step = {"encoding": 1, "columns": 1, "preview": 2, "result": 3}.get(name) or 1 + WORKING.index(
-        State(job.state)
-    )
+def show(request: Request, name: str, job: ImportJob, item: WorkItem | None, **context: Any) -> HttpResponse:
+    step = STEP_OF_PAGE.get(name) or STEP_OF_STATE[job.state]
     context |= {"job": job, "report": job.report, "item": item, "app": job.app, "back": _start_of(job)}
     return render(request, f"sheets/{name}.html", context | {"steps": STEPS, "step": step})
 
@@ -44,7 +44,7 @@ def _start_of(job: ImportJob) -> str:
     )
 
 
-def _start(request: Request, job: ImportJob, state: State, **options: Any) -> HttpResponse:
+def start(request: Request, job: ImportJob, state: State, **options: Any) -> HttpResponse:
     """A form that is sent twice, or from an outdated page, starts nothing."""
     is_outdated = request.POST.get("turn") != str(job.turn)
     if is_outdated or not jobs.start(job, state, **options):
@@ -61,9 +61,21 @@ def columns(request: Request, job_id: UUID) -> HttpResponse:
         return onward(request, job)
     if request.method != "POST":
         if job.report.get("decision", {}).get("key") == "encoding":
-            return _show(request, "encoding", job, item)
+            return show(request, "encoding", job, item)
+        # Nothing is stored until the form is sent.
+        earlier_file, proposed = earlier.columns(job)
+        job.options |= proposed
         groups, lines = targets.offer(job)
-        return _show(request, "columns", job, item, groups=groups, lines=lines, encodings=ENCODINGS)
+        return show(
+            request,
+            "columns",
+            job,
+            item,
+            groups=groups,
+            lines=lines,
+            earlier_file=earlier_file,
+            encodings=ENCODINGS,
+        )
     form = request.POST
     switches = {name: name in form for name in ("as_new", "skip_invalid", "sends_mail")}
     # A guest is not asked, and business rules may still give someone a role.
@@ -72,7 +84,7 @@ def columns(request: Request, job_id: UUID) -> HttpResponse:
     # What was decided about one reading of the file does not hold for another.
     is_same = choices == job.options.get("choices") and switches["as_new"] == job.options.get("as_new")
     decisions = job.options.get("decisions", {}) if is_same else {}
-    return _start(request, job, State.CHECKING, choices=choices, decisions=decisions, **switches)
+    return start(request, job, State.CHECKING, choices=choices, decisions=decisions, **switches)
 
 
 def _choices(job: ImportJob, form: QueryDict) -> dict[str, str]:
@@ -99,7 +111,7 @@ def reread(request: Request, job_id: UUID) -> HttpResponse:
     anew: dict[str, Any] = {"choices": {}} | answering.no_answers()
     kept = sheet == job.contents.get("sheet", "") and header_row == job.options.get("header_row", 0)
     source = {"sheet": sheet, "encoding": encoding, "header_row": header_row}
-    return _start(request, job, State.READING, **source | ({} if kept else anew))
+    return start(request, job, State.READING, **source | ({} if kept else anew))
 
 
 @form_view
@@ -108,12 +120,12 @@ def preview(request: Request, job_id: UUID) -> HttpResponse:
     if job.state != State.CHECKED:
         return onward(request, job)
     if request.method != "POST":
-        return _show(request, "preview", job, item, answered=answering.answered(job))
+        return show(request, "preview", job, item, answered=answering.answered(job))
     answers = (
         answering.no_answers() if "forget" in request.POST else answering.with_answers(job, request.POST)
     )
     skipping = {"skip_invalid": True} if "skip_invalid" in request.POST else {}
-    return _start(request, job, State.CHECKING, **answers, **skipping)
+    return start(request, job, State.CHECKING, **answers, **skipping)
 
 
 @require_POST
@@ -121,7 +133,7 @@ def apply(request: Request, job_id: UUID) -> HttpResponse:
     job, _ = uploads.find(request.user, job_id)
     if job.state != State.CHECKED or "summary" not in job.report:
         return onward(request, job)
-    return _start(request, job, State.APPLYING)
+    return start(request, job, State.APPLYING)
 
 
 @require_safe
@@ -138,13 +150,13 @@ def progress(request: Request, job_id: UUID) -> HttpResponse:
     doing, every = pulse.step_of(job), list(Step)
     last = {State.READING: Step.READING, State.CHECKING: Step.CHECKING}.get(State(job.state), Step.SAVING)
     bar = {"doing": doing, "reached": every.index(doing) + 1 if doing else 0, "of": every.index(last) + 2}
-    return _show(request, "progress_bar" if request.htmx else "progress", job, item, **bar)
+    return show(request, "progress_bar" if request.htmx else "progress", job, item, **bar)
 
 
 @require_safe
 def result(request: Request, job_id: UUID) -> HttpResponse:
     job, item = uploads.find(request.user, job_id)
-    return _show(request, "result", job, item) if job.state == State.DONE else onward(request, job)
+    return show(request, "result", job, item) if job.state == State.DONE else onward(request, job)
 
 
 @download_view

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from shibumi_roles.sheets import review, steps, views
+from shibumi_roles.sheets.people import page as people_page
 
 ITEM = "sheets/items/<int:item_id>/"
 APP = "sheets/apps/<int:app_id>/"
@@ -17,6 +18,7 @@ urlpatterns = [
     path(JOB, steps.progress, name="import_progress"),
     path(JOB + "columns/", steps.columns, name="import_columns"),
     path(JOB + "reread/", steps.reread, name="import_reread"),
+    path(JOB + "people/", people_page.people, name="import_people"),
     path(JOB + "preview/", steps.preview, name="import_preview"),
     path(JOB + "apply/", steps.apply, name="import_apply"),
     path(JOB + "result/", steps.result, name="import_result"),

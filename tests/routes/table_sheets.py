@@ -21,7 +21,7 @@ def upload(world, keys):
     return {"file": SimpleUploadedFile("plan.csv", SHEET)}
 
 
-def job_of(uploader, *states):
+def job_of(uploader, *states, sheet=SHEET):
     """An upload under the readable item that has been through these steps."""
 
     def make(world, keys):
@@ -31,7 +31,7 @@ def job_of(uploader, *states):
         job = ImportJob.objects.create(
             id=JOB, user=user, app=world.app, under_id=keys["readable"], is_small=True, contents=CONTENTS
         )
-        job.keep(FileKind.UPLOAD, io.BytesIO(SHEET))
+        job.keep(FileKind.UPLOAD, io.BytesIO(sheet))
         for state in states:
             assert jobs.start(job, state)
         ImportJob.objects.update(**TURN)
@@ -77,6 +77,13 @@ ROUTES = [
         shows="attribute",
     ),
     Route("import_reread", READ, **ONLY_THE_UPLOADER, get=405, post=DONE, data=TURN),
+    Route(
+        "import_people",
+        job_of("owner", State.CHECKING, sheet=b"Name,Type,Viewer\nPlatform,Workstream,Al Poe\n"),
+        **ONLY_THE_UPLOADER,
+        post=DONE,
+        data=TURN | {"choice-0": "nobody"},
+    ),
     Route("import_preview", CHECKED, **ONLY_THE_UPLOADER, post=DONE, data=TURN),
     Route("import_apply", CHECKED, **ONLY_THE_UPLOADER, get=405, post=DONE, data=TURN),
     Route("import_result", job_of("owner", State.APPLYING), **ONLY_THE_UPLOADER),

@@ -37,4 +37,4 @@ def keep_findings(work: Work, names: list[FileName]) -> None:
 
 
 def file_names(job: ImportJob) -> list[FileName]:
-    return [FileName(**one) for one in job.report.get("findings", {}).get("people", {}).get("names", ())]
+    return [FileName(**one) for one in job.people_found.get("names", ())]
