@@ -27,6 +27,8 @@ STEP_OF_STATE: dict[str, int] = {State.READING: 1, State.CHECKING: 3, State.APPL
 def onward(request: Request, job: ImportJob) -> HttpResponse:
     """To the step at which the import stands."""
     url = job.get_absolute_url()
+    if job.state == State.DONE and (change_id := job.report.get("summary", {}).get("change_id")):
+        return go(request, url, f"Imported {job.file_name}.", undo=change_id)
     return (
         HttpResponse(status=204, headers={"HX-Redirect": url}) if request.htmx else HttpResponseRedirect(url)
     )
