@@ -1,4 +1,4 @@
-"""Import through the command, and export through a web process, with their memory."""
+"""Import and undo through their commands, and export through a web process, with their memory."""
 
 import csv
 import subprocess
@@ -11,6 +11,7 @@ from django.conf import settings
 from django.db import transaction
 from django.urls import reverse
 
+from participants.models import Action, Change
 from tests.benchmarks import processes
 from tests.benchmarks.report import Timing, timed
 from tests.factories import give, make_item
@@ -37,19 +38,22 @@ def measure(report, portfolio):
     report.heading("Sheets")
     _export(report, portfolio)
     rows = portfolio.scale.imported
-    smalls, larges, bares, megabytes = [], [], [], 0
+    smalls, larges, undos, bares, megabytes = [], [], [], [], 0
     for _ in range(portfolio.scale.imports):
         (starting, _), (small, _), (large, peak) = (_import(portfolio, n) for n in (1, rows // 10, rows))
         # Starting the program is no part of importing, and would flatter the ratio between the sizes.
         smalls.append(max(1, small - starting))
         larges.append(max(1, large - starting))
+        undos.append(max(1, _undo_last_import(portfolio) - starting))
         bares.append(_bare_insert(portfolio, rows))
         megabytes = max(megabytes, peak)
     small = report.line(f"Import of {rows // 10:,} rows", Timing.of(smalls)).median
     large = report.line(f"Import of {rows:,} rows", Timing.of(larges)).median
+    undone = report.line(f"Undoing the import of {rows:,} rows", Timing.of(undos)).median
     bare = report.line(f"Bare bulk_create of {rows:,} items", Timing.of(bares)).median
     report.at_most("Import at ten times the size", large / small, 12)
     report.at_most("Import against a bare bulk_create", large / bare, 10)
+    report.at_most("Undoing an import against making it", undone / large, 2)
     report.at_most(f"Import of {rows:,} rows: peak memory", megabytes, 500, " MB")
     portfolio.settle()
 
@@ -61,6 +65,14 @@ def _import(portfolio, rows):
     taken = (time.perf_counter() - start) * 1000
     assert (process.returncode, tree.descendants(top.pk).count()) == (0, rows)
     return taken, megabytes
+
+
+def _undo_last_import(portfolio):
+    change = Change.objects.filter(action=Action.IMPORT).latest("pk")
+    arguments = ["undo", change.pk, "--as", portfolio.broad.email]
+    taken = timed(lambda: processes.start(*arguments, stdout=subprocess.DEVNULL).wait())
+    assert not tree.descendants(change.item_id).exists()
+    return taken
 
 
 @transaction.atomic
