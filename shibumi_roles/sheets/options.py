@@ -59,4 +59,5 @@ def stored(given: Mapping[str, Any], under_id: int | None) -> Options:
             else:
                 values[name] = value
     values["choices"] = [Choice(column, target) for column, target in values.get("choices", {}).items()]
-    return Options(**values | {"under_id": under_id, "attended": True, "decided": set(decisions)})
+    values.update(under_id=under_id, attended=True, decided=set(decisions))
+    return Options(**values)

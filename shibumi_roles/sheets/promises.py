@@ -40,8 +40,8 @@ def _facts(plan: BatchPlan) -> Iterator[object]:
         holders = sorted((role_id, who.key) for role_id, who in item.holders)
         yield item.template_id, parent, item.name, sorted(item.values.items()), holders
     for revision in plan.revisions:
-        item = revision.item
-        yield item.pk, (item.name, revision.name) if item.name != revision.name else None
+        old_name = revision.item.name
+        yield revision.item.pk, (old_name, revision.name) if old_name != revision.name else None
         yield [(attribute.pk, old, new) for attribute, old, new in changed_values(plan.schema, revision)]
     yield plan.roles.fingerprint
 

@@ -26,6 +26,7 @@ MOST_NAMED = 3
 def link_by_own_numbers(work: Work) -> None:
     """A file that is imported as new may number its rows under any header."""
     if work.options.as_new and (column := _numbering(work)):
+        work.notice(f"Column {column} is read as Key, since it has the numbers in Parent.")
         fields, ignored = work.columns.fields, work.columns.ignored
         work.columns = replace(
             work.columns, fields=fields | {Field.KEY: column}, ignored=[c for c in ignored if c != column]
@@ -109,7 +110,7 @@ def _signs(work: Work, ids: Collection[int], names: dict[int, str]) -> Iterator[
         inside = tree.subtree_ids(under_id).filter(descendant_id__among=found).count()
         if inside < len(found):
             yield f"They name {counted(len(found) - inside, 'item')} outside the one that you import into."
-    if work.options.tree or any(field.value == "Outline Level" for field in work.columns.fields):
+    if Field.OUTLINE_LEVEL in work.columns.fields:
         yield "The file has an outline of its own."
     if ignored := [str(column) for column in work.columns.ignored]:
         more = [f"{len(ignored) - MOST_NAMED:,} more"] if ignored[MOST_NAMED:] else []

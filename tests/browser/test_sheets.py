@@ -39,7 +39,7 @@ def test_a_small_file_and_a_large_one_are_imported_and_then_exported(page, sign_
     expect(total(page, "Created")).to_have_text("2")
     page.reload()
     for text in ("nina@example.com", "Chef", "D (Colour)", "1 skipped cell"):
-        expect(page.get_by_text(text, exact=True)).to_be_visible()
+        expect(page.get_by_text(text, exact=True).first).to_be_visible()
     assert_accessible(page)
     assert not WorkItem.objects.filter(name="Café").exists()
     press(page, "Apply")
