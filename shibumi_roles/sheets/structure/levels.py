@@ -27,9 +27,7 @@ def fill_down(work: Work) -> None:
         column, above = next(iter(cells.items()))
         text = f"Row {row.number} leaves column {column} empty, below {quoted(above)}."
         answers = (
-            Answer(
-                "Fill down: an empty level repeats the one above", {"fill_down": True}, flag="--fill-down"
-            ),
+            Answer("Fill each empty level from the row above", {"fill_down": True}, flag="--fill-down"),
             Answer("Leave them empty: those rows skip the level"),
         )
         work.offer(
