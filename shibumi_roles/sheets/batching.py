@@ -15,6 +15,8 @@ from shibumi_roles.sheets.escaping import clears
 from shibumi_roles.sheets.faults import Fault
 from shibumi_roles.sheets.mapping import Attributes, Field
 from shibumi_roles.sheets.matching import Matches, Place
+from shibumi_roles.sheets.matrix.columns import MatrixColumn
+from shibumi_roles.sheets.matrix.edits import MatrixEdits
 from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.people.identities import holders_by_cell
 from shibumi_roles.sheets.people.role_cells import Holders
@@ -44,18 +46,22 @@ class Batching:
         self.work, self.user, self.schema, self.table, self.columns = work, work.user, schema, table, columns
         self._request = Request(Batch(schema.app.pk))
         self._matches = Matches()
-        self._values = ColumnValues(schema, table, answers)
+        self._values = ColumnValues(work, answers)
         self._withheld: dict[tuple[Hashable, str], Fault] = {}
         refused = self._refused_columns()
         self._request.faults += [Fault(table.header, column, cause) for column, cause in refused.items()]
         self._attributes = [pair for pair in columns.attributes.items() if pair[0] not in refused]
         self._role_columns = [column for column in columns.roles if column not in refused]
         self._roles: list[tuple[Column, dict[str, RoleEdit | Refusal]]] = []
+        self._matrix: MatrixEdits | None = None
 
     def build(self, outline: Outline, matches: Matches) -> Request:
         self._matches = matches
         holders = holders_by_cell(self.work, self._role_columns, matches)
         self._roles = [(column, self._role_edits(column, cells)) for column, cells in holders.items()]
+        if self.work.matrix_headers:
+            self._matrix = MatrixEdits(self.work, dict(self._roles))
+            self._matrix.mention_what_stays(matches)
         for column, named in self._attributes:
             self._request.faults += self._values.settle(column, self._typed_cells(outline, column, named))
         drafts: dict[Place, Draft] = {}
@@ -135,8 +141,11 @@ class Batching:
         for column, meanings in self._roles if node.described else ():
             if isinstance(edit := meanings.get(node.row.cell(column)), Refusal):
                 self._request.faults.append(Fault(node.row, column, str(edit)))
-            elif edit:
+            elif edit and not isinstance(column, MatrixColumn):
                 edits.append(edit)
+        if self._matrix and node.described:
+            place = self._matches.places.get(node)
+            edits += self._matrix.of(node.row, is_new=not (place and place.item))
         return tuple(edits)
 
     def _values_of(self, node: Node, template_id: int | None) -> dict[int, str | Refusal]:
@@ -195,7 +204,9 @@ class Batching:
         admin_level = {pk for pk, role in self.schema.roles.items() if role.level == AccessLevel.ADMIN}
 
         def keep(edit: Edit) -> Edit:
-            after = held[edit.item_id] - {stated.role_id for stated in edit.roles}
+            after = held[edit.item_id] - {
+                one.role_id for one in edit.roles if one.exactly or me in one.remove
+            }
             after |= {stated.role_id or 0 for stated in edit.roles if me in stated.add}
             if admin.pk not in held[edit.item_id] or after & admin_level:
                 return edit

@@ -1,31 +1,40 @@
 """Reads attribute cells in the notation of their column."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
-from shibumi_roles.sheets import cells
+from shibumi_roles.sheets import cells, units
 from shibumi_roles.sheets.escaping import unescape
 from shibumi_roles.sheets.faults import Fault, Faults
 from shibumi_roles.sheets.mapping import column_named
 from shibumi_roles.sheets.notations import NOTATIONS, Ambiguous, settle
 from shibumi_roles.sheets.reading import Column, Exact, Table
+from shibumi_roles.sheets.work import Work
+from workitems import values
 from workitems.errors import Invalid, Refusal
 from workitems.models import Attribute, AttributeType
-from workitems.schema import Schema
-from workitems.text import quoted
+from workitems.notations import durations
+from workitems.text import listed, quoted
 
-# From a type, and a column or None for every column, to the notation that the user named.
+# From an option, and a column or None for every column, to what the user said.
 Answers = Mapping[tuple[str, Column | None], str]
+WAYS = {notation.option: notation.ways.keys() for notation in NOTATIONS.values()} | {
+    units.OPTION: durations.MINUTES.keys()
+}
+# What MS Project writes for a date that is not set, in several languages, and what people write.
+NO_DATE = {"na", "n/a", "n.a.", "nv", "nd", "nod", "nb", "нд", "-", "--", "\u2013", "\u2014"}
 
 
 def answers_by_column(table: Table, given: Mapping[str, Mapping[str, str]]) -> Answers:
     answers: dict[tuple[str, Column | None], str] = {}
     faults = []
-    for kind, notation in NOTATIONS.items():
-        for name, way in given[notation.option].items():
+    for option, ways in WAYS.items():
+        for name, way in given[option].items():
             try:
-                notation.require_way(way)
-                answers[kind, column_named(table, name) if name else None] = way
+                if way not in ways:
+                    known = listed([*map(quoted, ways)], "or")
+                    raise Invalid(f"{quoted(way)} is not a {option.replace('_', ' ')}. Give {known}.")
+                answers[option, column_named(table, name) if name else None] = way
             except Invalid as refusal:
                 faults.append(Fault(table.header, None, str(refusal)))
     if faults:
@@ -34,38 +43,87 @@ def answers_by_column(table: Table, given: Mapping[str, Mapping[str, str]]) -> A
 
 
 class ColumnValues:
-    def __init__(self, schema: Schema, table: Table, answers: Answers) -> None:
-        self.schema, self.table, self.answers = schema, table, answers
+    def __init__(self, work: Work, answers: Answers) -> None:
+        self.work, self.schema, self.table, self.answers = work, work.schema, work.table, answers
         self._ways: dict[tuple[str, Column], str] = {}
+        self._lengths: dict[Column, units.Lengths] = {}
         self._meanings: dict[tuple[int, bool], dict[str, str | Refusal]] = defaultdict(dict)
 
     def settle(self, column: Column, typed_cells: Iterable[tuple[str, str]]) -> list[Fault]:
         """From every filled cell of the column, each with its attribute's type. Returns what to ask."""
         texts: dict[str, dict[str, None]] = {kind: {} for kind in NOTATIONS}
+        exact: dict[str, None] = {}
         for kind, cell in typed_cells:
-            if not isinstance(cell, Exact):
+            if isinstance(cell, Exact):
+                exact[cell] = None
+            else:
                 texts[kind][unescape(cell)] = None
-        questions = []
+        doubts = []
+        numbers = texts[AttributeType.NUMBER]
+        if (lengths := units.lengths_among(numbers)).cells:
+            doubts += self._settle_unit(column, lengths, [*numbers, *exact])
+            numbers |= dict.fromkeys(lengths.amounts)
+        if unset := next((text for text in texts[AttributeType.DATE] if text.casefold() in NO_DATE), None):
+            self._notice(column, f"In column {column}, {quoted(unset)} is read as an empty cell.")
         for kind, notation in NOTATIONS.items():
-            answer = self.answers.get((kind, column)) or self.answers.get((kind, None))
             try:
-                self._ways[kind, column] = answer or settle(notation, texts[kind])
+                self._ways[kind, column] = self._answer(notation.option, column) or settle(
+                    notation, texts[kind]
+                )
             except Ambiguous as doubt:
-                questions.append(Fault(self.table.header, column, str(doubt), doubt.question))
-        return questions
+                doubts.append(doubt)
+        return [Fault(self.table.header, column, str(doubt), doubt.question) for doubt in doubts]
 
     def meaning(self, attribute: Attribute, column: Column, cell: str) -> str | Refusal | None:
-        """None for a cell that waits for the answer to its column's question."""
+        """None for a cell that says nothing, or that waits for the answer to its column's question."""
         way = self._ways.get((attribute.type, column), "")
         if not way and (notation := NOTATIONS.get(attribute.type)) and notation.readings(unescape(cell)):
+            return None
+        lengths = (
+            self._lengths.get(column) if self._lengths and attribute.type == AttributeType.NUMBER else None
+        )
+        if lengths and unescape(cell) not in lengths.cells:
+            lengths = None
+        if lengths and not (way and lengths.unit):
+            return None
+        if attribute.type == AttributeType.DATE and unescape(cell).casefold() in NO_DATE:
             return None
         known = self._meanings[attribute.pk, isinstance(cell, Exact)]
         if cell not in known:
             try:
-                known[cell] = cells.attribute_value(attribute, cell, way)
+                if lengths:
+                    known[cell] = values.clean(attribute, lengths.number(unescape(cell), way))
+                else:
+                    known[cell] = cells.attribute_value(attribute, cell, way)
             except Refusal as refusal:
                 known[cell] = Invalid(self._discreetly(attribute, cell) or str(refusal))
         return known[cell]
+
+    def _answer(self, option: str, column: Column) -> str:
+        return self.answers.get((option, column)) or self.answers.get((option, None), "")
+
+    def _settle_unit(self, column: Column, lengths: units.Lengths, texts: Collection[str]) -> list[Ambiguous]:
+        options, name = self.work.options, str(self.work.columns.attributes[column])
+        self._lengths[column], lengths.unit = lengths, self._answer(units.OPTION, column)
+        try:
+            if not lengths.unit:
+                others = [text for text in texts if text not in lengths.cells]
+                lengths.settle(others, durations.unit_named_in(name))
+        except Ambiguous as doubt:
+            if options.attended or not options.skip_invalid:
+                return [doubt]
+            # A command that skips what does not fit may be unwatched, so it skips these cells too.
+            lengths.cells.clear()
+            self._notice(column, f"Column {column} mixes units.", f'--duration-unit "#{column.number}=UNIT"')
+            return []
+        elapsed = " Elapsed time is read as working time." if lengths.has_elapsed_time else ""
+        self._notice(column, f"Column {column} is stored as a number of {lengths.unit}.{elapsed}")
+        return []
+
+    def _notice(self, column: Column, text: str, flag: str = "") -> None:
+        """It tells the attribute's type, so there is none for one that may be hidden from the user."""
+        if not any(one.pk in self.schema.gates for one in self.work.columns.attributes[column].each):
+            self.work.notice(text, flag)
 
     def _discreetly(self, attribute: Attribute, cell: str) -> str:
         """A tab's condition may hide the attribute on this very item, and with it the choices."""

@@ -24,6 +24,9 @@ WORKSHEET_ROWS = 1_048_576
 WORKSHEET_COLUMNS = 16_384
 CELL_LENGTH = 32_767
 EXACT_DIGITS = 15
+# A workbook is slow to write, and a review's must be whole within one request's time.
+MOST_FILLED_CELLS = 1_000_000
+ROWS_A_CHUNK = 2_000
 # Spreadsheets disagree about earlier days, since Excel counts a 29 February 1900.
 FIRST_DAY = date(1900, 3, 1)
 

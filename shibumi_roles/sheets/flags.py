@@ -7,6 +7,7 @@ from typing import Any
 from shibumi_roles.sheets.mapping import Choice
 from shibumi_roles.sheets.options import Options
 from workitems.errors import Invalid
+from workitems.notations import durations
 from workitems.text import listed, quoted
 
 
@@ -32,6 +33,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "whether the day or the month comes first, in one column or in all",
     )
     repeatable("--decimal-mark", "[COLUMN=].|,", "the mark before the decimals, in one column or in all")
+    repeatable("--duration-unit", "[COLUMN=]UNIT", "store lengths of time as hours, days or another unit")
     switch("--as-new", "the ids are the file's own: read ID as Key")
     switch("--update-ids", "the ids in ID and Parent are this installation's")
     parser.add_argument("--tree", choices=["indent"], help="read the tree from row grouping or indents")
@@ -63,6 +65,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
         encoding=given["encoding"],
         date_order=_by_column("--date-order", given["date_order"], ["dmy", "mdy"]),
         decimal_mark=_by_column("--decimal-mark", given["decimal_mark"], [".", ","]),
+        duration_unit=_by_column("--duration-unit", given["duration_unit"], list(durations.MINUTES)),
         update_ids=given["update_ids"],
         tree=given["tree"] or "",
         fill_down=given["fill_down"],

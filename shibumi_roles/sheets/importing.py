@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from typing import BinaryIO
 
 from django.db import transaction
@@ -21,6 +21,7 @@ from shibumi_roles.sheets.differences import resulting_tree
 from shibumi_roles.sheets.faults import Faults
 from shibumi_roles.sheets.mapping import target_named
 from shibumi_roles.sheets.matching import Matches, match
+from shibumi_roles.sheets.matrix.spotting import may_have_cells_for_headers
 from shibumi_roles.sheets.options import BY_COLUMN, Options
 from shibumi_roles.sheets.preparing import prepare
 from shibumi_roles.sheets.reading import Table
@@ -31,7 +32,7 @@ from shibumi_roles.sheets.whose_ids import require_ours
 from shibumi_roles.sheets.work import Work
 from workitems.errors import Forbidden, NotFound, Problems
 from workitems.locks import writing
-from workitems.models import App
+from workitems.models import App, Role
 from workitems.schema import schema_of
 from workitems.text import name_key
 
@@ -59,9 +60,16 @@ def read(file: BinaryIO, app: App, options: Options) -> Table:
     def knows(header: str) -> bool:
         return name_key(header) in mapped or bool(target_named(schema, header)) or is_surely_a_header(header)
 
-    table = reading.read(
-        file, knows=knows, sheet=options.sheet, encoding=options.encoding, header_row=options.header_row
-    )
+    def knows_as_no_role(header: str) -> bool:
+        return knows(header) and not isinstance(target_named(schema, header), Role)
+
+    read_with = partial(reading.read, file, encoding=options.encoding, header_row=options.header_row)
+    table = read_with(knows=knows, sheet=options.sheet)
+    if may_have_cells_for_headers(table, schema):
+        file.seek(0)
+        other = read_with(knows=knows_as_no_role, sheet=table.sheet)
+        if len(other.header.filled) >= len(table.header.filled):
+            table = other
     if table.encoding_is_guessed:
         file.seek(0)
         encoding_choice.require_sure(file.read(), table.encoding)

@@ -7,7 +7,7 @@ from typing import Any
 from shibumi_roles.sheets.mapping import Choice
 
 # The options that answer a question about one column's notation.
-BY_COLUMN = ("date_order", "decimal_mark")
+BY_COLUMN = ("date_order", "decimal_mark", "duration_unit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,8 @@ class Options:
     # From a header, "#N", or "" for every column, to "dmy" or "mdy", and to "." or ",".
     date_order: Mapping[str, str] = field(default_factory=dict)
     decimal_mark: Mapping[str, str] = field(default_factory=dict)
+    # Likewise, to the unit in which lengths of time are stored, such as "days".
+    duration_unit: Mapping[str, str] = field(default_factory=dict)
     update_ids: bool = False
 
     tree: str = ""

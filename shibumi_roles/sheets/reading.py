@@ -2,7 +2,7 @@
 
 from typing import BinaryIO
 
-from shibumi_roles.sheets import boards, delimited, merges, workbooks
+from shibumi_roles.sheets import boards, delimited, merges, project_files, workbooks
 from shibumi_roles.sheets.headers import Knows
 from shibumi_roles.sheets.tables import MOST_COLUMNS, MOST_ROWS, Column, Exact, Row, Table
 from workitems.errors import LimitExceeded
@@ -24,6 +24,7 @@ def read(
     content = file.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
         raise LimitExceeded(f"A file takes at most {MOST_BYTES // 2**20} MB.")
+    project_files.refuse(content)
     if workbooks.is_workbook(content):
         table = workbooks.read(content, knows, sheet, header_row)
     else:

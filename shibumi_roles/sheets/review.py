@@ -16,16 +16,21 @@ from participants.review.flags import flags
 from participants.review.survey import Survey, survey
 from participants.views.replies import Request
 from shibumi_roles.downloads import download_view, require_room, whole_file
-from shibumi_roles.sheets.exporting import WORKSHEET_COLUMNS, WORKSHEET_ROWS, csv_text, worksheet_text
+from shibumi_roles.sheets.exporting import (
+    MOST_FILLED_CELLS,
+    ROWS_A_CHUNK,
+    WORKSHEET_COLUMNS,
+    WORKSHEET_ROWS,
+    csv_text,
+    worksheet_text,
+)
 from shibumi_roles.sheets.extract import Cell
+from shibumi_roles.sheets.matrix import export as role_matrix
 from workitems.errors import Invalid, LimitExceeded
 
 PAIR_HEADERS: list[Cell] = ["ID", "Parent", "Item", "Person", "Address", "Level", "Held", "Source"]
 ITEM_HEADERS = ("ID", "Item")
-ROWS_A_CHUNK = 2_000
 SHORTEST_ROW_BYTES = 30
-# A workbook is slow to write, and must be whole within one request's time.
-MOST_FILLED_CELLS = 1_000_000
 DEEPEST_INDENT = 15
 COLOURS = {"Admin": ("#1F4FC4", "#DFE8FD"), "Edit": ("#146C3A", "#DDF3E5"), "View": ("#7D4E00", "#FDF0D2")}
 
@@ -34,12 +39,17 @@ COLOURS = {"Admin": ("#1F4FC4", "#DFE8FD"), "Edit": ("#146C3A", "#DDF3E5"), "Vie
 @require_safe
 def export(request: Request, item_id: int) -> HttpResponseBase:
     found, kind = survey(request.user, item_id), request.GET.get("format", "csv")
-    name = f"{slugify(found.item.name, allow_unicode=True)[:80] or 'item'}-access.{kind}"
-    if kind == "csv":
-        return whole_file(name, lambda file: write_csv(found, file))
-    if kind != "xlsx":
-        raise Invalid("The format of an export is csv or xlsx.")
-    return whole_file(name, lambda file: write_xlsx(found, file))
+    subject = request.GET.get("of", "access")
+    writers = {
+        ("access", "csv"): write_csv,
+        ("access", "xlsx"): write_xlsx,
+        ("roles", "csv"): role_matrix.write_csv,
+        ("roles", "xlsx"): role_matrix.write_xlsx,
+    }
+    if (subject, kind) not in writers:
+        raise Invalid("The format of an export is csv or xlsx, and it is of access or of roles.")
+    name = f"{slugify(found.item.name, allow_unicode=True)[:80] or 'item'}-{subject}.{kind}"
+    return whole_file(name, lambda file: writers[subject, kind](found, file))
 
 
 def _pairs_with_access(found: Survey, reaches: Iterable[Counter[int]]) -> int:

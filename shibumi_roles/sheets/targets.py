@@ -10,6 +10,7 @@ from shibumi_roles.sheets.faults import Faults
 from shibumi_roles.sheets.mapping import DEPTH, Attributes, Choice, Field, Target, map_columns, target_named
 from shibumi_roles.sheets.models import ImportJob
 from shibumi_roles.sheets.reading import Column, Row, Table
+from shibumi_roles.sheets.repeats import can_be_joined
 from shibumi_roles.sheets.suggestions import suggest
 from workitems.models import Attribute, Role
 from workitems.schema import Schema, schema_of
@@ -82,7 +83,7 @@ def _spelled(schema: Schema, field: Field) -> str:
 
 
 def _matched(schema: Schema, columns: list[Column]) -> dict[Column, Target]:
-    """What the headers name or suggest, without repeats or columns that an import would leave aside."""
+    """What the headers name or suggest, without the columns that an import would leave aside."""
     matched: dict[Column, Target] = {}
     for column in columns:
         if (target := target_named(schema, column.header)) and (
@@ -98,4 +99,5 @@ def _matched(schema: Schema, columns: list[Column]) -> dict[Column, Target]:
         for column in map_columns(Table(Row(1, ()), columns, []), schema, others).ignored:
             if column not in suggested:
                 matched.pop(column, None)
-    return matched
+    again = {c: target_named(schema, c.header) for c in repeats}
+    return matched | {c: target for c, target in again.items() if target and can_be_joined(target)}

@@ -20,6 +20,8 @@ class Work:
     user: User
     dialogue: Dialogue = field(default_factory=Dialogue)
     columns: ColumnMap = field(default_factory=lambda: ColumnMap({}, {}, {}, {}, []))
+    # The participants across the top of a matrix, each as a role cell would name them.
+    matrix_headers: list[str] = field(default_factory=list)
 
     def notice(self, text: str, flag: str = "") -> None:
         self.dialogue.notices[text] = flag

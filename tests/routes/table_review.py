@@ -7,6 +7,7 @@ from tests.routes.world import MANAGERS
 ROUTES = [
     Route("review", "{item}", who=MANAGERS, shows="ancestor item people invited placeholder"),
     Route("review_export", "{item}", who=MANAGERS, shows="ancestor item people"),
+    Route("review_export", "{item}", who=MANAGERS, query={"of": "roles"}, shows="item people placeholder"),
     Route(
         "review_export",
         "{readable}",

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from workitems.errors import Invalid
 from workitems.models import AttributeType
 from workitems.notations import dates, numbers
-from workitems.text import listed, quoted
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,11 +19,6 @@ class Notation:
     readings: Callable[[str], dict[str, str]]
     show: Callable[[str], str]
     customary: Callable[[str], str] = lambda _: ""
-
-    def require_way(self, way: str) -> None:
-        if way not in self.ways:
-            options = listed([quoted(known) for known in self.ways], "or")
-            raise Invalid(f"{quoted(way)} is not a {self.option.replace('_', ' ')}. Give {options}.")
 
 
 NOTATIONS: dict[str, Notation] = {
