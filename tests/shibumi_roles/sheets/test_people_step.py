@@ -1,6 +1,8 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from participants import actions
+from participants.actors import operator
+from participants.invitations import change_address
 from shibumi_roles.sheets.models import ImportJob
 from shibumi_roles.sheets.people import findings
 from tests.factories import by, give, mention
@@ -78,3 +80,23 @@ def test_many_names_come_in_parts(scene, monkeypatch):
     send(owner, "import_people", job, **{"choice-0": "nobody"}, keeps_other_names="on")
     assert step_of(job) == "preview"
     assert job.report["summary"]["open_resources"]["names"] == ["Cook", "Waiter"]
+
+
+def test_a_doubtful_comma_is_asked_about_and_the_answer_can_be_changed(scene):
+    owner = Visitor(scene.owner)
+    job = mapped(owner, scene.sibling, ['"Moss, Ida"'])
+    assert "Is “Moss, Ida” one person?" in owner.reads("import_preview", job)
+    send(owner, "import_preview", job, decision="0")
+    assert [one.name for one in findings.file_names(job)] == ["Moss, Ida"]
+    send(owner, "import_people", job, commas="between")
+    assert [one.name for one in findings.file_names(job)] == ["Ida", "Moss"]
+    assert "Read as surname first" in owner.reads("import_people", job)
+
+
+def test_a_former_address_is_asked_about(scene):
+    change_address(scene.viewer.pk, "v.ek@example.com", actor=operator())
+    owner = Visitor(scene.owner)
+    job = mapped(owner, scene.sibling, ["vera@example.com"])
+    assert "Vera Lind (v.ek@example.com) Invite vera@example.com" in owner.reads("import_people", job)
+    send(owner, "import_people", job, **{"choice-0": "v.ek@example.com"})
+    assert job.report["summary"]["invited"]["count"] == 0
