@@ -108,7 +108,8 @@ def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entr
         counts[change_id][kind] += count
         rules[change_id].add(rule)
     first = _first_few(events)
-    names, undoable = Names(scope, changes, first), offers.undoable(scope, changes)
+    names = Names(scope, changes, first)
+    undoable = offers.undoable(scope, changes, {pk: kinds.total() for pk, kinds in counts.items()})
     by_change = grouped(first, lambda event: event.change_id)
 
     def entry(change: Change) -> Entry:

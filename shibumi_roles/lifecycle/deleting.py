@@ -57,7 +57,7 @@ def put_in_trash(change: OpenChange, tops: Collection[WorkItem]) -> int:
     invited = Assignment.objects.filter(item_id__in=below, user__isnull=False, user__accepted_at=None)
     change.lost_roles |= set(invited.values_list("user_id", flat=True))
     deletions = Deletion.objects.bulk_create(Deletion(top_id=top.pk) for top in tops)
-    WorkItem.objects.filter(pk__each_of=below).update(
+    WorkItem.with_trashed.filter(pk__each_of=below).update(
         deletion=deletions[0] if len(deletions) == 1 else _deletion_above()
     )
     Ancestry.with_trashed.filter(descendant_id__each_of=below).update(trashed=True)

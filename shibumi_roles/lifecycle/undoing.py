@@ -63,7 +63,7 @@ class Reversal:
     @property
     def fingerprint(self) -> str:
         """Changes whenever the preview would. It holds no value, since a short one could be guessed."""
-        if self.move:
+        if self.move is not None:
             return self.move.fingerprint
         subtrees = [(one.top.pk, one.count) for one in (*self.to_trash, *self.to_restore)]
         return fingerprint_of((self.roles.fingerprint, self.edited_ids, subtrees))
@@ -76,7 +76,7 @@ class Reversal:
             (self.trashed_count, "item", "moved to the trash"),
             (self.restored_count, "item", "restored"),
             (len(self.edited_ids), "item", "changed back"),
-            (self.move.count if self.move else 0, "item", "moved back"),
+            (0 if self.move is None else self.move.count, "item", "moved back"),
             (len(roles.add), "role", "given back"),
             (len(roles.remove), "role", "taken away"),
         ]
@@ -150,8 +150,10 @@ def _visible_change(user: User, change_id: int) -> tuple[Change, WorkItem]:
 def _seen_on(user: User, change: Change) -> int | None:
     """An item by which the user knows of the change: one that they can read, or else could restore."""
     seen = visible_events(user, schemas_of(change.events.all())).filter(change=change)
-    touched = WorkItem.objects.filter(pk__each_of=seen.values("item_id")).values_list("pk", flat=True)
-    if readable := [pk for pk, access in access_to_each(user, list(touched)).items() if access.level]:
+    touched = WorkItem.with_trashed.filter(pk__each_of=seen.values("item_id"))
+    # Sifted here: with statistics from before a large import, PostgreSQL would start from all live items.
+    live = [pk for pk, deletion_id in touched.values_list("pk", "deletion_id") if not deletion_id]
+    if readable := [pk for pk, access in access_to_each(user, live).items() if access.level]:
         start = WorkItem.objects.filter(pk=change.item_id or 0).first()
         return start.pk if start and access_to(user, start.pk).level else min(readable)
     came_or_went = seen.filter(Q(kind=EventKind.CREATED) | Q(child=F("item_id")))

@@ -55,7 +55,8 @@ def undo(request: Request, change_id: int) -> HttpResponse:
 
 def _undone(request: Request, reversal: Reversal) -> HttpResponse:
     item = reversal.item
-    if reversal.move and access_to(request.user, item.pk).level:
+    # A move that has been made is false, as one that has nothing to do.
+    if reversal.move is not None and access_to(request.user, item.pk).level:
         return go(request, item.get_absolute_url(), f"Moved {item.name} back.")
     if reversal.changes_items or reversal.is_whole:
         # Names and items stand in the sidebar too, so the whole page is loaded again.

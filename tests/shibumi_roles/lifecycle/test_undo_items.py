@@ -219,3 +219,8 @@ def test_the_api_and_the_command_undo_a_deletion(scene):
     last = Change.objects.latest("pk")
     assert output.getvalue().endswith(f"Undone: 5 items moved to the trash.\nChange: {last.pk}\n")
     assert (last.via, WorkItem.objects.count()) == ("command", 0)
+
+
+def test_an_undone_move_says_what_moved(scene):
+    change_id = moving.move(scene.project.pk, scene.sibling.pk, actor=by(scene.owner))
+    assert undoing.undo(change_id, actor=by(scene.owner)).reversal.summary == "2 items moved back"

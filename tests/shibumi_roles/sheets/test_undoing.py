@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from participants.consistency import check_access
+from participants.history import entries, offers, scopes
 from participants.history.offers import undoable_by
 from participants.models import Assignment, Change
 from shibumi_roles.lifecycle import undoing
@@ -120,3 +121,16 @@ def test_import_and_then_undo_changes_nothing_and_every_offer_is_true(scene, loa
 
     check()
     assert min(seen[kind] for kind in ("trashed", "edited", "roles", "both", "not offered")) >= 3, seen
+
+
+def test_a_large_import_is_offered_where_history_covers_it(scene, load, monkeypatch):
+    load("Type,Name\n" + "".join(f"Project,Part {n}\n" for n in range(6)), under=scene.sibling)
+
+    def offered(item):
+        scope = scopes.of_item(scene.owner, item.pk, below=True)
+        return entries.page(scope, entries.Filters()).entries[0].can_undo
+
+    part = scene.sibling.children.first()
+    assert offered(part)
+    monkeypatch.setattr(offers, "MANY_EVENTS", 5)
+    assert (offered(part), offered(scene.sibling)) == (False, True)
