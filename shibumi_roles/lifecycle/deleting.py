@@ -70,5 +70,5 @@ def put_in_trash(change: OpenChange, tops: Collection[WorkItem]) -> int:
 def _deletion_above() -> Subquery:
     """For an item that is going to the trash. Only one of its ancestors has a deletion: the new one."""
     deletion_id = Subquery(Deletion.objects.filter(top=OuterRef("ancestor_id")).values("pk"))
-    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk")).values(found=deletion_id)
-    return Subquery(above.filter(found__isnull=False)[:1])
+    above = Ancestry.with_trashed.filter(descendant=OuterRef("pk")).annotate(found=deletion_id)
+    return Subquery(above.filter(found__isnull=False).values("found")[:1])

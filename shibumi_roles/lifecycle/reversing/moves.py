@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from django.db.models import OuterRef, QuerySet
+from django.db.models import OuterRef, Q, QuerySet
 
 from participants.models import Event, EventKind, User
 from shibumi_roles.lifecycle import moving
@@ -47,4 +47,4 @@ def judge_moves(user: User, change_ids: Collection[int]) -> dict[int, bool]:
 
 
 def _later_moves(item_id: int | OuterRef, change_id: int | OuterRef) -> QuerySet[Event]:
-    return Event.objects.filter(item=item_id, change__gt=change_id, kind=EventKind.MOVED)
+    return Event.objects.filter(Q(item=item_id, change__gt=change_id), kind=EventKind.MOVED)

@@ -126,7 +126,7 @@ def tops_to_restore(user: User, change_ids: Collection[int]) -> TopsByChange:
     changes = changes_by_id(restored_by.values())
     stored = WorkItem.with_trashed.filter(id__among={item_id for _, item_id, _ in rows})
     facts = stored.values_list("pk", "deletion_id", "deletion__at", "parent__deletion_id")
-    tops = {pk: _TrashedTop(*rest) for pk, *rest in facts}
+    tops = {row[0]: _TrashedTop(*row[1:]) for row in facts}
     access = access_to_each(user, tops, trashed=True)
     deep = restoring.too_deep_among([top.deletion_id for top in tops.values() if top.deletion_id])
     line = restoring.expiry_line()
