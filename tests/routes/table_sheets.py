@@ -86,7 +86,7 @@ ROUTES = [
     ),
     Route("import_preview", CHECKED, **ONLY_THE_UPLOADER, post=DONE, data=TURN),
     Route("import_apply", CHECKED, **ONLY_THE_UPLOADER, get=405, post=DONE, data=TURN),
-    Route("import_result", job_of("owner", State.APPLYING), **ONLY_THE_UPLOADER),
+    Route("import_result", job_of("owner", State.CHECKING, State.APPLYING), **ONLY_THE_UPLOADER),
     Route("import_problems", READ, **ONLY_THE_UPLOADER),
     Route("import_discard", READ, **ONLY_THE_UPLOADER, get=405, post=DONE),
 ]
