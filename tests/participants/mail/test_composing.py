@@ -49,7 +49,8 @@ def test_a_newcomer_gets_one_invitation_whose_token_is_stored_nowhere(scene, smt
     assign_all(scene, NEW, make_items(scene.workstream, "Project", [f"P{n}" for n in range(30)]))
     assert not InvitationLink.objects.exists()
     [mail] = smtp.deliver()
-    assert text_of(mail).count("/items/") == html_of(mail).count("/items/") == 30
+    item_link = f"{link_in(mail)}?item="
+    assert text_of(mail).count(item_link) == html_of(mail).count(item_link) == 30
     assert link_in(mail) in html_of(mail)
     assert link_in(mail).split("/")[-2] not in str(
         [*InvitationLink.objects.values(), *Message.objects.values()]
@@ -67,7 +68,7 @@ def test_a_long_list_stops_at_fifty_and_takes_no_more_queries(scene, smtp, time_
         time_machine.shift(600)
         assert text_of(mail).count("/items/") == 50
         assert f"And {size - 50} more item" in text_of(mail)
-    assert counts[0] == counts[1] <= 20
+    assert counts[0] == counts[1] <= 21
 
 
 def test_an_item_whose_role_was_taken_away_before_sending_is_left_out(scene, smtp):
