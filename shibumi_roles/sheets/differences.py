@@ -35,13 +35,21 @@ class Line:
     status: str
     differences: list[Difference] = field(default_factory=list)
     depth: int = 0
+    # For a stored item: its id, and the attributes whose stored values the line shows.
+    item_id: int | None = None
+    shown_attribute_ids: list[int] = field(default_factory=list)
 
 
 def resulting_tree(user: User, plan: BatchPlan, spellings: Mapping[str, str]) -> list[Line]:
     """`spellings` gives open resources as the file writes them, since the stored spelling may be hidden."""
     templates = plan.schema.templates
     changed: dict[int, list[Difference]] = defaultdict(list)
-    for item_id, difference in (*_revised(user, plan), *_reassigned(plan, spellings)):
+    shown: dict[int, list[int]] = defaultdict(list)
+    for item_id, difference, attribute_id in _revised(user, plan):
+        changed[item_id].append(difference)
+        if attribute_id:
+            shown[item_id].append(attribute_id)
+    for item_id, difference in _reassigned(plan, spellings):
         changed[item_id].append(difference)
     anchors = {*changed, *(item.parent for item in plan.new_items if isinstance(item.parent, int))}
     stored = _with_readable_ancestors(user, anchors)
@@ -50,6 +58,7 @@ def resulting_tree(user: User, plan: BatchPlan, spellings: Mapping[str, str]) ->
     for pk, (parent_id, template_id, name) in stored.items():
         status = "changed" if pk in changed else ""
         line = Line(renamed.get(pk, name), templates[template_id].name, status, changed.get(pk, []))
+        line.item_id, line.shown_attribute_ids = pk, shown.get(pk, [])
         children[parent_id if parent_id in stored else None].append((pk, line))
     for item in plan.new_items:
         line = Line(
@@ -73,8 +82,11 @@ def _with_readable_ancestors(user: User, ids: set[int]) -> dict[int, tuple[int |
     return {pk: (parent_id, template_id, name) for pk, parent_id, template_id, name in rows}
 
 
-def _revised(user: User, plan: BatchPlan) -> Iterator[tuple[int, Difference]]:
-    """A file may open a tab and fill it in one go. What stood there stays hidden until it has."""
+def _revised(user: User, plan: BatchPlan) -> Iterator[tuple[int, Difference, int | None]]:
+    """Each difference, between the id of its item and that of the attribute whose stored value it shows.
+
+    A file may open a tab and fill it in one go. What stood there stays hidden until it has.
+    """
     schema = plan.schema
     sight = (
         Sight(user, schema, [r.item.pk for r in plan.revisions]) if schema.gates and plan.revisions else None
@@ -82,10 +94,12 @@ def _revised(user: User, plan: BatchPlan) -> Iterator[tuple[int, Difference]]:
     for revision in plan.revisions:
         item = revision.item
         if revision.name != item.name:
-            yield item.pk, Difference("Name", item.name, revision.name)
+            yield item.pk, Difference("Name", item.name, revision.name), None
         for attribute, old, new in changed_values(schema, revision):
-            before = HIDDEN if sight and not sight.sees(item, attribute) else values.display(attribute, old)
-            yield item.pk, Difference(attribute.name, before, values.display(attribute, new))
+            is_seen = not sight or sight.sees(item, attribute)
+            before = values.display(attribute, old) if is_seen else HIDDEN
+            difference = Difference(attribute.name, before, values.display(attribute, new))
+            yield item.pk, difference, attribute.pk if is_seen else None
 
 
 def _reassigned(plan: BatchPlan, spellings: Mapping[str, str]) -> Iterator[tuple[int, Difference]]:

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from participants.actors import Actor
 from participants.models import User, Via
-from shibumi_roles.sheets import importing, pulse, reports
+from shibumi_roles.sheets import disclosure, importing, pulse, reports
 from shibumi_roles.sheets.dialogue import Dialogue, Undecided
 from shibumi_roles.sheets.differences import Line
 from shibumi_roles.sheets.faults import Fault, Faults
@@ -126,6 +126,7 @@ def _do_step(job: ImportJob, progress: Progress, dialogue: Dialogue) -> None:
             is_outdated = True
     summary = importing.preview(table, app, options, user=user, progress=progress, dialogue=dialogue)
     report = reports.outcome(summary) | reports.said(dialogue) | {"is_outdated": is_outdated}
+    report |= disclosure.disclosed(user, summary.tree)
     _end(job, State.CHECKED, report, summary.skipped, summary.tree)
 
 

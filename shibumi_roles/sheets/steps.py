@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants.views.replies import Request, form_view, go, number
 from shibumi_roles.downloads import download_view, whole_file
-from shibumi_roles.sheets import answering, earlier, jobs, pulse, targets, uploads
+from shibumi_roles.sheets import answering, disclosure, earlier, jobs, pulse, targets, uploads
 from shibumi_roles.sheets.encoding_choice import ENCODINGS
 from shibumi_roles.sheets.importing import Step
 from shibumi_roles.sheets.models import FileKind, ImportJob, State
-from workitems.errors import Invalid, NotFound
+from workitems.errors import Conflict, Invalid, NotFound
 from workitems.models import WorkItem
 from workitems.text import one_line
 
@@ -32,6 +32,11 @@ def onward(request: Request, job: ImportJob) -> HttpResponse:
     return (
         HttpResponse(status=204, headers={"HX-Redirect": url}) if request.htmx else HttpResponseRedirect(url)
     )
+
+
+def back_to_columns(request: Request, job: ImportJob) -> HttpResponse:
+    """For a user who sees less than they did when the file was checked."""
+    return go(request, reverse("import_columns", args=[job.pk]), disclosure.OUT_OF_SIGHT)
 
 
 def show(request: Request, name: str, job: ImportJob, item: WorkItem | None, **context: Any) -> HttpResponse:
@@ -122,6 +127,8 @@ def preview(request: Request, job_id: UUID) -> HttpResponse:
     if job.state != State.CHECKED:
         return onward(request, job)
     if request.method != "POST":
+        if disclosure.is_out_of_sight(job):
+            return back_to_columns(request, job)
         return show(request, "preview", job, item, answered=answering.answered(job))
     answers = (
         answering.no_answers() if "forget" in request.POST else answering.with_answers(job, request.POST)
@@ -165,6 +172,8 @@ def result(request: Request, job_id: UUID) -> HttpResponse:
 @require_safe
 def problems(request: Request, job_id: UUID) -> HttpResponseBase:
     job, _ = uploads.find(request.user, job_id)
+    if disclosure.is_out_of_sight(job):
+        raise Conflict(disclosure.OUT_OF_SIGHT)
     kind = FileKind.CHANGES if "changes" in request.GET else FileKind.PROBLEMS
     return whole_file(f"{kind.value}.csv", lambda file: file.writelines(job.chunks(kind)))
 

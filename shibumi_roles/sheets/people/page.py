@@ -17,8 +17,10 @@ from workitems.models import WorkItem
 @form_view
 def people(request: Request, job_id: UUID) -> HttpResponse:
     job, item = uploads.find(request.user, job_id)
-    if job.state != State.CHECKED or not job.people_found or request.user.is_guest:
+    if job.state != State.CHECKED or not job.people_found:
         return steps.onward(request, job)
+    if request.user.is_guest:
+        return steps.back_to_columns(request, job)
     # The step suggests users, which is not for someone who can only read by now.
     uploads.require_importer(request.user, job.app, job.under_id)
     rows = form.rows_of(job)
