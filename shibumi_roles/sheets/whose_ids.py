@@ -21,6 +21,10 @@ from workitems.text import counted, listed, one_line, quoted
 
 QUESTION = "Whose numbers are these?"
 MOST_NAMED = 3
+WHOSE_IDS = (
+    Answer("The file's own numbers, which only link its rows", {"as_new": True}, "--as-new"),
+    Answer("Ids from here: rename and update those items", {"update_ids": True}, "--update-ids"),
+)
 
 
 def link_by_own_numbers(work: Work) -> None:
@@ -46,12 +50,37 @@ def require_ours(work: Work, outline: Outline) -> None:
     if options.under_id is not None:
         fetch(work.user, options.under_id)
     names = _names(work, {*numbered, *parents})
-    if any(_agrees(work, node, names[pk]) for pk, node in numbered.items() if pk in names):
-        return
-    if numbered and not options.as_new:
+    if agreeing := {pk for pk, node in numbered.items() if pk in names and _agrees(work, node, names[pk])}:
+        if not options.as_new:
+            _doubt_agreement(work, numbered, names, agreeing)
+    elif numbered and not options.as_new:
         _doubt_ids(work, numbered, names)
     else:
         _doubt_parents(work, outline, parents, names)
+
+
+def _doubt_agreement(
+    work: Work, numbered: dict[int, Node], names: dict[int, str], agreeing: set[int]
+) -> None:
+    """Two plans can both start with "Kick-off", so a few agreeing names do not outweigh other signs."""
+    fields = work.columns.fields
+    if not work.options.attended and Field.TYPE in fields and Field.PARENT in fields:
+        # A script that edits an export may rename as much as it likes.
+        return
+    has_names = any(node.name for node in numbered.values())
+    named = [pk for pk, node in numbered.items() if pk in names and (node.name or not has_names)]
+    differing = [pk for pk in named if pk not in agreeing]
+    if len(differing) > len(agreeing) and (signs := list(_signs(work, numbered.keys(), names))):
+        text = f"The numbers in column {fields[Field.ID]} may be the file's own. The name agrees for only "
+        text += f"{len(agreeing):,} of the {len(differing) + len(agreeing):,} items with those numbers: "
+        text += _clash(differing[0], numbered, names)
+        work.ask(Decision("ids", QUESTION, " ".join([text, *signs]), WHOSE_IDS))
+
+
+def _clash(pk: int, numbered: dict[int, Node], names: dict[int, str]) -> str:
+    node = numbered[pk]
+    in_file = f"row {node.row.number} is {quoted(node.name)}, and " if node.name else ""
+    return f"{in_file}item {pk} is {quoted(names[pk])}."
 
 
 def _doubt_ids(work: Work, numbered: dict[int, Node], names: dict[int, str]) -> None:
@@ -61,17 +90,10 @@ def _doubt_ids(work: Work, numbered: dict[int, Node], names: dict[int, str]) -> 
         return
     text = f"The numbers in column {work.columns.fields[Field.ID]} look like the file's own."
     if clash := next((pk for pk in numbered if pk in names), None):
-        row, stored = numbered[clash], quoted(names[clash])
-        text += " No row has the name of the item with its number: "
-        text += f"row {row.row.number} is {quoted(row.name)}, and " if row.name else ""
-        text += f"item {clash} is {stored}."
+        text += f" No row has the name of the item with its number: {_clash(clash, numbered, names)}"
     signs = list(_signs(work, numbered.keys(), names))
-    answers = (
-        Answer("The file's own numbers, which only link its rows", {"as_new": True}, "--as-new"),
-        Answer("Ids from here: rename and update those items", {"update_ids": True}, "--update-ids"),
-    )
     if signs or work.options.attended:
-        work.ask(Decision("ids", QUESTION, " ".join([text, *signs]), answers))
+        work.ask(Decision("ids", QUESTION, " ".join([text, *signs]), WHOSE_IDS))
 
 
 def _doubt_parents(

@@ -86,6 +86,20 @@ def test_ids_that_no_name_vouches_for_are_asked_about_on_any_further_sign(scene,
         command("Name\nA\n", "--as-new", "--update-ids")
 
 
+def test_one_name_that_agrees_by_chance_does_not_outweigh_further_signs(scene, command):
+    rows = f"{scene.milestone.pk},Go-live\n{scene.project.pk},Paint\n{scene.sibling.pk},Dry\n"
+    for header in ("ID,Name,Slack", "ID,Activity,Viewer"):
+        with pytest.raises(CommandError, match=r"only 1 of the 3 items.*Billing(.|\n)*--as-new"):
+            command(f"{header}\n{rows}")
+    assert "only 1 of the 3 items" in str(checked(scene, text=f"ID,Name,Slack\n{rows}").report)
+    assert name_of(scene.project) == "Billing"
+
+    for header in ("ID,Name", "ID,Name,Parent,Type,Slack"):
+        assert "Billing → Paint" in command(f"{header}\n{rows}", "--dry-run")
+    command(f"ID,Name,Slack\n{rows}", "--update-ids")
+    assert name_of(scene.project) == "Paint"
+
+
 def test_the_question_is_the_same_for_a_hidden_item_and_an_absent_one(scene, command):
     said = set()
     for item_id in (scene.sibling.pk, 9999999):
