@@ -29,6 +29,7 @@ def test_a_plan_from_another_tool_comes_in_by_answering_questions(page, sign_in,
     expect(page.get_by_text("under the headers in row 1")).to_be_visible()
     page.get_by_label("Header row").fill("2")
     press(page, "Read again")
+    expect(page.get_by_text("under the headers in row 2")).to_be_visible()
     expect(page.get_by_text("Suggested", exact=True)).to_have_count(2)
     assert_accessible(page)
     press(page, "Preview")

@@ -43,5 +43,5 @@ def test_a_manager_reads_the_review_clears_a_flag_and_drills_down(page, sign_in,
     expect(page.get_by_role("heading", level=1)).to_have_text("Access review · Technology")
     expect(page.get_by_role("columnheader")).to_have_text(["Item", "Vera Lind"])
     with page.expect_download() as download:
-        page.get_by_role("link", name="XLSX").click()
+        page.get_by_role("link", name="XLSX", exact=True).click()
     assert download.value.suggested_filename == "technology-access.xlsx"
