@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from participants.admin_standing import HOLDER_COUNTS
 from participants.models import Assignment, User
 from participants.plans import Plan, holdings, item_ids_of
 from workitems.errors import Forbidden
@@ -12,9 +13,7 @@ from workitems.schema import Schema
 from workitems.text import quoted
 
 # A filter on assignments, or on events about them.
-COUNTS_AS_ADMIN = Q(
-    role__level=AccessLevel.ADMIN, user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False
-)
+COUNTS_AS_ADMIN = Q(HOLDER_COUNTS, role__level=AccessLevel.ADMIN)
 
 
 def counted_admins() -> QuerySet[Assignment]:

@@ -9,6 +9,7 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from participants import admin_standing
 from participants.keys import ParticipantKey, ParticipantKind
 from participants.mentions import Form, Mention
 from participants.models import Invitation, OpenResource, SearchWord, User
@@ -80,7 +81,7 @@ class Participant:
     @property
     def counts_as_admin(self) -> bool:
         """Whether they could keep a top-level item from being orphaned."""
-        return not self.is_open_resource and self.is_active and not self.is_guest and not self.invitation
+        return admin_standing.counts_as_admin(self)
 
     @property
     def as_filter(self) -> Q:

@@ -6,6 +6,7 @@ from django.db.models import F, QuerySet
 
 from participants import assigning, grants, last_admin
 from participants.actors import Actor
+from participants.admin_standing import HOLDER_COUNTS
 from participants.changes import OpenChange, changing
 from participants.models import Action, Assignment, User
 from participants.plans import Plan, holdings
@@ -120,9 +121,7 @@ def apply_to_holders(change: OpenChange, before: Snapshot, after: Snapshot) -> N
         return
     for role in after.roles.values():
         if role.pk in before.roles and role.level < before.roles[role.pk].level == AccessLevel.ADMIN:
-            led = holders(role).filter(
-                item__parent=None, user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False
-            )
+            led = holders(role).filter(HOLDER_COUNTS, item__parent=None)
             orphans = last_admin.without_admin(set(led.values_list("item_id", flat=True)))
             _refuse_orphans(change.user, role, list(orphans))
 

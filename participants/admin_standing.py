@@ -1,0 +1,27 @@
+"""Who counts as a top-level item's admin: a user who has signed up, is active and is not a guest."""
+
+from typing import Protocol
+
+from django.db.models import Q
+
+from participants.models import Invitation
+
+# A filter on assignments, or on events about them.
+HOLDER_COUNTS = Q(user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False)
+
+
+class Standing(Protocol):
+    """As much of a participant as this depends on. Only a user has an address."""
+
+    @property
+    def email(self) -> str: ...
+    @property
+    def invitation(self) -> Invitation | None: ...
+    @property
+    def is_active(self) -> bool: ...
+    @property
+    def is_guest(self) -> bool: ...
+
+
+def counts_as_admin(who: Standing) -> bool:
+    return bool(who.email) and not who.invitation and who.is_active and not who.is_guest
