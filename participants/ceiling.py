@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import Exists, OuterRef, Q
 
-from participants.held import NO_ROLES, held_roles
+from participants.held import NO_ROLES, held_roles, roles_of, with_users
 from participants.models import Assignment, User
 from participants.people import Participant, users_to_name
 from workitems.access import access_to_each, granted, items_by_user, reaches
@@ -92,9 +92,7 @@ def above_ceiling(user: User) -> Q:
         grants = granted(user, right).filter(content_object=OuterRef("ancestor_id"))
         return ~Q(finds(above.filter(finds(grants))))
 
-    held = Assignment.objects.filter(
-        user=user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id"))
-    )
+    held = roles_of(user).filter(item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
     return (
         lacks(Right.MANAGE)
         | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
@@ -104,15 +102,17 @@ def above_ceiling(user: User) -> Q:
 
 def _givers(asker: User, role: Role, item_ids: Collection[int]) -> dict[int, list[str]]:
     """For each item, the role's holders who can manage roles there, the nearest first."""
-    links = Ancestry.objects.filter(
-        reaches(asker, OuterRef("ancestor_id")),
-        descendant_id__among=list(item_ids),
-        ancestor__assignments__role=role,
+    link = "item__descendant_links__"
+    above = Assignment.objects.filter(
+        reaches(asker, OuterRef("item_id")),
+        role=role,
+        item__descendant_links__descendant_id__among=item_ids,
+        item__descendant_links__trashed=False,
     )
-    holder = "ancestor__assignments__user"
-    held = list(links.order_by("depth", holder).values_list("descendant_id", holder))
+    nearest_first = with_users(above).order_by(f"{link}depth", "holder_id")
+    held = list(nearest_first.values_list(f"{link}descendant_id", "holder_id"))
     able = users_to_name().filter(is_active=True, is_guest=False, accepted_at__isnull=False)
-    users = able.filter(id__among={user_id for _, user_id in held if user_id}).in_bulk()
+    users = able.filter(id__among={user_id for _, user_id in held}).in_bulk()
     managed = {
         user_id: {item_id for some in lists for item_id in some}
         for user_id, lists in items_by_user({pk for pk, _ in held}, users.values(), Right.MANAGE).items()

@@ -1,10 +1,15 @@
-"""Which particular roles a user holds on items, directly or from above."""
+"""Which roles a user has. Tabs, restricted roles, mail and every explanation of access ask here.
+
+Which assignments name a participant is another question, which `Participant.as_filter` answers.
+"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
-from participants.models import User
-from workitems.models import Ancestry
+from django.db.models import F, OuterRef, QuerySet
+
+from participants.models import Assignment, User
 from workitems.tabs import Host, SectionReach
 
 
@@ -47,17 +52,31 @@ class HeldRoles:
 NO_ROLES = HeldRoles()
 
 
+def roles_of(user: User | OuterRef) -> QuerySet[Assignment]:
+    """The assignments that give the user a role, in the trash too. An `OuterRef` stands for a user's id."""
+    # A command acts as a user who is not stored, and who holds nothing.
+    user_id = user if isinstance(user, OuterRef) else user.pk or 0
+    return Assignment.objects.filter(user=user_id)
+
+
+def with_users(
+    assignments: QuerySet[Assignment], *, among: Collection[int] | None = None, active: bool = False
+) -> QuerySet[Any]:
+    """One row for each user who has each of the roles, with that user's id as `holder_id`."""
+    rows = (
+        assignments.filter(user__isnull=False) if among is None else assignments.filter(user_id__among=among)
+    )
+    return (rows.filter(user__is_active=True) if active else rows).annotate(holder_id=F("user_id"))
+
+
 def held_roles(user: User, item_ids: Collection[int], role_ids: Collection[int]) -> dict[int, HeldRoles]:
     """One query. Items on which the user has none of the roles are left out."""
     if user.pk is None or not item_ids or not role_ids:
         return {}
-    links = Ancestry.with_trashed.filter(
-        descendant_id__among=item_ids,
-        ancestor__assignments__user=user.pk,
-        ancestor__assignments__role__in=role_ids,
-    )
+    link = "item__descendant_links__"
+    rows = roles_of(user).filter(role__in=role_ids, item__descendant_links__descendant_id__among=item_ids)
     held: dict[int, HeldRoles] = {}
-    for item_id, depth, role_id in links.values_list("descendant_id", "depth", "ancestor__assignments__role"):
+    for item_id, depth, role_id in rows.values_list(f"{link}descendant_id", f"{link}depth", "role_id"):
         known = held.get(item_id, NO_ROLES)
         held[item_id] = HeldRoles(
             known.here if depth else known.here | {role_id}, known.here_or_above | {role_id}

@@ -7,8 +7,9 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from participants import invitation_limits
+from participants.held import roles_of
 from participants.mail import merging
-from participants.models import Assignment, InvitationLink, Message, MessageKind, MessageState, User
+from participants.models import InvitationLink, Message, MessageKind, MessageState, User
 from workitems.errors import LimitExceeded
 from workitems.models import AppGrant
 
@@ -17,7 +18,7 @@ ASKED_FOR_PER_HOUR = 3
 
 def has_reason_to_join() -> Q:
     """A filter on users: they hold a role on an item that is not deleted, or administer something."""
-    holds_role = Assignment.objects.filter(user=OuterRef("pk"), item__deletion__isnull=True)
+    holds_role = roles_of(OuterRef("pk")).filter(item__deletion__isnull=True)
     administers = AppGrant.objects.filter(user=OuterRef("pk"))
     return Q(is_active=True) & (Q(Exists(holds_role)) | Q(Exists(administers)) | Q(is_superuser=True))
 

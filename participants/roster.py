@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 from django.utils.text import Truncator
 
 from participants.addresses import stored_form
+from participants.held import with_users
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from workitems import tree
@@ -95,10 +96,12 @@ def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int])
     """
     readable = {item.pk: item for item in path}
     distance = {item.pk: at for at, item in enumerate(reversed(path))}
-    rows = Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk), user_id__among=user_ids)
+    rows = with_users(Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk)), among=user_ids)
     found: dict[int, list[Reason]] = {user_id: [] for user_id in user_ids}
     hidden: dict[int, Right] = {}
-    for user_id, item_id, template_id, role_id in rows.values_list("user", "item", "item__template", "role"):
+    for user_id, item_id, template_id, role_id in rows.values_list(
+        "holder_id", "item", "item__template", "role"
+    ):
         right = schema.right_of(template_id, role_id)
         if item_id in readable:
             found[user_id].append(Reason(right, schema.roles[role_id], readable[item_id]))

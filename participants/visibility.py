@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable, Mapping
 
 from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
-from participants.held import NO_ROLES, HeldRoles, held_roles
-from participants.models import Assignment, User
+from participants.held import NO_ROLES, HeldRoles, held_roles, roles_of
+from participants.models import User
 from workitems.access import reaches
 from workitems.errors import Forbidden
 from workitems.models import Ancestry, Attribute, WorkItem
@@ -156,7 +156,7 @@ def _passed(user: User, gate: Gate) -> Q:
     """`passes`, as a filter on work items."""
     wanted = gate.condition.as_filter() if gate.condition else Q()
     above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
-    held = Assignment.objects.filter(user=user.pk or 0, role__in=gate.role_ids)
+    held = roles_of(user).filter(role__in=gate.role_ids)
     if gate.host:
         depths = {SectionReach.CHILDREN: Q(depth=1), SectionReach.BELOW: Q(depth__gt=0)}
         starts = _starts_at(user, gate.host, "ancestor_id")
@@ -196,7 +196,7 @@ def visible_near(
     if role_ids and user.pk:
         above = Ancestry.objects.filter(descendant=item_id, ancestor=OuterRef("item_id"))
         below = Ancestry.objects.filter(descendant=OuterRef("item_id"), ancestor=item_id)
-        near = Assignment.objects.filter(Exists(above) | Exists(below), user=user, role__in=role_ids)
+        near = roles_of(user).filter(Exists(above) | Exists(below), role__in=role_ids)
         held = set(near.annotate(within=Exists(below)).values_list("role_id", "within").distinct())
     roles = HeldRoles(frozenset(pk for pk, within in held if within), frozenset(pk for pk, _ in held))
     return [attribute for attribute in attributes if has_role_for(schema, attribute, roles)]

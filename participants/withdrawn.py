@@ -7,12 +7,13 @@ from django.db.models import Exists, OuterRef, Q
 
 from participants import addresses, outbox, standing
 from participants.changes import OpenChange
-from participants.models import Assignment, EventKind, User
+from participants.held import roles_of
+from participants.models import EventKind, User
 
 
 def is_withdrawn() -> Q:
     """A filter on users. Someone whom an admin added ahead of their first role is not withdrawn."""
-    keeps_roles = Q(Exists(Assignment.objects.filter(user=OuterRef("pk"))), is_active=False)
+    keeps_roles = Q(Exists(roles_of(OuterRef("pk"))), is_active=False)
     return Q(accepted_at=None, added_by_admin=False) & ~outbox.has_reason_to_join() & ~keeps_roles
 
 

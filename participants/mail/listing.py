@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils.text import Truncator
 
+from participants.held import roles_of
 from participants.models import Assignment, Event, EventKind, User
 from workitems import paths
 from workitems.text import listed, one_line
@@ -53,7 +54,7 @@ def roles_given(user: User, change_id: int, *more_change_ids: int) -> Listing:
 
 
 def _held(user: User) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(user=user, item__deletion__isnull=True)
+    return roles_of(user).filter(item__deletion__isnull=True)
 
 
 def _listing(user: User, roles: QuerySet[Assignment] | QuerySet[Event]) -> Listing:

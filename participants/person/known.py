@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from django.db.models import OuterRef, Q, QuerySet
 
+from participants.held import roles_of, with_users
 from participants.models import Assignment, User
 from workitems.access import Reach, granted, reaches
 from workitems.models import Ancestry
@@ -26,14 +27,15 @@ def people_known_to(viewer: User) -> QuerySet[User]:
 def _in_a_window_of(viewer: User) -> Q:
     reach = Reach(viewer)
     above = Ancestry.objects.filter(descendant_id__among=reach.top_ids, depth__gt=0).values("ancestor_id")
+    from_above = with_users(Assignment.objects.filter(item_id__each_of=above))
     # Visible To leaves deactivated users out.
-    inheriting = Q(pk__in=Assignment.objects.filter(item_id__each_of=above).values("user"), is_active=True)
+    inheriting = Q(pk__in=from_above.values("holder_id"), is_active=True)
     # Start from the fewer: one person's roles, or the viewer's items.
     if reach.is_wide:
-        held = Assignment.objects.filter(reaches(viewer, OuterRef("item_id")), user=OuterRef("pk"))
+        held = roles_of(OuterRef("pk")).filter(reaches(viewer, OuterRef("item_id")))
         return inheriting | Q(finds(held))
-    holders = Assignment.objects.filter(item_id__each_of=reach.links.values("descendant_id")).values("user")
-    return inheriting | Q(pk__in=holders)
+    within = with_users(Assignment.objects.filter(item_id__each_of=reach.links.values("descendant_id")))
+    return inheriting | Q(pk__in=within.values("holder_id"))
 
 
 def ids_known_to(viewer: User, user_ids: Collection[int]) -> set[int]:

@@ -11,7 +11,8 @@ from itertools import groupby
 from django.db.models import F, OuterRef, Subquery
 
 from participants.ceiling import Ceiling
-from participants.models import Assignment, User
+from participants.held import roles_of
+from participants.models import User
 from workitems import paths
 from workitems.access import access_to_each, highest, reaches
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
@@ -62,7 +63,7 @@ class PersonRoles:
         # Adding 0 keeps the index on ancestors out of it: each role is traced up its own tree.
         links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
         top = links.filter(descendant=OuterRef("item_id"), above__among=top_ids).values("ancestor_id")
-        held = Assignment.objects.filter(user=self._person).annotate(top=Subquery(top))
+        held = roles_of(self._person).annotate(top=Subquery(top))
         return [row for row in held.values_list("item_id", "role_id", "top") if row[2]]
 
     def trees(self, item_ids: Sequence[int]) -> list[TreeRoles]:

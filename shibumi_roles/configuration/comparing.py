@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from itertools import chain, islice
 from typing import NamedTuple
 
-from participants.held import HeldRoles
+from participants.held import HeldRoles, with_users
 from participants.models import Assignment, User
 from participants.visibility import has_role_for, visible_where
 from shibumi_roles.configuration.exposure import Exposure, NewReaders
@@ -136,8 +136,8 @@ def _rows_in(part: object) -> Iterator[Attribute | Template]:
 
 def _candidates(before: Schema, after: Schema, attributes: list[Attribute]) -> Iterator[_Candidate]:
     held: dict[int, set[int]] = defaultdict(set)
-    assignments = Assignment.objects.filter(role__in=list(after.roles), user__isnull=False)
-    for user_id, role_id in assignments.values_list("user_id", "role_id").distinct():
+    assignments = with_users(Assignment.objects.filter(role__in=list(after.roles)))
+    for user_id, role_id in assignments.values_list("holder_id", "role_id").distinct():
         held[user_id].add(role_id)
     active = User.objects.filter(is_active=True)
     users = (active.filter(id__among=held) | active.filter(is_superuser=True)).in_bulk()

@@ -8,7 +8,8 @@ from django.db.models import Count, Max, OuterRef, Subquery, Sum
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
-from participants.models import Action, Assignment, EventKind
+from participants.held import with_users
+from participants.models import Action, Assignment, EventKind, User
 from participants.plans import fingerprint_of
 from workitems.access import fetch
 from workitems.models import Ancestry, Deletion, WorkItem
@@ -54,8 +55,9 @@ def put_in_trash(change: OpenChange, tops: Collection[WorkItem]) -> int:
     links = Ancestry.objects.filter(ancestor_id__among=[top.pk for top in tops])
     counts = dict(links.values_list("ancestor_id").annotate(Count("descendant_id")))
     below = links.values("descendant_id")
-    invited = Assignment.objects.filter(item_id__in=below, user__isnull=False, user__accepted_at=None)
-    change.lost_roles |= set(invited.values_list("user_id", flat=True))
+    holders = with_users(Assignment.objects.filter(item_id__in=below)).values("holder_id")
+    invited = User.objects.filter(pk__in=holders, accepted_at=None)
+    change.lost_roles |= set(invited.values_list("pk", flat=True))
     deletions = Deletion.objects.bulk_create(Deletion(top_id=top.pk) for top in tops)
     WorkItem.with_trashed.filter(pk__each_of=below).update(
         deletion=deletions[0] if len(deletions) == 1 else _deletion_above()

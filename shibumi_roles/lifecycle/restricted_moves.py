@@ -8,9 +8,9 @@ else does, the move goes through and is made known.
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from participants.held import NO_ROLES, held_roles
+from participants.held import NO_ROLES, held_roles, with_users
 from participants.models import Assignment, User
-from participants.plans import holdings
+from participants.people import Participant, users_to_name
 from workitems import tree
 from workitems.access import access_to_each
 from workitems.errors import Forbidden
@@ -44,24 +44,26 @@ def new_holders(user: User, schema: Schema, item: WorkItem, parent: WorkItem) ->
     """Ask before the item is moved."""
     if not (role_ids := _restricted_ids(schema)):
         return []
-    held = Assignment.objects.filter(role__in=role_ids, user__is_active=True)
-    before = set(held.filter(item_id__in=tree.lineage_ids(item.pk)).values_list("role_id", "user_id"))
-    there = holdings(held.filter(item_id__in=tree.lineage_ids(parent.pk)))
-    gained = [holding for holding in there if (holding.role_id, holding.participant.id) not in before]
-    access = access_to_each(user, {holding.item_id for holding in gained})
+    held = with_users(Assignment.objects.filter(role__in=role_ids), active=True)
+    before = set(held.filter(item_id__in=tree.lineage_ids(item.pk)).values_list("role_id", "holder_id"))
+    there = held.filter(item_id__in=tree.lineage_ids(parent.pk))
+    rows = there.values_list("role_id", "holder_id", "item_id", named=True)
+    gained = [row for row in rows if (row.role_id, row.holder_id) not in before]
+    access = access_to_each(user, {row.item_id for row in gained})
     found = []
-    for role_id, some in sorted(grouped(gained, lambda holding: holding.role_id).items()):
-        named = {h.participant for h in some if access[h.item_id].level and not user.is_guest}
-        has_unnamed = any(holding.participant not in named for holding in some)
-        found.append(NewHolders(schema.roles[role_id], sorted(who.label for who in named), has_unnamed))
+    for role_id, some in sorted(grouped(gained, lambda row: row.role_id).items()):
+        named = {row.holder_id for row in some if access[row.item_id].level and not user.is_guest}
+        names = sorted(Participant.of_user(one).label for one in users_to_name().filter(id__among=named))
+        has_unnamed = any(row.holder_id not in named for row in some)
+        found.append(NewHolders(schema.roles[role_id], names, has_unnamed))
     return found
 
 
 def present_holder_ids(item: WorkItem, role_ids: Collection[int]) -> set[int]:
     """The users who hold one of the roles on the item, above it or below it. Ask before it is moved."""
-    held = Assignment.objects.filter(role__in=role_ids, user__isnull=False)
+    held = with_users(Assignment.objects.filter(role__in=role_ids))
     places = (tree.lineage_ids(item.pk), tree.subtree_ids(item.pk, trashed=True))
-    return {pk for ids in places for pk in held.filter(item_id__in=ids).values_list("user_id", flat=True)}
+    return {pk for ids in places for pk in held.filter(item_id__in=ids).values_list("holder_id", flat=True)}
 
 
 def _restricted_ids(schema: Schema) -> list[int]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
-from participants.held import NO_ROLES
+from participants.held import NO_ROLES, roles_of
 from participants.mentions import Form, Mention
 from participants.models import Assignment
 from participants.visibility import hidden_refusal
@@ -112,9 +112,7 @@ class Batching:
             return refused
         # The import may itself give the user a role.
         within_reach = {self.schema.admin.pk, *(role.pk for role in self.columns.roles.values())}
-        within_reach.update(
-            Assignment.objects.filter(user=self.user).values_list("role", flat=True).distinct()
-        )
+        within_reach.update(roles_of(self.user).values_list("role", flat=True).distinct())
         for column, attributes in gated.items():
             if all(gate.role_ids.isdisjoint(within_reach) for a in attributes for gate in gates[a.pk]):
                 refused[column] = str(hidden_refusal(self.schema, attributes[0], NO_ROLES))

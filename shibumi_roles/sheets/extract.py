@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from participants.held import HeldRoles
+from participants.held import HeldRoles, roles_of
 from participants.models import Assignment, User
 from participants.visibility import Sight, has_role_for, visible_near
 from shibumi_roles.sheets.escaping import escape
@@ -64,7 +64,7 @@ class Extract:
         attributes = [a for pk in schema.templates for a in schema.attributes_of(pk)]
         if self.under_id is not None:
             return visible_near(self.user, schema, self.under_id, attributes)
-        mine = Assignment.objects.filter(user=self.user, role__in=schema.roles, item__deletion=None)
+        mine = roles_of(self.user).filter(role__in=schema.roles, item__deletion=None)
         roles = frozenset(mine.values_list("role", flat=True).distinct())
         return [a for a in attributes if has_role_for(schema, a, HeldRoles(roles, roles))]
 

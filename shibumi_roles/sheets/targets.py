@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from participants.held import HeldRoles
-from participants.models import Assignment, User
+from participants.held import HeldRoles, roles_of
+from participants.models import User
 from participants.visibility import has_role_for, visible_near
 from shibumi_roles.sheets.faults import Faults
 from shibumi_roles.sheets.mapping import DEPTH, Attributes, Choice, Field, Target, map_columns, target_named
@@ -66,7 +66,7 @@ def _visible_attributes(user: User, schema: Schema, under_id: int | None) -> lis
     attributes = [attribute for pk in schema.templates for attribute in schema.attributes_of(pk)]
     if under_id:
         return visible_near(user, schema, under_id, attributes)
-    mine = Assignment.objects.filter(user=user, item__deletion__isnull=True)
+    mine = roles_of(user).filter(item__deletion__isnull=True)
     # Whoever creates a top-level item is given Admin on it.
     roles = frozenset([schema.admin.pk, *mine.values_list("role", flat=True).distinct()])
     return [attribute for attribute in attributes if has_role_for(schema, attribute, HeldRoles(roles, roles))]

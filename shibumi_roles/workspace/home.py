@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from participants.held import roles_of
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.views.replies import Request
@@ -34,7 +35,7 @@ def home(request: Request) -> HttpResponse:
     user = request.user
     tops = highest(user).select_related("app", "template").order_by("sort_name", "pk")
     page = Paginator(tops, ITEMS_A_PAGE).get_page(request.GET.get("page"))
-    mine = Assignment.objects.filter(user=user, item_id__among=[item.pk for item in page])
+    mine = roles_of(user).filter(item_id__among=[item.pk for item in page])
     held = grouped(mine.select_related("role").order_by("role__position"), lambda row: row.item_id)
     context = {
         "page": page,
@@ -56,7 +57,7 @@ def _vacancies(user: User) -> list[Vacancy]:
         )
     roles = Role.objects.all()
     if not user.is_superuser:
-        held = Assignment.objects.filter(user=user).values("role")
+        held = roles_of(user).values("role")
         roles = roles.filter(Q(restricted=False) | Q(pk__in=held))
     levels = dict(roles.values_list("pk", "level"))
     lower = Q(role_key__among=[pk for pk, level in levels.items() if level < AccessLevel.ADMIN])
