@@ -1,36 +1,22 @@
 """Who takes part in an item: directly, from above, and further down."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import Case, Count, Q, QuerySet, When
 from django.db.models.functions import Coalesce
-from django.utils.text import Truncator
 
 from participants.addresses import stored_form
 from participants.held import with_users
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
+from participants.reasons import Reason, RoleOnItem, as_told
 from workitems import tree
 from workitems.access import breadcrumb
-from workitems.models import AccessLevel, Grant, Role, WorkItem
-from workitems.rights import Right
+from workitems.models import AccessLevel, Grant, WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.text import fold, one_line
-
-
-@dataclass(frozen=True, slots=True)
-class Reason:
-    """A role that gives someone access. Where its item is hidden from the viewer, only the level is told."""
-
-    right: Right
-    role: Role | None = None
-    item: WorkItem | None = None
-
-    @property
-    def level(self) -> AccessLevel | None:
-        return self.right.level
 
 
 def higher_access(user: User, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
@@ -42,9 +28,7 @@ def higher_access(user: User, level: int, item: WorkItem, their_reasons: Sequenc
         return "Has Admin as an enterprise admin"
     if above is None or above.level is None or above.level <= level:
         return ""
-    if above.role and above.item:
-        return f"Has {above.level.label}: {above.role.name} on {Truncator(above.item.name).chars(60)}"
-    return f"Has {above.level.label} from a higher level"
+    return above.summary
 
 
 def participant_of(assignment: Assignment) -> Participant:
@@ -97,22 +81,14 @@ def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int])
     readable = {item.pk: item for item in path}
     distance = {item.pk: at for at, item in enumerate(reversed(path))}
     rows = with_users(Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk)), among=user_ids)
-    found: dict[int, list[Reason]] = {user_id: [] for user_id in user_ids}
-    hidden: dict[int, Right] = {}
-    for user_id, item_id, template_id, role_id in rows.values_list(
-        "holder_id", "item", "item__template", "role"
-    ):
+    held: dict[int, list[RoleOnItem]] = {user_id: [] for user_id in user_ids}
+    columns = ("holder_id", "item", "item__template", "role")
+    for user_id, item_id, template_id, role_id in rows.values_list(*columns):
         right = schema.right_of(template_id, role_id)
-        if item_id in readable:
-            found[user_id].append(Reason(right, schema.roles[role_id], readable[item_id]))
-        else:
-            # However many hidden roles there are, they show as one: their number is hidden too.
-            hidden[user_id] = max(right, hidden.get(user_id, Right.NONE))
-    for user_id, right in hidden.items():
-        found[user_id].append(Reason(right))
-    for some in found.values():
-        some.sort(key=lambda r: (-(r.level or 0), distance[r.item.pk] if r.item else len(path), -r.right))
-    return found
+        held[user_id].append(RoleOnItem(item_id, schema.roles.get(role_id), right))
+    for some in held.values():
+        some.sort(key=lambda one: (distance.get(one.item_id, len(path)), -one.right))
+    return {user_id: as_told(some, readable) for user_id, some in held.items()}
 
 
 def reasons_from_above(viewer: User, item: WorkItem, who: Participant) -> list[Reason]:

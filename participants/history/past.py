@@ -15,6 +15,7 @@ from django.db.models import F, QuerySet
 from participants.history.scopes import SEE_HISTORY, id_in_data
 from participants.models import Assignment, Event, EventKind, Invitation, User
 from participants.people import Directory, Participant
+from participants.reasons import RoleOnItem, as_told, shortened_name, source_of
 from workitems.access import fetch, readable_among
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
 from workitems.sorting import sort_key
@@ -36,6 +37,10 @@ class PastReason:
     level: AccessLevel
     role: Role | None = None
     item: WorkItem | None = None
+
+    @property
+    def source(self) -> str:
+        return source_of(self.role, shortened_name(self.item))
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,8 +153,5 @@ def _reasons(
     held: list[tuple[int, Role]], lineage: list[int], readable: dict[int, WorkItem]
 ) -> list[PastReason]:
     held = sorted(held, key=lambda one: (lineage.index(one[0]), one[1].position, one[1].pk))
-    reasons = [PastReason(role.access_level, role, readable[pk]) for pk, role in held if pk in readable]
-    # However many hidden roles there were, they show as one: their number is hidden too.
-    if hidden := [role.access_level for pk, role in held if pk not in readable]:
-        reasons.append(PastReason(max(hidden)))
-    return sorted(reasons, key=lambda reason: -reason.level)
+    roles = (RoleOnItem.by_level(pk, role) for pk, role in held)
+    return [PastReason(one.level, one.role, one.item) for one in as_told(roles, readable) if one.level]

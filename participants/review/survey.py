@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
+from participants.reasons import Reason, RoleOnItem, as_told, source_of
 from workitems import tree
 from workitems.access import breadcrumb, fetch
 from workitems.errors import LimitExceeded, NotFound
@@ -40,7 +41,7 @@ class Source:
     place: Place | None = None
 
     def __str__(self) -> str:
-        return f"{self.role.name} on {self.place.name}" if self.role and self.place else "from a higher level"
+        return source_of(self.role, self.place.name if self.place else "")
 
     @property
     def level(self) -> int:
@@ -88,20 +89,29 @@ def survey(reviewer: User, item_id: int) -> Survey:
         source = Source(schema.right_of(template_id, role_id), schema.roles[role_id], by_id[place_id])
         held[directory[user_id, resource_id]].setdefault(by_id[place_id], []).append(source)
 
-    readable = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
-    above: dict[Participant, list[Source]] = defaultdict(list)
-    hidden: dict[Participant, Right] = {}
-    for place_id, template_id, role_id, user_id, _ in sorted(higher, key=lambda row: row[2]):
-        who, right = directory[user_id, None], schema.right_of(template_id, role_id)
-        if place_id not in readable:
-            hidden[who] = max(right, hidden.get(who, Right.NONE))
-        elif right:
-            above[who].append(Source(right, schema.roles[role_id], readable[place_id]))
-    for who, right in hidden.items():
-        above[who].append(Source(right))
-    for sources in above.values():
-        sources.sort(key=lambda source: source.place.at if source.place else -len(path) - 1)
-    return Survey(item, path, schema, places, dict(held), dict(above))
+    inherited: dict[Participant, list[RoleOnItem]] = defaultdict(list)
+    for place_id, template_id, role_id, user_id, _ in higher:
+        if right := schema.right_of(template_id, role_id):
+            inherited[directory[user_id, None]].append(RoleOnItem(place_id, schema.roles[role_id], right))
+    return Survey(item, path, schema, places, dict(held), _sources_above(inherited, path))
+
+
+def _sources_above(
+    inherited: dict[Participant, list[RoleOnItem]], path: list[WorkItem]
+) -> dict[Participant, list[Source]]:
+    """From the top down, so the hidden come first."""
+    readable = {one.pk: one for one in path}
+    places = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
+
+    def source(reason: Reason) -> Source:
+        return Source(reason.right, reason.role, places[reason.item.pk] if reason.item else None)
+
+    def position(one: Source) -> tuple[int, int]:
+        return (one.place.at, one.role.pk) if one.place and one.role else (-len(path) - 1, 0)
+
+    return {
+        who: sorted(map(source, as_told(held, readable)), key=position) for who, held in inherited.items()
+    }
 
 
 def _outline(item: WorkItem) -> list[Place]:

@@ -11,7 +11,7 @@ from participants.models import User
 from participants.picking import chips, options, reading
 from participants.picking.candidates import Candidates
 from participants.picking.options import Option
-from participants.roster import Reason
+from participants.reasons import Reason
 from participants.views.replies import Request, form_view
 from workitems.access import breadcrumb, configurable_apps, fetch
 from workitems.errors import NotFound

@@ -7,6 +7,7 @@ import strawberry
 from django.conf import settings
 
 from participants.history import Holder, last_change_ids
+from participants.reasons import RoleOnItem, as_told
 from participants.roster import participant_of
 from shibumi_roles.api import past
 from shibumi_roles.api.cohorts import Cohort
@@ -170,10 +171,13 @@ class WorkItem:
         sources, pages = self.cohort.visible_to(size(first), after)
 
         def inherited(_: int, rows: list[Any]) -> Inherited:
-            best = max(rows, key=lambda row: (self.schema.roles[row.role_id].level, -row.depth))
-            user, level = User.of(best.user.email, best.user.name), self.schema.roles[best.role_id].level
+            nearest_first = sorted(rows, key=lambda row: row.depth)
+            held = (RoleOnItem.by_level(row.item_id, self.schema.roles[row.role_id]) for row in nearest_first)
+            best, user = as_told(held, sources.items)[0], rows[0].user
             return Inherited(
-                user=user, level=AccessLevel(level), source=WorkItem.if_among(sources, best.item_id)
+                user=User.of(user.email, user.name),
+                level=AccessLevel(best.level),
+                source=WorkItem.of(sources, best.item.pk) if best.item else None,
             )
 
         return connection(pages.of(self.item.pk), inherited)

@@ -1,0 +1,71 @@
+"""Why someone has access, as a viewer may be told it. A role on a hidden item shows only its level."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.utils.text import Truncator
+
+from workitems.models import AccessLevel, Role, WorkItem
+from workitems.rights import Right
+
+FROM_A_HIGHER_LEVEL = "from a higher level"
+LONGEST_ITEM_NAME = 60
+
+
+class RoleOnItem(NamedTuple):
+    """A role that someone has, before anything about it is hidden."""
+
+    item_id: int
+    role: Role | None
+    right: Right
+
+    @classmethod
+    def by_level(cls, item_id: int, role: Role) -> "RoleOnItem":
+        """For where only the level is shown, so the switch for managing roles does not matter."""
+        return cls(item_id, role, Right.of_role(role.level, manages_roles=False))
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """A role that gives someone access. Where its item is hidden from the viewer, only the level is told."""
+
+    right: Right
+    role: Role | None = None
+    item: WorkItem | None = None
+
+    @property
+    def level(self) -> AccessLevel | None:
+        return self.right.level
+
+    @property
+    def source(self) -> str:
+        return source_of(self.role, shortened_name(self.item))
+
+    @property
+    def summary(self) -> str:
+        """Such as "Has Admin: Owner on Apollo"."""
+        return f"Has {(self.level or Right.NONE).label}{':' if self.item else ''} {self.source}"
+
+
+def as_told(held: Iterable[RoleOnItem], readable: Mapping[int, WorkItem]) -> list[Reason]:
+    """One person's reasons. The highest level comes first. Equals keep their order, with the hidden last."""
+    reasons, hidden = [], []
+    for one in held:
+        if one.item_id in readable:
+            reasons.append(Reason(one.right, one.role, readable[one.item_id]))
+        else:
+            hidden.append(one.right)
+    # However many hidden roles there are, they show as one: their number is hidden too.
+    if hidden:
+        reasons.append(Reason(max(hidden)))
+    return sorted(reasons, key=lambda reason: -(reason.level or 0))
+
+
+def source_of(role: Role | None, item_name: str) -> str:
+    """Such as "Owner on Apollo". A hidden role has neither."""
+    return f"{role.name} on {item_name}" if role else FROM_A_HIGHER_LEVEL
+
+
+def shortened_name(item: WorkItem | None) -> str:
+    return Truncator(item.name).chars(LONGEST_ITEM_NAME) if item else ""
