@@ -10,12 +10,17 @@ from participants.people import Participant, users_to_name
 from workitems.access import access_to_each, granted, items_by_user, reaches
 from workitems.errors import Forbidden
 from workitems.models import AccessLevel, Ancestry, Role
-from workitems.rights import MANAGE_ROLES, Right
+from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Need, Right
 from workitems.schema import Schema
 from workitems.sql import finds
 from workitems.text import listed
 
 MOST_GIVERS_NAMED = 3
+
+
+def need_to_give(role: Role) -> Need:
+    """What it takes to give or take the role. It goes by the role's level, never its name."""
+    return MANAGE_ADMIN_ROLES if role.level == AccessLevel.ADMIN else MANAGE_ROLES
 
 
 class Ceiling:
@@ -46,11 +51,7 @@ class Ceiling:
             )
 
     def allows(self, item_id: int, role: Role) -> bool:
-        access = self.access[item_id]
-        manages = (
-            access.can_manage_admin_roles if role.level == AccessLevel.ADMIN else access.can_manage_roles
-        )
-        return manages and self._is_trusted_with(item_id, role)
+        return self.access[item_id].allows(need_to_give(role)) and self._is_trusted_with(item_id, role)
 
     def allows_on_new_item(self, under_id: int | None, role: Role) -> bool:
         if self.user.is_guest or not self._is_trusted_with(under_id, role):

@@ -11,13 +11,13 @@ from dataclasses import dataclass, fields, is_dataclass
 from itertools import chain, islice
 from typing import NamedTuple
 
+from participants.ceiling import need_to_give
 from participants.held import HeldRoles, with_users
 from participants.models import Assignment, User
 from participants.visibility import has_role_for, visible_where
 from shibumi_roles.configuration.exposure import Exposure, NewReaders
 from workitems import access
-from workitems.models import AccessLevel, Attribute, Role, Template, WorkItem
-from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Right
+from workitems.models import Attribute, Role, Template, WorkItem
 from workitems.schema import Schema
 from workitems.text import listed
 
@@ -87,17 +87,13 @@ def _freed_roles(before: Schema, after: Schema, attribute_id: int) -> tuple[Role
     old, new = _roles_asked(before, attribute_id), _roles_asked(after, attribute_id)
     if not any(role.restricted for role in old):
         return ()
-    free_before = {(role.pk, _right_to_take(role)) for role in old if not role.restricted}
-    return tuple(r for r in new if not r.restricted and (r.pk, _right_to_take(r)) not in free_before)
+    free_before = {(role.pk, need_to_give(role)) for role in old if not role.restricted}
+    return tuple(r for r in new if not r.restricted and (r.pk, need_to_give(r)) not in free_before)
 
 
 def _roles_asked(schema: Schema, attribute_id: int) -> list[Role]:
     role_ids = {role_id for gate in schema.gates.get(attribute_id, ()) for role_id in gate.role_ids}
     return [role for role in schema.roles.values() if role.pk in role_ids]
-
-
-def _right_to_take(role: Role) -> Right:
-    return (MANAGE_ADMIN_ROLES if role.level == AccessLevel.ADMIN else MANAGE_ROLES).right
 
 
 def _may_open(before: Schema, after: Schema, attribute_id: int, rewritten: Collection[int]) -> bool:
@@ -151,7 +147,9 @@ def _candidates(before: Schema, after: Schema, attributes: list[Attribute]) -> I
     takers = [user for user in users.values() if not user.is_superuser and not user.is_guest]
     for (filled, _), group in alike.items():
         for role in _freed_roles(before, after, group[0].pk):
-            for user_id, lists in sorted(access.items_by_user(filled, takers, _right_to_take(role)).items()):
+            for user_id, lists in sorted(
+                access.items_by_user(filled, takers, need_to_give(role).right).items()
+            ):
                 yield _Candidate(users[user_id], tuple(group), lists, role.name)
         for user_id, item_lists in sorted(access.items_by_user(filled, users.values()).items()):
             # Even if each of their roles counted on every item, some would see none of its tabs.
