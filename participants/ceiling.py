@@ -82,8 +82,11 @@ class Ceiling:
             )
 
 
-def above_ceiling(user: User) -> Q:
-    """The opposite of `Ceiling.allows`, as a filter on assignments or events. It is not for guests."""
+def above_ceiling(user: User, *, is_manager: bool = False) -> Q:
+    """The opposite of `Ceiling.allows`, as a filter on assignments or events. It is not for guests.
+
+    `is_manager` spares a test where the user is known to manage roles on every row's item.
+    """
     if user.is_superuser:
         return Q(pk__in=[])
     above = Ancestry.with_trashed.filter(descendant=OuterRef("item_id"))
@@ -95,7 +98,7 @@ def above_ceiling(user: User) -> Q:
 
     held = roles_of(user).filter(item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
     return (
-        lacks(Right.MANAGE)
+        (Q() if is_manager else lacks(Right.MANAGE))
         | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
         | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(finds(held))))
     )

@@ -1,17 +1,18 @@
 from dataclasses import dataclass
 
 from django.core.paginator import Paginator
-from django.db.models import Count, F, OuterRef, Q, Subquery
+from django.db.models import Count, F, OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from participants.ceiling import above_ceiling
 from participants.held import roles_of
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.views.replies import Request
-from workitems.access import Reach, highest, reaches
-from workitems.models import AccessLevel, Ancestry, Role, WorkItem
+from workitems.access import Reach, highest
+from workitems.models import Ancestry, WorkItem
 from workitems.rights import Right
 from workitems.schema import grouped
 
@@ -55,20 +56,10 @@ def _vacancies(user: User) -> list[Vacancy]:
         open_roles = Assignment.objects.filter(
             item_id__each_of=reach.links.values("descendant_id"), user=None
         )
-    roles = Role.objects.all()
-    if not user.is_superuser:
-        held = roles_of(user).values("role")
-        roles = roles.filter(Q(restricted=False) | Q(pk__in=held))
-    levels = dict(roles.values_list("pk", "level"))
-    lower = Q(role_key__among=[pk for pk, level in levels.items() if level < AccessLevel.ADMIN])
-    within_ceiling = lower | Q(reaches(user, OuterRef("item_id"), Right.ADMIN), role_key__among=levels)
     links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
     top = links.filter(descendant=OuterRef("item_id"), above__among=reach.top_ids).values("ancestor_id")
-    fillable = (
-        open_roles.alias(role_key=F("role_id") + 0)
-        .annotate(top=Subquery(top))
-        .filter(within_ceiling, top__isnull=False)
-    )
+    managed = open_roles.annotate(top=Subquery(top)).filter(top__isnull=False)
+    fillable = managed.filter(~above_ceiling(user, is_manager=True))
     counts = fillable.values_list("open_resource", "top").annotate(count=Count("*"))
     most = list(counts.order_by("-count", "open_resource", "top")[:MOST_VACANCIES])
     directory = Directory((None, resource_id) for resource_id, *_ in most)

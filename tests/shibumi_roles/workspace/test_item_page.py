@@ -2,8 +2,9 @@ import re
 
 import pytest
 
-from tests.factories import give, make_item, make_items
+from tests.factories import give, make_item, make_items, make_role
 from tests.pages import Visitor
+from workitems.models import AccessLevel
 
 
 def test_the_breadcrumb_starts_at_the_highest_readable_item(scene):
@@ -67,3 +68,12 @@ def test_home_lists_the_highest_items_and_the_open_resources_within_reach(
     assert len(Visitor(scene.owner).get("home").context["vacancies"]) == 2
     assert Visitor(scene.viewer).get("home").context["vacancies"] == []
     assert Visitor(scene.guest).get("home").context["vacancies"] == []
+
+
+def test_home_offers_a_restricted_open_role_only_where_the_manager_holds_that_role(scene):
+    make_role(scene.app, "Finance", AccessLevel.EDIT, restricted=True)
+    give("Treasurer", "Finance", scene.project)
+    give(scene.owner, "Finance", scene.sibling)
+    assert Visitor(scene.owner).get("home").context["vacancies"] == []
+    give(scene.owner, "Finance", scene.project)
+    assert [one.who.name for one in Visitor(scene.owner).get("home").context["vacancies"]] == ["Treasurer"]
