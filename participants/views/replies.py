@@ -57,8 +57,13 @@ def done(
     if not access.level:
         sentences = (message, f"You no longer have access to {item.name}.")
         return go(request, "/", " ".join(_shortened(one, MOST_MESSAGE_BYTES // 2 - 1) for one in sentences))
+    return refreshed(request, message, back=back or item.get_absolute_url(), undo=undo)
+
+
+def refreshed(request: Request, message: str, *, back: str, undo: int | None = None) -> HttpResponse:
+    """What `done` does, for a form that is about no item."""
     if not request.htmx:
-        return go(request, back or item.get_absolute_url(), message, undo=undo)
+        return go(request, back, message, undo=undo)
     said = {"message": _shortened(message), "undo": undo_url(request, undo)}
     return HttpResponse(status=204, headers={"HX-Trigger": json.dumps({"done": said})})
 
