@@ -55,7 +55,9 @@ export function turnIntoChips(input, text) {
       explain(input, 422, "This could not be checked just now, so it was left as text.");
     }
     waiting.remove();
-    if (chips.some((chip) => chip.matches(".unclear"))) say("Some entries name no one for certain. Click each red one to correct it.");
+    if (chips.some((chip) => chip.matches(".unclear"))) {
+      say("Some entries name no one for certain. Click each red one to correct it.", { about: ".chip.unclear" });
+    }
     changed(input);
   });
   readings.set(input, Promise.all([readings.get(input), reading]));
@@ -134,7 +136,7 @@ on("submit", "form[hx-post]", async (event, form) => {
   const unseen = inputs.flatMap(chipsOf).find((chip) => !seen.has(chip) && chip.matches(OUTSIDER));
   if (unseen) {
     unseen.scrollIntoView({ block: "nearest", inline: "nearest" });
-    return say("Nothing is sent yet. Check the address that is marked Outside, and confirm again.");
+    return say("Nothing is sent yet. Check the address that is marked Outside, and confirm again.", { about: OUTSIDER });
   }
   isResending = true;
   if (form.isConnected) form.requestSubmit(event.submitter);

@@ -48,7 +48,9 @@ def test_a_paste_becomes_chips_that_can_be_corrected_and_sent_with_a_message(pag
 
     press(window, "Did you mean ann@example.com?")
     expect(window.locator(".picker > .outside")).to_have_count(1)
+    expect_status(page, "Some entries name no one")
     window.get_by_role("button", name="Correct Otto Breg").click()
+    expect(page.locator("#status")).to_have_text("")
     window.get_by_role("option", name="Otto Berg").click()
     press(window, "Add a message")
     page.keyboard.type("Welcome aboard")
@@ -131,3 +133,17 @@ def test_a_grids_role_cells_make_chips_and_mark_an_outside_address_before_saving
     expect_status(page, "Added 1 item and changed 1 item.")
     assert roles_on(scene.milestone) == {("otto@example.com", "Owner")}
     assert User.objects.filter(email="eve@supplier.example").exists()
+
+
+def test_the_status_line_leaves_the_footer_of_the_windows_own_page_in_reach(page, sign_in, scene):
+    give([f"Tester {n}" for n in range(12)], "viewer", scene.project)
+    sign_in(scene.owner)
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.goto(f"{scene.project.get_absolute_url()}participants/")
+    pick(page.get_by_role("main"), "Head of testing and release", "Add open resource")
+    press(page, "Add")
+    expect_status(page, "which gives no one access.")
+    expect(page.get_by_role("button", name="Head of testing")).to_be_visible()
+    page.evaluate("scrollTo(0, document.documentElement.scrollHeight)")
+    footer, said = (page.locator(part).bounding_box() for part in (".window-foot", "#status > div"))
+    assert footer["y"] + footer["height"] <= said["y"]
