@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from participants import grants, people
+from participants import grants, keys, people
 from participants.changes import OpenChange
+from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Assignment, EventKind, Via
-from participants.plans import Holding, Plan, item_ids_of
+from participants.plans import Plan, item_ids_of
 from workitems.sql import insert_rows
 
 # Called inside the transaction after roles have changed. Business rules register here from above.
 after_roles_change: list[Callable[[OpenChange, Plan], None]] = []
 
-Row = tuple[int, int, int | None, int | None]
-COLUMNS = ["item_id", "role_id", "user_id", "open_resource_id"]
+Row = tuple[ParticipantKey, int, int]
+COLUMNS = ["item_id", "role_id", *keys.COLUMNS]
 
 
 def apply(change: OpenChange, plan: Plan) -> None:
@@ -37,37 +38,37 @@ def write(change: OpenChange, plan: Plan) -> None:
     ids = people.stored_ids(
         {h.participant for h in (*plan.add, *plan.remove)}, change.user.pk if by_hand else None
     )
-
-    def row(holding: Holding) -> Row:
-        item_id, role_id, who = holding
-        return (
-            (item_id, role_id, None, ids[who]) if who.is_open_resource else (item_id, role_id, ids[who], None)
-        )
-
-    removed, added = list(map(row, plan.remove)), list(map(row, plan.add))
+    key_of = {who: ParticipantKey(who.kind, pk) for who, pk in ids.items()}
+    removed, added = (
+        [(key_of[who], item_id, role_id) for item_id, role_id, who in part]
+        for part in (plan.remove, plan.add)
+    )
     _delete(removed)
     if added:
-        insert_rows(Assignment, COLUMNS, added)
+        insert_rows(
+            Assignment, COLUMNS, ((item_id, role_id, *key.columns) for key, item_id, role_id in added)
+        )
     for kind, rows in ((EventKind.UNASSIGNED, removed), (EventKind.ASSIGNED, added)):
-        for item_id, role_id, user_id, resource_id in rows:
-            change.record(kind, item_id, role_id=role_id, user_id=user_id, open_resource_id=resource_id)
-    gained, lost = ({user_id for _, _, user_id, _ in rows if user_id} for rows in (added, removed))
+        for key, item_id, role_id in rows:
+            change.record(kind, item_id, role_id=role_id, participant=key)
+    gained, lost = (_ids_of(ParticipantKind.USER, rows) for rows in (added, removed))
     change.gained_roles |= gained
     change.lost_roles |= lost
     grants.recompute(change.schemas.values(), item_ids_of(plan.add, plan.remove), gained | lost)
 
 
+def _ids_of(kind: ParticipantKind, rows: list[Row]) -> set[int]:
+    return {key.id for key, _, _ in rows if key.kind is kind}
+
+
 def _delete(rows: list[Row]) -> None:
     by_holder = defaultdict(list)
-    for item_id, *holder in rows:
-        by_holder[tuple(holder)].append(item_id)
+    for key, item_id, role_id in rows:
+        by_holder[key, role_id].append(item_id)
     if len(by_holder) <= 10:
-        for (role_id, user_id, resource_id), item_ids in by_holder.items():
-            held = Assignment.objects.filter(role=role_id, user=user_id, open_resource=resource_id)
-            held.filter(item_id__among=item_ids).delete()
+        for (key, role_id), item_ids in by_holder.items():
+            Assignment.objects.filter(key.as_filter, role=role_id, item_id__among=item_ids).delete()
         return
-    doomed = set(rows)
-    candidates = Assignment.objects.filter(item_id__among={row[0] for row in rows}).values_list(
-        "pk", *COLUMNS
-    )
-    Assignment.objects.filter(id__among=[row[0] for row in candidates if row[1:] in doomed]).delete()
+    doomed, on_items = set(rows), Assignment.objects.filter(item_id__among={row[1] for row in rows})
+    candidates = keys.keyed(on_items, "item_id", "role_id", "pk")
+    Assignment.objects.filter(id__among=[pk for *row, pk in candidates if tuple(row) in doomed]).delete()

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from participants import notices, outbox
+from participants import keys, notices, outbox
 from participants.actors import Actor
+from participants.keys import ParticipantKey
 from participants.models import Action, Change, Event, EventKind, User
 from workitems import limits
 from workitems.errors import Conflict, Forbidden, NotFound
@@ -17,7 +18,7 @@ from workitems.models import WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.sql import insert_rows
 
-EVENT_COLUMNS = ["change_id", "kind", "item_id", "role_id", "user_id", "open_resource_id", "rule", "data"]
+EVENT_COLUMNS = ["change_id", "kind", "item_id", "role_id", *keys.COLUMNS, "rule", "data"]
 
 
 class AlreadySubmitted(Conflict):
@@ -63,11 +64,14 @@ class OpenChange:
         role_id: int | None = None,
         user_id: int | None = None,
         open_resource_id: int | None = None,
+        participant: ParticipantKey | None = None,
         **data: Any,
     ) -> None:
+        """Whom it is about is given by id, or as `participant`."""
+        who = participant.columns if participant else (user_id, open_resource_id)
         rule = self.rules[-1] if self.rules else ""
         details = json.dumps(data) if data else "{}"
-        self.events.append((kind.value, item_id, role_id, user_id, open_resource_id, rule, details))
+        self.events.append((kind.value, item_id, role_id, *who, rule, details))
 
 
 @contextmanager

@@ -1,13 +1,18 @@
-"""The key by which links and forms name a stored participant, such as `user:12` or `open-resource:7`.
+"""The key of a stored participant, such as `user:12` or `open-resource:7`.
 
-Text that people type is parsed leniently, so it could be read as someone else. A key is never typed.
+Assignments and events have a column for each kind of participant, and only this module lines them up.
+Links and forms carry the key too: text that people type is parsed leniently, so it could be read as
+someone else, whereas a key is never typed.
 """
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from workitems.errors import Invalid
 
@@ -17,11 +22,19 @@ class ParticipantKind(StrEnum):
     OPEN_RESOURCE = "open-resource"
 
     @property
+    def relation(self) -> str:
+        """The field by which an assignment or an event refers to this kind of participant."""
+        return self.name.lower()
+
+    @property
     def column(self) -> str:
         """Where an assignment or an event stores the id of this kind of participant."""
-        return f"{self.name.lower()}_id"
+        return f"{self.relation}_id"
 
 
+KINDS = tuple(ParticipantKind)
+RELATIONS = [kind.relation for kind in KINDS]
+COLUMNS = [kind.column for kind in KINDS]
 KEY = re.compile(rf"({'|'.join(ParticipantKind)}):([0-9]{{1,18}})")
 
 
@@ -36,6 +49,20 @@ class ParticipantKey:
             raise Invalid("This link names no participant. Open the Participant window again.")
         return cls(ParticipantKind(match[1]), int(match[2]))
 
+    @classmethod
+    def of(cls, row: object) -> "ParticipantKey":
+        """Of an assignment, or of an event about a role."""
+        return cls.of_columns([getattr(row, column) for column in COLUMNS])
+
+    @classmethod
+    def of_columns(cls, ids: Sequence[int | None]) -> "ParticipantKey":
+        """From the values of `COLUMNS`."""
+        return next(cls(kind, pk) for kind, pk in zip(KINDS, ids, strict=False) if pk)
+
+    @classmethod
+    def of_user(cls, user_id: int) -> "ParticipantKey":
+        return cls(ParticipantKind.USER, user_id)
+
     def __str__(self) -> str:
         return f"{self.kind}:{self.id}"
 
@@ -43,3 +70,35 @@ class ParticipantKey:
     def as_filter(self) -> Q:
         """A filter on assignments or events."""
         return Q((self.kind.column, self.id))
+
+    @property
+    def columns(self) -> tuple[int | None, ...]:
+        """The values of `COLUMNS`."""
+        return tuple([self.id if kind is self.kind else None for kind in KINDS])
+
+
+def keyed(rows: QuerySet[Any], *fields: Any) -> Iterator[tuple[Any, ...]]:
+    """Each assignment or role event as its participant's key, followed by these fields."""
+    key_of, width = cache(ParticipantKey.of_columns), len(COLUMNS)
+    for row in rows.values_list(*COLUMNS, *fields):
+        yield key_of(row[:width]), *row[width:]
+
+
+def named_in(event: object) -> list[ParticipantKey]:
+    """The participants that an event of any kind names."""
+    return [ParticipantKey(kind, pk) for kind in KINDS if (pk := getattr(event, kind.column))]
+
+
+def ids_by_kind(keys: Iterable[ParticipantKey]) -> dict[ParticipantKind, set[int]]:
+    found: dict[ParticipantKind, set[int]] = {}
+    for key in keys:
+        found.setdefault(key.kind, set()).add(key.id)
+    return found
+
+
+def naming(keys: Iterable[ParticipantKey]) -> Q:
+    """A filter on assignments or events: those that name any of these participants."""
+    either = Q(pk__in=[])
+    for kind, ids in ids_by_kind(keys).items():
+        either |= Q((f"{kind.column}__among", ids))
+    return either

@@ -7,14 +7,12 @@ from django.db.models import BooleanField, ExpressionWrapper, Q
 
 from participants import people
 from participants.ceiling import Ceiling, above_ceiling
-from participants.keys import ParticipantKey, ParticipantKind
+from participants.keys import ParticipantKey, keyed, naming
 from participants.models import Assignment
 from participants.people import Participant
 from workitems import tree
 from workitems.models import WorkItem
 from workitems.schema import schema_of
-
-COLUMNS = [kind.column for kind in ParticipantKind]
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +36,7 @@ def menus_for(ceiling: Ceiling, item: WorkItem, shown: Collection[Participant]) 
     """`ceiling` covers the item. One query, and another if roles further down are above the ceiling here."""
     if not shown or not ceiling.access[item.pk].can_manage_roles:
         return dict.fromkeys(shown, Menu())
-    theirs = Q()
-    for kind in {who.kind for who in shown}:
-        theirs |= Q((f"{kind.column}__among", [who.id for who in shown if who.kind is kind]))
+    theirs = naming(who.link_key for who in shown if who.link_key)
     held = Assignment.objects.filter(theirs, item_id__each_of=tree.subtree_ids(item.pk))
     within_reach = {role.pk for role in ceiling.within(item.pk, schema_of(item.app).roles.values())}
     holds_here: set[ParticipantKey] = set()
@@ -48,17 +44,17 @@ def menus_for(ceiling: Ceiling, item: WorkItem, shown: Collection[Participant]) 
     below: set[ParticipantKey] = set()
     doubtful = set()
     on_item = ExpressionWrapper(Q(item_id=item.pk), BooleanField())
-    for is_here, role_id, *ids in held.values_list(on_item, "role_id", *COLUMNS).distinct():
+    for key, is_here, role_id in keyed(held.distinct(), on_item, "role_id"):
         if is_here:
-            holds_here.add(_key(ids))
+            holds_here.add(key)
         if role_id in within_reach:
-            (here if is_here else below).add(_key(ids))
+            (here if is_here else below).add(key)
         elif not is_here:
             doubtful.add(role_id)
     if doubtful:
         # The user may hold more on a descendant than they do here.
         lower = held.filter(~above_ceiling(ceiling.user), role__in=doubtful)
-        below.update(map(_key, lower.values_list(*COLUMNS).distinct()))
+        below.update(key for (key,) in keyed(lower.distinct()))
     return {
         who: Menu(
             manage=who.link_key in here or (who.link_key in holds_here and people.is_assignable(who)),
@@ -67,7 +63,3 @@ def menus_for(ceiling: Ceiling, item: WorkItem, shown: Collection[Participant]) 
         )
         for who in shown
     }
-
-
-def _key(ids: Collection[int | None]) -> ParticipantKey:
-    return next(ParticipantKey(kind, pk) for kind, pk in zip(ParticipantKind, ids, strict=True) if pk)

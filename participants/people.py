@@ -1,8 +1,9 @@
 """Participants as values: a user or an open resource, stored already or about to be."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
@@ -10,9 +11,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from participants import admin_standing
-from participants.keys import ParticipantKey, ParticipantKind
+from participants.keys import ParticipantKey, ParticipantKind, ids_by_kind
 from participants.mentions import Form, Mention
-from participants.models import Invitation, OpenResource, SearchWord, User
+from participants.models import Assignment, Invitation, OpenResource, SearchWord, User
 from workitems.errors import Invalid, LimitExceeded, Refusal
 from workitems.text import fold, listed, quoted
 
@@ -100,21 +101,43 @@ def users_to_name() -> QuerySet[User]:
     return User.objects.annotate(has_namesake=shares_name())
 
 
+IdPair = tuple[int | None, int | None]
+
+
 class Directory:
-    """Participants by the pair of ids that assignments and events carry."""
+    """Participants by key, read in one query for each kind.
 
-    def __init__(self, ids: Iterable[tuple[int | None, int | None]]) -> None:
-        pairs = set(ids)
-        self._found: dict[tuple[int | None, int | None], Participant] = {}
-        if user_ids := [user_id for user_id, _ in pairs if user_id]:
-            for user in users_to_name().filter(id__among=user_ids):
-                self._found[user.pk, None] = Participant.of_user(user)
-        if resource_ids := [resource_id for _, resource_id in pairs if resource_id]:
-            for resource in OpenResource.objects.filter(id__among=resource_ids):
-                self._found[None, resource.pk] = Participant.of_open_resource(resource)
+    A pair of a user's id and an open resource's id, of which one is None, does for a key.
+    """
 
-    def __getitem__(self, ids: tuple[int | None, int | None]) -> Participant:
-        return self._found[ids]
+    def __init__(self, ids: Iterable[ParticipantKey | IdPair]) -> None:
+        wanted = ids_by_kind(_as_key(one) for one in set(ids) - {(None, None)})
+        found: list[Participant] = []
+        if user_ids := wanted.get(ParticipantKind.USER):
+            found += map(Participant.of_user, users_to_name().filter(id__among=user_ids))
+        if resource_ids := wanted.get(ParticipantKind.OPEN_RESOURCE):
+            found += map(Participant.of_open_resource, OpenResource.objects.filter(id__among=resource_ids))
+        self._found = {who.link_key: who for who in found}
+
+    @classmethod
+    def of_users(cls, user_ids: Iterable[int | None]) -> "Directory":
+        return cls(ParticipantKey.of_user(pk) for pk in user_ids if pk)
+
+    def __getitem__(self, ids: ParticipantKey | IdPair) -> Participant:
+        return self._found[_as_key(ids)]
+
+    def user(self, user_id: int) -> Participant:
+        return self[ParticipantKey.of_user(user_id)]
+
+
+def _as_key(ids: ParticipantKey | IdPair) -> ParticipantKey:
+    return ids if isinstance(ids, ParticipantKey) else ParticipantKey.of_columns(ids)
+
+
+def mentioned_in(assignments: QuerySet[Assignment], *fields: str) -> Iterator[tuple[Any, ...]]:
+    """Each assignment as a mention of its participant, followed by these fields. One query."""
+    for email, resource, *rest in assignments.values_list("user__email", "open_resource__name", *fields):
+        yield Mention(Form.ADDRESS, email) if email else Mention(Form.OPEN_RESOURCE, resource), *rest
 
 
 def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Participant | Refusal]:

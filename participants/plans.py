@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from participants.keys import keyed
 from participants.models import Assignment
 from participants.people import Directory, Participant
 
@@ -53,9 +54,9 @@ def fingerprint_of(facts: object) -> str:
 
 
 def holdings(assignments: QuerySet[Assignment]) -> list[Holding]:
-    rows = list(assignments.order_by("pk").values_list("item_id", "role_id", "user_id", "open_resource_id"))
-    directory = Directory(row[2:] for row in rows)
-    return [Holding(item_id, role_id, directory[user, resource]) for item_id, role_id, user, resource in rows]
+    rows = list(keyed(assignments.order_by("pk"), "item_id", "role_id"))
+    directory = Directory(key for key, *_ in rows)
+    return [Holding(item_id, role_id, directory[key]) for key, item_id, role_id in rows]
 
 
 def holdings_of(participant: Participant, assignments: QuerySet[Assignment]) -> list[Holding]:

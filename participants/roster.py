@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 
 from participants.addresses import stored_form
 from participants.held import with_users
+from participants.keys import COLUMNS, RELATIONS, ParticipantKey
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.reasons import Reason, RoleOnItem, as_told
@@ -17,6 +18,9 @@ from workitems.access import breadcrumb
 from workitems.models import AccessLevel, Grant, WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.text import fold, one_line
+
+# Sorts assignments by their participants' names.
+BY_NAME = Coalesce(*(f"{relation}__sort_name" for relation in RELATIONS))
 
 
 def higher_access(user: User, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
@@ -51,15 +55,14 @@ def named(text: str) -> Q:
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
     """The item's own assignments, in the template's order of roles and then by name."""
     order = Case(*(When(role=role.pk, then=at) for at, role in enumerate(schema.roles_on(item.template_id))))
-    name = Coalesce("user__sort_name", "open_resource__sort_name")
-    assignments = Assignment.objects.filter(named(text), item=item).select_related("user", "open_resource")
-    return assignments.order_by(order, name, "pk")
+    assignments = Assignment.objects.filter(named(text), item=item).select_related(*RELATIONS)
+    return assignments.order_by(order, BY_NAME, "pk")
 
 
 def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participant], int]:
     """The first few of the item's own participants, and how many more there are."""
     first = list(dict.fromkeys(map(participant_of, holders(item, schema)[: most * len(schema.roles)])))[:most]
-    total = Assignment.objects.filter(item=item).values("user", "open_resource").distinct().count()
+    total = Assignment.objects.filter(item=item).values(*COLUMNS).distinct().count()
     return first, total - len(first)
 
 
@@ -103,12 +106,14 @@ def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[A
     """Those with roles below the item and none on it, as ids and a count. Open resources come first."""
     here = Assignment.objects.filter(item=item)
     below = Assignment.objects.filter(named(text), item_id__each_of=tree.subtree_ids(item.pk))
-    users = Q(user__in=here.filter(user__isnull=False).values("user"))
-    resources = Q(open_resource__in=here.filter(user=None).values("open_resource"))
-    counted = below.exclude(users | resources).values_list("user", "open_resource").annotate(roles=Count("*"))
-    return counted.order_by(Case(When(user=None, then=0), default=1), "-roles", "user", "open_resource")
+    for column in COLUMNS:
+        below = below.exclude(Q((f"{column}__in", here.exclude(Q((column, None))).values(column))))
+    counted = below.values_list(*COLUMNS).annotate(roles=Count("*"))
+    return counted.order_by(Case(When(open_resource=None, then=1), default=0), "-roles", *COLUMNS)
 
 
 def with_participants(counts: Sequence[tuple[Any, ...]]) -> list[tuple[Participant, int]]:
-    directory = Directory(row[:2] for row in counts)
-    return [(directory[user_id, resource_id], count) for user_id, resource_id, count in counts]
+    """Rows of `further_down`, with the participants in place of their ids."""
+    by_key = {ParticipantKey.of_columns(ids): count for *ids, count in counts}
+    directory = Directory(by_key)
+    return [(directory[key], count) for key, count in by_key.items()]

@@ -126,7 +126,7 @@ def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entr
             rules=sorted(rules[change.pk] - {"", *(line.rule for line in lines)}),
             undone_by=getattr(change, "undone_by", None),
             can_undo=change.pk in undoable,
-            actor=names.people[change.actor_id, None].label if change.actor_id else "",
+            actor=names.people.user(change.actor_id).label if change.actor_id else "",
         )
 
     return [entry(change) for change in changes if change.pk in by_change]

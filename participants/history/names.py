@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from participants.history.scopes import Scope
+from participants.keys import ParticipantKey, named_in
 from participants.models import Change, Event, EventKind
 from participants.people import Directory
 from workitems.access import access_to_each, readable_among
@@ -23,8 +24,8 @@ class Names:
 
     def __init__(self, scope: Scope, changes: Collection[Change], events: Collection[Event]) -> None:
         self.here = scope.item
-        actors = [(change.actor_id, None) for change in changes]
-        self.people = Directory([*actors, *((event.user_id, event.open_resource_id) for event in events)])
+        actors = [ParticipantKey.of_user(change.actor_id) for change in changes if change.actor_id]
+        self.people = Directory([*actors, *(key for event in events for key in named_in(event))])
         self.apps = {schema.app.pk: schema.app.name for schema in scope.schemas}
         self.templates = {pk: one for schema in scope.schemas for pk, one in schema.templates.items()}
         self.attributes = {pk: one for schema in scope.schemas for pk, one in schema.attributes.items()}

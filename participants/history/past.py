@@ -13,15 +13,13 @@ from enum import Enum
 from django.db.models import F, QuerySet
 
 from participants.history.scopes import SEE_HISTORY, id_in_data
+from participants.keys import ParticipantKey, ParticipantKind, keyed
 from participants.models import Assignment, Event, EventKind, Invitation, User
 from participants.people import Directory, Participant
 from participants.reasons import RoleOnItem, as_told, shortened_name, source_of
 from workitems.access import fetch, readable_among
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
 from workitems.sorting import sort_key
-
-Ids = tuple[int | None, int | None]
-ROW = ("item_id", "role_id", "user_id", "open_resource_id")
 
 
 class Presence(Enum):
@@ -78,9 +76,9 @@ def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
     held, roles = _held(lineage, later), _roles(item.app_id, later)
     readable = readable_among(user, lineage)
     past = PastAccess(item, Presence.PRESENT)
-    for ids, who in _standing(held.keys(), later).items():
-        reasons = _reasons([(pk, roles[role_id]) for pk, role_id in held[ids]], lineage, readable)
-        if any(pk == item.pk for pk, _ in held[ids]):
+    for key, who in _standing(held.keys(), later).items():
+        reasons = _reasons([(pk, roles[role_id]) for pk, role_id in held[key]], lineage, readable)
+        if any(pk == item.pk for pk, _ in held[key]):
             past.direct.append(Holder(who, reasons))
         elif who.is_active and not who.is_open_resource:
             past.inherited.append(Holder(who, reasons))
@@ -114,15 +112,15 @@ def _any_in_trash(item_ids: Collection[int], at: datetime) -> bool:
     return EventKind.DELETED in dict(own.values_list("item_id", "kind")).values()
 
 
-def _held(item_ids: Collection[int], later: QuerySet[Event]) -> dict[Ids, list[tuple[int, int]]]:
+def _held(item_ids: Collection[int], later: QuerySet[Event]) -> dict[ParticipantKey, list[tuple[int, int]]]:
     """Each participant's items and roles."""
-    rows = set(Assignment.objects.filter(item_id__among=item_ids).values_list(*ROW))
+    rows = set(keyed(Assignment.objects.filter(item_id__among=item_ids), "item_id", "role_id"))
     events = later.filter(item_id__among=item_ids, kind__in=[EventKind.ASSIGNED, EventKind.UNASSIGNED])
-    for row in events.values_list("kind", *ROW).iterator():
-        (rows.discard if row[0] == EventKind.ASSIGNED else rows.add)(row[1:])
+    for key, item_id, role_id, kind in keyed(events, "item_id", "role_id", "kind"):
+        (rows.discard if kind == EventKind.ASSIGNED else rows.add)((key, item_id, role_id))
     held = defaultdict(list)
-    for item_id, role_id, user_id, resource_id in rows:
-        held[user_id, resource_id].append((item_id, role_id))
+    for key, item_id, role_id in rows:
+        held[key].append((item_id, role_id))
     return dict(held)
 
 
@@ -135,17 +133,17 @@ def _roles(app_id: int, later: QuerySet[Event]) -> dict[int, Role]:
     return roles
 
 
-def _standing(pairs: Collection[Ids], later: QuerySet[Event]) -> dict[Ids, Participant]:
-    directory = Directory(pairs)
-    people = {ids: directory[ids] for ids in pairs}
-    user_ids = [user_id for user_id, _ in pairs if user_id]
+def _standing(keys: Collection[ParticipantKey], later: QuerySet[Event]) -> dict[ParticipantKey, Participant]:
+    directory = Directory(keys)
+    people = {key: directory[key] for key in keys}
+    user_ids = [key.id for key in keys if key.kind is ParticipantKind.USER]
     events = later.filter(item=None, kind=EventKind.STANDING, user_id__among=user_ids)
-    for user_id, data in events.values_list("user_id", "data"):
-        who = people[user_id, None]
+    for key, data in keyed(events, "data"):
+        who = people[key]
         if data["field"] in ("is_active", "is_guest"):
-            people[user_id, None] = replace(who, **{data["field"]: data["old"]})
+            people[key] = replace(who, **{data["field"]: data["old"]})
         elif data["field"] == "signed_up":
-            people[user_id, None] = replace(who, invitation=Invitation.INVITED)
+            people[key] = replace(who, invitation=Invitation.INVITED)
     return people
 
 

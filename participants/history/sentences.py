@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
 from participants.history.names import Names
+from participants.keys import ParticipantKey
 from participants.models import Action, Change, Event, EventKind
 from workitems import values
 from workitems.errors import Refusal
@@ -201,7 +202,7 @@ def _meaning(role: Mapping[str, Any]) -> str:
 
 
 def _who(event: Event, names: Names) -> SafeString:
-    who = names.people[event.user_id, event.open_resource_id]
+    who = names.people[ParticipantKey.of(event)]
     if who.is_open_resource:
         return format_html('<b class="open-resource" title="Open resource">{}</b>', who.name)
     return format_html('<b title="{}">{}</b>', who.email, who.label)

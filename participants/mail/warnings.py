@@ -33,8 +33,8 @@ def of_restricted_move(user: User, change_id: int) -> WarningText:
     item, old, new = (readable.get(pk) if pk else None for pk in item_ids)
     role_ids = moved.data["restricted"]
     roles = restricted_roles(role_ids, dict(Role.objects.filter(pk__in=role_ids).values_list("pk", "name")))
-    ids = (moved.change.actor_id, None)
-    mover = Directory([ids])[ids].label if moved.change.actor_id and not user.is_guest else "Someone"
+    mover_id = None if user.is_guest else moved.change.actor_id
+    mover = Directory.of_users([mover_id]).user(mover_id).label if mover_id else "Someone"
     did = f"{mover} moved {quoted(item.name) if item else 'an item'}"
     way = "".join(f" {word} {quoted(place.name)}" for word, place in (("from", old), ("to", new)) if place)
     lead = (

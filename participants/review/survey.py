@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from participants.keys import keyed
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.reasons import Reason, RoleOnItem, as_told, source_of
@@ -73,26 +74,26 @@ class Survey:
 def survey(reviewer: User, item_id: int) -> Survey:
     item, _ = fetch(reviewer, item_id, MANAGE_ROLES)
     schema, path, places = schema_of(item.app), breadcrumb(reviewer, item), _outline(item)
-    columns = ("item", "item__template", "role", "user", "open_resource")
-    within = list(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item.pk)).values_list(*columns))
+    columns = ("item", "item__template", "role")
+    within = list(keyed(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item.pk)), *columns))
     lineage = tree.lineage_ids(item.pk).filter(depth__gt=0)
-    higher = list(Assignment.objects.filter(item_id__in=lineage, user__is_active=True).values_list(*columns))
-    directory = Directory(row[3:] for row in (*within, *higher))
+    higher = list(keyed(Assignment.objects.filter(item_id__in=lineage, user__is_active=True), *columns))
+    directory = Directory(key for key, *_ in (*within, *higher))
 
     # A role on an item or of a kind that arrived between two of these queries waits for the next review.
     by_id = {place.id: place for place in places}
-    within = [row for row in within if row[0] in by_id and row[2] in schema.roles]
+    within = [row for row in within if row[1] in by_id and row[3] in schema.roles]
     held: dict[Participant, dict[Place, list[Source]]] = defaultdict(dict)
-    for place_id, template_id, role_id, user_id, resource_id in sorted(
-        within, key=lambda row: (by_id[row[0]].at, schema.roles[row[2]].position, row[2])
+    for key, place_id, template_id, role_id in sorted(
+        within, key=lambda row: (by_id[row[1]].at, schema.roles[row[3]].position, row[3])
     ):
         source = Source(schema.right_of(template_id, role_id), schema.roles[role_id], by_id[place_id])
-        held[directory[user_id, resource_id]].setdefault(by_id[place_id], []).append(source)
+        held[directory[key]].setdefault(by_id[place_id], []).append(source)
 
     inherited: dict[Participant, list[RoleOnItem]] = defaultdict(list)
-    for place_id, template_id, role_id, user_id, _ in higher:
+    for key, place_id, template_id, role_id in higher:
         if right := schema.right_of(template_id, role_id):
-            inherited[directory[user_id, None]].append(RoleOnItem(place_id, schema.roles[role_id], right))
+            inherited[directory[key]].append(RoleOnItem(place_id, schema.roles[role_id], right))
     return Survey(item, path, schema, places, dict(held), _sources_above(inherited, path))
 
 

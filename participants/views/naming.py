@@ -3,7 +3,7 @@
 from django.db.models import Q
 
 from participants import mentions, roster
-from participants.keys import ParticipantKey, ParticipantKind
+from participants.keys import RELATIONS, ParticipantKey, ParticipantKind
 from participants.mentions import Mention
 from participants.models import Assignment, User
 from participants.planning import Scope
@@ -17,7 +17,7 @@ def named_holder(request: Request, scope: Scope, *, or_above: bool = False) -> M
     near = Q(item_id__in=tree.subtree_ids(scope.item.pk))
     if or_above:
         near |= Q(item_id__in=tree.lineage_ids(scope.item.pk), user__isnull=False)
-    held = Assignment.objects.filter(near).select_related("user", "open_resource")
+    held = Assignment.objects.filter(near).select_related(*RELATIONS)
     if key := _sent(request, "participant"):
         if found := held.filter(ParticipantKey.parse(key).as_filter).first():
             return roster.participant_of(found).mention

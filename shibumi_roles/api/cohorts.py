@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from django.db.models import Exists, F, OuterRef
 from django.db.models.functions import Coalesce
 
+from participants.keys import RELATIONS
 from participants.models import Assignment, User
 from participants.visibility import Sight
 from shibumi_roles.api.paging import Pages
@@ -100,7 +101,7 @@ class Cohort:
 
     def participants(self, first: int, after: str | None) -> Pages:
         """A row is an assignment. Open resources take the negative keys."""
-        rows = Assignment.objects.filter(item_id__among=self.items).select_related("user", "open_resource")
+        rows = Assignment.objects.filter(item_id__among=self.items).select_related(*RELATIONS)
         keyed = rows.annotate(owner=F("item_id"), key=Coalesce(F("user_id") * 1, F("open_resource_id") * -1))
         return self.once(("participants", first, after), lambda: Pages(keyed, first, after))
 

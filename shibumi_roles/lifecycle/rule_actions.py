@@ -8,6 +8,7 @@ from django.utils import timezone
 from participants import mentions, named_in_rules
 from participants.mentions import Form, Mention
 from participants.models import Assignment, User
+from participants.people import mentioned_in
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
 from workitems import limits
 from workitems.models import ActionKind, AttributeType, BusinessRule, RuleAction, WorkItem
@@ -84,12 +85,7 @@ def _assignees(
         held = Assignment.objects.filter(
             role=action.to_holders_of_id, item__descendant_links__descendant_id__among=item_ids
         )
-        rows = held.order_by("pk").values_list(
-            "item__descendant_links__descendant_id", "user__email", "open_resource__name"
-        )
-        for item_id, email, name in rows:
-            found[item_id].append(
-                Mention(Form.ADDRESS, email) if email else Mention(Form.OPEN_RESOURCE, name)
-            )
+        for mention, item_id in mentioned_in(held.order_by("pk"), "item__descendant_links__descendant_id"):
+            found[item_id].append(mention)
     leavers = named_in_rules.leavers_among(app_id, set(fixed).union(*found.values()))
     return {pk: [mention for mention in fixed + found[pk] if mention not in leavers] for pk in item_ids}

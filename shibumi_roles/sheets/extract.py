@@ -6,7 +6,9 @@ from datetime import date
 from decimal import Decimal
 
 from participants.held import HeldRoles, roles_of
+from participants.mentions import Form
 from participants.models import Assignment, User
+from participants.people import mentioned_in
 from participants.visibility import Sight, has_role_for, visible_near
 from shibumi_roles.sheets.escaping import escape
 from shibumi_roles.sheets.mapping import Attributes, Field, target_named
@@ -91,11 +93,12 @@ class Extract:
     def _holders(self, ids: list[int]) -> dict[tuple[int, int], list[str]]:
         holders = defaultdict(list)
         rows = Assignment.objects.filter(item_id__among=ids) if self._roles else Assignment.objects.none()
-        for item_id, role_id, email, name in rows.values_list(
-            "item", "role", "user__email", "open_resource__name"
-        ):
-            # An address may start with a formula's sign, or with an apostrophe.
-            written = f"[{name}]" if not email else email if email[0].isalnum() else f"<{email}>"
+        for who, item_id, role_id in mentioned_in(rows, "item", "role"):
+            if who.form is Form.ADDRESS:
+                # An address may start with a formula's sign, or with an apostrophe.
+                written = who.text if who.text[0].isalnum() else f"<{who.text}>"
+            else:
+                written = f"[{who.text}]"
             holders[item_id, role_id].append(written)
         return holders
 

@@ -8,6 +8,7 @@ from django.db.models import Count, F, Window
 from django.db.models.functions import RowNumber
 
 from participants.ceiling import Ceiling
+from participants.keys import RELATIONS
 from participants.models import Assignment, User
 from participants.people import Participant, shares_name
 from participants.roster import participant_of
@@ -59,7 +60,7 @@ class Cells:
             place=Window(RowNumber(), cell, order_by="id"), total=Window(Count("*"), cell)
         )
         first = rows.filter(place__lte=holders).annotate(has_namesake=shares_name("user__"))
-        for row in first.select_related("user", "open_resource").order_by("place"):
+        for row in first.select_related(*RELATIONS).order_by("place"):
             self._holders[row.item_id, row.role_id].append(participant_of(row))
             self._totals[row.item_id, row.role_id] = row.total
 

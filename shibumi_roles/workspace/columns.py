@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from django.db.models import Case, Exists, OuterRef, Q, Subquery, When
 from django.db.models.expressions import Combinable
-from django.db.models.functions import Coalesce
 
 from participants import roster
 from participants.models import Assignment, User
@@ -27,9 +26,8 @@ class RoleColumn:
         return self.source
 
     def order(self) -> Combinable:
-        name = Coalesce("user__sort_name", "open_resource__sort_name")
         held = Assignment.objects.filter(item=OuterRef("pk"), role=self.source)
-        return Subquery(held.order_by("pk").values(first=name)[:1])
+        return Subquery(held.order_by("pk").values(first=roster.BY_NAME)[:1])
 
     def matching(self, typed: Callable[[str], str]) -> Q:
         if not (text := typed("")):

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from participants.ceiling import above_ceiling
 from participants.held import roles_of
+from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.views.replies import Request
@@ -61,9 +62,10 @@ def _vacancies(user: User) -> list[Vacancy]:
     managed = open_roles.annotate(top=Subquery(top)).filter(top__isnull=False)
     fillable = managed.filter(~above_ceiling(user, is_manager=True))
     counts = fillable.values_list("open_resource", "top").annotate(count=Count("*"))
-    most = list(counts.order_by("-count", "open_resource", "top")[:MOST_VACANCIES])
-    directory = Directory((None, resource_id) for resource_id, *_ in most)
-    items = WorkItem.objects.in_bulk({item_id for _, item_id, _ in most})
-    return [
-        Vacancy(directory[None, resource_id], items[item_id], count) for resource_id, item_id, count in most
+    most = [
+        (ParticipantKey(ParticipantKind.OPEN_RESOURCE, pk), item_id, count)
+        for pk, item_id, count in counts.order_by("-count", "open_resource", "top")[:MOST_VACANCIES]
     ]
+    directory = Directory(key for key, _, _ in most)
+    items = WorkItem.objects.in_bulk({item_id for _, item_id, _ in most})
+    return [Vacancy(directory[key], items[item_id], count) for key, item_id, count in most]

@@ -85,5 +85,5 @@ def _deleters(item_ids: list[int]) -> dict[int, str]:
     """A trashed item's last such event is its own deletion, since nothing under it can be deleted later."""
     events = Event.objects.filter(item_id__among=item_ids, kind=EventKind.DELETED).order_by("change_id")
     deleter_ids = dict(events.values_list("item_id", "change__actor"))
-    directory = Directory((user_id, None) for user_id in deleter_ids.values())
-    return {item_id: directory[user_id, None].label for item_id, user_id in deleter_ids.items() if user_id}
+    directory = Directory.of_users(deleter_ids.values())
+    return {item_id: directory.user(user_id).label for item_id, user_id in deleter_ids.items() if user_id}

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from participants import last_admin, people
 from participants.ceiling import Ceiling, above_ceiling
 from participants.history.offers import ROLE_KINDS
-from participants.history.past import ROW
+from participants.keys import COLUMNS, ParticipantKey, keyed
 from participants.models import Change, Event, EventKind, User
 from participants.people import Directory
 from participants.plans import Holding, Plan, item_ids_of
@@ -25,19 +25,23 @@ from workitems.models import EnabledRole, WorkItem
 from workitems.schema import Schema, grouped, schema_of
 from workitems.sql import finds
 
+# A participant, an item and a role.
+Row = tuple[ParticipantKey, int, int]
+
 
 def plan_roles(user: User, change_id: int) -> Plan:
     events = on_older_items(ROLE_KINDS).filter(change=change_id)
-    net: Counter[tuple[int, int, int | None, int | None]] = Counter()
-    for kind, *row in events.order_by("pk").values_list("kind", *ROW):
-        net[tuple(row)] += 1 if kind == EventKind.ASSIGNED else -1
+    net: Counter[Row] = Counter()
+    for key, item_id, role_id, kind in keyed(events.order_by("pk"), "item_id", "role_id", "kind"):
+        net[key, item_id, role_id] += 1 if kind == EventKind.ASSIGNED else -1
     items = WorkItem.with_trashed.select_related("app").only("app", "template_id", "deletion_id")
-    stored = {item.pk: item for item in items.filter(id__among={row[0] for row in net})}
-    rows = [row for row, balance in net.items() if balance and row[0] in stored]
-    directory = Directory(row[2:] for row in rows)
+    stored = {item.pk: item for item in items.filter(id__among={item_id for _, item_id, _ in net})}
+    rows = [row for row, balance in net.items() if balance and row[1] in stored]
+    directory = Directory(key for key, _, _ in rows)
     plan = Plan(trashed_ids=frozenset(pk for pk, item in stored.items() if item.deletion_id))
-    for row in rows:
-        (plan.remove if net[row] > 0 else plan.add).append(Holding(row[0], row[1], directory[row[2], row[3]]))
+    for key, item_id, role_id in rows:
+        part = plan.remove if net[key, item_id, role_id] > 0 else plan.add
+        part.append(Holding(item_id, role_id, directory[key]))
     for some in grouped([*plan.add, *plan.remove], lambda holding: stored[holding.item_id].app_id).values():
         _require_allowed(user, schema_of(stored[some[0].item_id].app), some, stored)
     later = Event.objects.filter(item_id__among=stored, change__gt=change_id, kind__in=ROLE_KINDS)
@@ -58,10 +62,8 @@ def _require_allowed(user: User, schema: Schema, held: list[Holding], items: dic
         schema.require_enabled(items[item_id].template_id, schema.roles[role_id])
 
 
-def _require_untouched(
-    user: User, later: QuerySet[Event], rows: set[tuple[int, int, int | None, int | None]]
-) -> None:
-    for change_id, *row in later.order_by("change").values_list("change_id", *ROW).iterator():
+def _require_untouched(user: User, later: QuerySet[Event], rows: set[Row]) -> None:
+    for *row, change_id in keyed(later.order_by("change"), "item_id", "role_id", "change_id"):
         if tuple(row) in rows:
             since = named(Change.objects.get(pk=change_id), user)
             raise Conflict(f"The same roles have been changed since, by {since}. That change stays.")
@@ -80,7 +82,7 @@ def judge_roles(user: User, change_ids: Collection[int]) -> dict[int, bool]:
 
 def _on_same_role(events: QuerySet[Event]) -> QuerySet[Event]:
     """A subquery: those of the events that are about the outer event's role and participant."""
-    same_holder = Q(user=OuterRef("user_id")) | Q(open_resource=OuterRef("open_resource_id"))
+    same_holder = Q(*((column, OuterRef(column)) for column in COLUMNS), _connector=Q.OR)
     return events.filter(same_holder, role=OuterRef("role_id"), kind__in=ROLE_KINDS)
 
 

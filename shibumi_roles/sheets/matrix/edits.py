@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 
 from participants.mentions import Form, Mention
 from participants.models import Assignment
+from participants.people import mentioned_in
 from shibumi_roles.lifecycle.batch import RoleEdit
 from shibumi_roles.sheets.escaping import NONE
 from shibumi_roles.sheets.matching import Matches
@@ -57,15 +58,13 @@ class MatrixEdits:
         ruled = {role.pk for column, role in self.work.columns.roles.items() if column not in self._cells}
         held = Assignment.objects.filter(item_id__among=rows).exclude(role__in=ruled).order_by("item", "pk")
         staying, last_id, settled = [], 0, set()
-        for item_id, role_id, email, name in held.values_list(
-            "item", "role", "user__email", "open_resource__name"
-        ):
+        for holder, item_id, role_id in mentioned_in(held, "item", "role"):
             if item_id != last_id:
                 last_id, said = item_id, self.of(rows[item_id], is_new=False)
                 settled = {(edit.role_id, _key(who)) for edit in said for who in (*edit.add, *edit.remove)}
-            key = email or (name or "").casefold()
+            key = _key(holder)
             if key in people and settled.isdisjoint([(role_id, key), (None, key)]):
-                staying.append((rows[item_id].number, email or name, role_id))
+                staying.append((rows[item_id].number, holder.text, role_id))
         if staying:
             number, who, role_id = min(staying)
             self.work.notice(
