@@ -6,8 +6,9 @@ from collections.abc import Callable
 from participants import grants, keys, people
 from participants.changes import OpenChange
 from participants.keys import ParticipantKey, ParticipantKind
-from participants.models import Assignment, EventKind, Via
+from participants.models import Assignment, EventKind, Group, User, Via
 from participants.plans import Plan, item_ids_of
+from workitems.locks import lock_shared
 from workitems.sql import insert_rows
 
 # Called inside the transaction after roles have changed. Business rules register here from above.
@@ -43,6 +44,8 @@ def write(change: OpenChange, plan: Plan) -> None:
         [(key_of[who], item_id, role_id) for item_id, role_id, who in part]
         for part in (plan.remove, plan.add)
     )
+    groups_gaining, groups_losing = (_ids_of(ParticipantKind.GROUP, rows) for rows in (added, removed))
+    _hold_groups_still(groups_gaining, groups_losing)
     _delete(removed)
     if added:
         insert_rows(
@@ -54,7 +57,19 @@ def write(change: OpenChange, plan: Plan) -> None:
     gained, lost = (_ids_of(ParticipantKind.USER, rows) for rows in (added, removed))
     change.gained_roles |= gained
     change.lost_roles |= lost
-    grants.recompute(change.schemas.values(), item_ids_of(plan.add, plan.remove), gained | lost)
+    change.groups_given_roles |= groups_gaining
+    if groups_losing:
+        invited = User.objects.filter(memberships__group_id__among=groups_losing, accepted_at=None)
+        change.lost_roles.update(invited.values_list("pk", flat=True))
+    item_ids = item_ids_of(plan.add, plan.remove)
+    grants.recompute(change.schemas.values(), item_ids, gained | lost, groups_gaining | groups_losing)
+
+
+def _hold_groups_still(gaining: set[int], losing: set[int]) -> None:
+    """Whoever changes a group's members checks its roles against their ceiling, so the two take turns."""
+    lock_shared(Group, gaining | losing)
+    for group in Group.objects.filter(id__among=gaining) if gaining else ():
+        people.require_assignable(people.Participant.of_group(group))
 
 
 def _ids_of(kind: ParticipantKind, rows: list[Row]) -> set[int]:

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from participants.held import NO_ROLES, held_roles, roles_of, with_users
 from participants.models import Assignment, User
 from participants.people import Participant, users_to_name
-from workitems.access import access_to_each, granted, items_by_user, reaches
+from workitems.access import access_to_each, is_granted, items_by_user, reaches
 from workitems.errors import Forbidden
 from workitems.models import AccessLevel, Ancestry, Role
 from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Need, Right
@@ -93,8 +93,7 @@ def above_ceiling(user: User, *, is_manager: bool = False) -> Q:
     role = Role.objects.filter(pk=OuterRef("role_id"))
 
     def lacks(right: Right) -> Q:
-        grants = granted(user, right).filter(content_object=OuterRef("ancestor_id"))
-        return ~Q(finds(above.filter(finds(grants))))
+        return ~Q(finds(above.filter(is_granted(user, "ancestor_id", right))))
 
     held = roles_of(user).filter(item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
     return (

@@ -51,6 +51,7 @@ class OpenChange:
     # The actor's message, for the mail to those whom they give roles.
     note: str = ""
     note_for: set[int] = field(default_factory=set)
+    groups_given_roles: set[int] = field(default_factory=set)
 
     @property
     def user(self) -> User:
@@ -64,11 +65,12 @@ class OpenChange:
         role_id: int | None = None,
         user_id: int | None = None,
         open_resource_id: int | None = None,
+        group_id: int | None = None,
         participant: ParticipantKey | None = None,
         **data: Any,
     ) -> None:
         """Whom it is about is given by id, or as `participant`."""
-        who = participant.columns if participant else (user_id, open_resource_id)
+        who = participant.columns if participant else (user_id, open_resource_id, group_id)
         rule = self.rules[-1] if self.rules else ""
         details = json.dumps(data) if data else "{}"
         self.events.append((kind.value, item_id, role_id, *who, rule, details))

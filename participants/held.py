@@ -7,9 +7,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.db.models import F, OuterRef, QuerySet
+from django.db.models import FilteredRelation, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 
-from participants.models import Assignment, User
+from participants.models import Assignment, Membership, User
+from workitems.sql import finds
 from workitems.tabs import Host, SectionReach
 
 
@@ -52,21 +54,41 @@ class HeldRoles:
 NO_ROLES = HeldRoles()
 
 
-def roles_of(user: User | OuterRef) -> QuerySet[Assignment]:
-    """The assignments that give the user a role, in the trash too. An `OuterRef` stands for a user's id."""
+def group_ids_of(user: User | OuterRef) -> QuerySet[Membership, Any]:
+    """A subquery. Deleted groups are among them, but hold no roles."""
+    user_id = OuterRef(user) if isinstance(user, OuterRef) else user.pk or 0
+    return Membership.objects.filter(user=user_id).values("group_id")
+
+
+def held_by(user: User | OuterRef) -> Q:
+    """A filter on assignments: the user's own, and those of their groups."""
     # A command acts as a user who is not stored, and who holds nothing.
     user_id = user if isinstance(user, OuterRef) else user.pk or 0
-    return Assignment.objects.filter(user=user_id)
+    return Q(user=user_id) | Q(group_id__each_of=group_ids_of(user))
+
+
+def roles_of(user: User | OuterRef) -> QuerySet[Assignment]:
+    """The assignments that give the user a role, in the trash too. An `OuterRef` stands for a user's id."""
+    return Assignment.objects.filter(held_by(user))
 
 
 def with_users(
     assignments: QuerySet[Assignment], *, among: Collection[int] | None = None, active: bool = False
 ) -> QuerySet[Any]:
-    """One row for each user who has each of the roles, with that user's id as `holder_id`."""
-    rows = (
-        assignments.filter(user__isnull=False) if among is None else assignments.filter(user_id__among=among)
-    )
-    return (rows.filter(user__is_active=True) if active else rows).annotate(holder_id=F("user_id"))
+    """One row for each user who has each of the roles, with that user's id as `holder_id`.
+
+    A group's role comes once for each member, and its `group_id` says through which group they have it.
+    """
+    if among is None:
+        rows = assignments.annotate(holder_id=Coalesce("user_id", "group__memberships__user_id"))
+    else:
+        # The condition is in the join, so that only these members of a large group are looked up.
+        member = FilteredRelation("group__memberships", condition=Q(group__memberships__user_id__among=among))
+        theirs = assignments.filter(Q(user_id__among=among) | Q(user=None))
+        rows = theirs.annotate(member=member).annotate(holder_id=Coalesce("user_id", "member__user_id"))
+    if active:
+        return rows.filter(finds(User.objects.filter(pk=OuterRef("holder_id"), is_active=True)))
+    return rows.filter(holder_id__isnull=False)
 
 
 def held_roles(user: User, item_ids: Collection[int], role_ids: Collection[int]) -> dict[int, HeldRoles]:

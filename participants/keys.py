@@ -1,4 +1,4 @@
-"""The key of a stored participant, such as `user:12` or `open-resource:7`.
+"""The key of a stored participant, such as `user:12`, `open-resource:7` or `group:3`.
 
 Assignments and events have a column for each kind of participant, and only this module lines them up.
 Links and forms carry the key too: text that people type is parsed leniently, so it could be read as
@@ -12,7 +12,8 @@ from enum import StrEnum
 from functools import cache
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import BigIntegerField, F, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from workitems.errors import Invalid
 
@@ -20,6 +21,7 @@ from workitems.errors import Invalid
 class ParticipantKind(StrEnum):
     USER = "user"
     OPEN_RESOURCE = "open-resource"
+    GROUP = "group"
 
     @property
     def relation(self) -> str:
@@ -35,6 +37,8 @@ class ParticipantKind(StrEnum):
 KINDS = tuple(ParticipantKind)
 RELATIONS = [kind.relation for kind in KINDS]
 COLUMNS = [kind.column for kind in KINDS]
+# In one list of numbers, groups stand after all users.
+GROUPS_FROM = 10**15
 KEY = re.compile(rf"({'|'.join(ParticipantKind)}):([0-9]{{1,18}})")
 
 
@@ -75,6 +79,23 @@ class ParticipantKey:
     def columns(self) -> tuple[int | None, ...]:
         """The values of `COLUMNS`."""
         return tuple([self.id if kind is self.kind else None for kind in KINDS])
+
+    @property
+    def number(self) -> int:
+        """Its place in a list that is paged by number: open resources, then users, then groups."""
+        if self.kind is ParticipantKind.OPEN_RESOURCE:
+            return -self.id
+        return self.id + (GROUPS_FROM if self.kind is ParticipantKind.GROUP else 0)
+
+
+def as_number() -> Coalesce:
+    """`ParticipantKey.number` of an assignment's participant."""
+    return Coalesce(
+        F("user_id") * 1,
+        F("open_resource_id") * -1,
+        F("group_id") + GROUPS_FROM,
+        output_field=BigIntegerField(),
+    )
 
 
 def keyed(rows: QuerySet[Any], *fields: Any) -> Iterator[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""How people write participants: `address`, `Name <address>`, `[Open resource]`, or a list of these."""
+"""How people write participants: `address`, `Name <address>`, `[Open resource]`, `@Group`, or a list."""
 
 import re
 from collections.abc import Iterator
@@ -16,12 +16,16 @@ LONGEST_NAME = 150
 NAMED_ADDRESS = re.compile(r"(.*)<\s*(?:mailto:)?([^<>]*?)\s*>", re.IGNORECASE)
 # Narrower than the standard: no quoted parts, and nothing that a mail library would decode or split.
 PLAIN_ADDRESS = re.compile(r"(?!.*=\?)[^\s\"<>()\[\],;:\\@]+@[^\s\[\]@]+")
+# Within quotes, a quotation mark is doubled.
+QUOTED_GROUP = re.compile(r'@"((?:[^"]|"")*)"')
+NEEDS_QUOTES = re.compile(r'[,;"\[\]<>@]')
 
 
 class Form(Enum):
     ADDRESS = "address"
     OPEN_RESOURCE = "open resource"
     BARE_NAME = "bare name"
+    GROUP = "group"
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,13 +64,39 @@ def open_resource(text: str, form: Form = Form.OPEN_RESOURCE) -> Mention:
     return Mention(form, name)
 
 
+def group(text: str) -> Mention:
+    """From the bare name, which may hold any character, since a directory can choose it."""
+    if not (name := one_line(text)):
+        raise Invalid("Enter the group's name.")
+    if len(name) > LONGEST_NAME:
+        raise Invalid(f"A group's name takes at most {LONGEST_NAME} characters.")
+    return Mention(Form.GROUP, name)
+
+
+def group_written(name: str) -> str:
+    """The text that mentions exactly the group of this name."""
+    return '@"{}"'.format(name.replace('"', '""')) if NEEDS_QUOTES.search(name) else f"@{name}"
+
+
+def _parse_group(text: str) -> Mention:
+    if not text.startswith('@"'):
+        return group(text[1:])
+    if not (match := QUOTED_GROUP.fullmatch(text)):
+        raise Invalid(f'{quoted(text)} has a quotation mark out of place. Write a group like @"Sales; EMEA".')
+    return group(match[1].replace('""', '"'))
+
+
 def username(text: str) -> Mention:
-    """As programs write it: an address, or else an open resource."""
+    """As programs write it: a group, an address, or else an open resource."""
+    if (line := one_line(text)).startswith("@"):
+        return _parse_group(line)
     return address(text) if "@" in text else open_resource(text)
 
 
 def parse_one(text: str) -> Mention:
     text = one_line(text)
+    if text.startswith("@"):
+        return _parse_group(text)
     if text.startswith("[") and text.endswith("]") and _brackets_pair(text[1:-1]):
         return open_resource(text[1:-1])
     if "@" not in text:
@@ -97,7 +127,9 @@ def _entries(line: str) -> Iterator[str]:
         if "@" not in part and not part.startswith("["):
             names.append(part)
             continue
-        if re.fullmatch(r'[^<"\[][^<"]*<[^<]*>', part):
+        if part.startswith('@"'):
+            yield from (*names, part)
+        elif re.fullmatch(r'[^@<"\[][^<"]*<[^<]*>', part):
             yield ", ".join([*names, part])
         else:
             words = part.split()

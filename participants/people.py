@@ -1,4 +1,4 @@
-"""Participants as values: a user or an open resource, stored already or about to be."""
+"""Participants as values: a user, a group or an open resource, stored already or about to be."""
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -12,15 +12,15 @@ from django.utils import timezone
 
 from participants import admin_standing
 from participants.keys import ParticipantKey, ParticipantKind, ids_by_kind
-from participants.mentions import Form, Mention
-from participants.models import Assignment, Invitation, OpenResource, SearchWord, User
+from participants.mentions import Form, Mention, group_written
+from participants.models import Assignment, Group, Invitation, OpenResource, SearchWord, User
 from workitems.errors import Invalid, LimitExceeded, Refusal
 from workitems.text import fold, listed, quoted
 
 
 @dataclass(frozen=True, slots=True)
 class Participant:
-    """Equal when they are the same person or placeholder. One with no `id` is stored with its first role."""
+    """Equal when they are the same user, group or placeholder. With no `id`, it is yet to be stored."""
 
     key: str
     name: str = field(compare=False)
@@ -30,6 +30,9 @@ class Participant:
     is_guest: bool = field(default=False, compare=False)
     invitation: Invitation | None = field(default=None, compare=False)
     has_namesake: bool = field(default=False, compare=False)
+    is_group: bool = field(default=False, compare=False)
+    # A group's, which rises with each change of its members.
+    revision: int = field(default=0, compare=False)
 
     @classmethod
     def of_user(cls, user: User) -> "Participant":
@@ -41,6 +44,13 @@ class Participant:
     def of_open_resource(cls, resource: OpenResource) -> "Participant":
         return cls(f"{resource.app_id}/{resource.key}", resource.name, resource.pk, resource.app_id)
 
+    @classmethod
+    def of_group(cls, group: Group) -> "Participant":
+        is_live = group.deleted_at is None
+        return cls(
+            f"@{group.pk}", group.name, group.pk, is_active=is_live, is_group=True, revision=group.revision
+        )
+
     def __str__(self) -> str:
         return self.label
 
@@ -51,6 +61,8 @@ class Participant:
 
     @property
     def kind(self) -> ParticipantKind:
+        if self.is_group:
+            return ParticipantKind.GROUP
         return ParticipantKind.OPEN_RESOURCE if self.is_open_resource else ParticipantKind.USER
 
     @property
@@ -61,6 +73,8 @@ class Participant:
     @property
     def mention(self) -> Mention:
         """Exactly this participant, with nothing parsed or tidied."""
+        if self.is_group:
+            return Mention(Form.GROUP, self.name)
         return Mention(Form.ADDRESS, self.email) if self.email else Mention(Form.OPEN_RESOURCE, self.name)
 
     @property
@@ -68,12 +82,18 @@ class Participant:
         return self.open_resource_in is not None
 
     @property
+    def is_user(self) -> bool:
+        return not (self.is_open_resource or self.is_group)
+
+    @property
     def email(self) -> str:
-        return "" if self.is_open_resource else self.key
+        return self.key if self.is_user else ""
 
     @property
     def written(self) -> str:
         """The text that mentions exactly this participant."""
+        if self.is_group:
+            return group_written(self.name)
         if self.email.startswith("'"):
             # Outside angle brackets, it would be taken for a quotation mark.
             return f"<{self.email}>"
@@ -117,6 +137,8 @@ class Directory:
             found += map(Participant.of_user, users_to_name().filter(id__among=user_ids))
         if resource_ids := wanted.get(ParticipantKind.OPEN_RESOURCE):
             found += map(Participant.of_open_resource, OpenResource.objects.filter(id__among=resource_ids))
+        if group_ids := wanted.get(ParticipantKind.GROUP):
+            found += map(Participant.of_group, Group.objects.filter(id__among=group_ids))
         self._found = {who.link_key: who for who in found}
 
     @classmethod
@@ -136,14 +158,18 @@ def _as_key(ids: ParticipantKey | IdPair) -> ParticipantKey:
 
 def mentioned_in(assignments: QuerySet[Assignment], *fields: str) -> Iterator[tuple[Any, ...]]:
     """Each assignment as a mention of its participant, followed by these fields. One query."""
-    for email, resource, *rest in assignments.values_list("user__email", "open_resource__name", *fields):
-        yield Mention(Form.ADDRESS, email) if email else Mention(Form.OPEN_RESOURCE, resource), *rest
+    names = ("user__email", "open_resource__name", "group__name")
+    for email, resource, group, *rest in assignments.values_list(*names, *fields):
+        form = Form.ADDRESS if email else Form.GROUP if group else Form.OPEN_RESOURCE
+        yield Mention(form, email or group or resource), *rest
 
 
 def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Participant | Refusal]:
-    """Look up any number of mentions in three queries at most. It writes nothing."""
+    """Look up any number of mentions in four queries at most. It writes nothing."""
     addresses = {m.text for m in mentions if m.form is Form.ADDRESS}
-    names = {m.text.casefold() for m in mentions if m.form is not Form.ADDRESS}
+    names = {m.text.casefold() for m in mentions if m.form in (Form.OPEN_RESOURCE, Form.BARE_NAME)}
+    group_names = {m.text.casefold() for m in mentions if m.form is Form.GROUP}
+    groups = {one.key: one for one in Group.live.filter(key__among=group_names)} if group_names else {}
     users = {user.email: user for user in users_to_name().filter(email__among=addresses)} if addresses else {}
     resources = {r.key: r for r in OpenResource.objects.filter(app=app_id, key__among=names)} if names else {}
     bare = {fold(m.text) for m in mentions if m.form is Form.BARE_NAME and m.text.casefold() not in resources}
@@ -159,6 +185,10 @@ def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Pa
                 return Participant.of_user(users[text])
             newcomer = Participant.of_user(User(email=text, name=mention.name))
             return replace(newcomer, has_namesake=fold(mention.name) in taken)
+        if mention.form is Form.GROUP:
+            if key in groups:
+                return Participant.of_group(groups[key])
+            return Invalid(f"There is no group named {quoted(text)}.")
         if mention.form is Form.BARE_NAME and key not in resources and fold(text) in taken:
             return Invalid(
                 f"{quoted(text)} is a user's name. Give their email address, "
@@ -197,6 +227,8 @@ def is_assignable(participant: Participant) -> bool:
 
 
 def require_assignable(participant: Participant) -> None:
+    if participant.is_group and not participant.is_active:
+        raise Invalid(f"The group {quoted(participant.name)} has been deleted, and cannot be given a role.")
     if not participant.is_active:
         raise Invalid(f"{participant} is deactivated and cannot be given a role.")
     domains = settings.INVITATION_DOMAINS

@@ -129,8 +129,12 @@ def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
 def assign_all(scope: Scope, resource: Mention, user: Mention) -> Plan:
     if resource.form is Form.ADDRESS:
         raise Invalid("Assign All hands on the roles of an open resource. For a user, use Replace All.")
-    if user.form is not Form.ADDRESS:
-        raise Invalid("Assign All hands the roles to a person. Pick a user or enter an email address.")
+    if resource.form is Form.GROUP:
+        raise Invalid("Assign All hands on the roles of an open resource. For a group, use Replace All.")
+    if user.form not in (Form.ADDRESS, Form.GROUP):
+        raise Invalid(
+            "Assign All hands the roles to a person or a group. Pick one, or enter an email address."
+        )
     return replace_all(scope, resource, user)
 
 

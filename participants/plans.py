@@ -43,7 +43,7 @@ class Plan:
         """Changes whenever the preview would."""
         shown = self.shown
         parts = [
-            sorted((h.item_id, h.role_id, h.participant.key) for h in part)
+            sorted((h.item_id, h.role_id, h.participant.key, h.participant.revision) for h in part)
             for part in (shown.add, shown.remove, shown.skipped)
         ]
         return fingerprint_of(parts)

@@ -40,6 +40,8 @@ def participant_of(assignment: Assignment) -> Participant:
     if assignment.user:
         who = Participant.of_user(assignment.user)
         return replace(who, has_namesake=True) if getattr(assignment, "has_namesake", False) else who
+    if assignment.group:
+        return Participant.of_group(assignment.group)
     assert assignment.open_resource
     return Participant.of_open_resource(assignment.open_resource)
 
@@ -49,7 +51,11 @@ def named(text: str) -> Q:
     if not (name := fold(one_line(text))):
         return Q()
     users = Q(user__folded_name__contains=name) | Q(user__email__contains=stored_form(text))
-    return users | Q(open_resource__folded_name__contains=name)
+    return (
+        users
+        | Q(open_resource__folded_name__contains=name)
+        | Q(group__folded_name__contains=name.removeprefix("@"))
+    )
 
 
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:

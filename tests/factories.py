@@ -8,7 +8,8 @@ from django.utils import timezone
 from participants import assigning, mentions, people, standing
 from participants.actors import Actor, operator
 from participants.changes import changing
-from participants.models import Action, Assignment, User, Via
+from participants.groups import writing
+from participants.models import Action, Assignment, Group, User, Via
 from participants.plans import Holding, Plan
 from workitems import tree
 from workitems.models import BUILT_IN_ROLES, App, EnabledRole, Role, Template, WorkItem
@@ -41,8 +42,19 @@ def by(user, via=Via.PAGE):
 
 
 def mention(who):
-    """From a user, an address, or the name of an open resource."""
+    """From a user, a group, an address, or the name of an open resource."""
+    if isinstance(who, Group):
+        return mentions.group(who.name)
     return mentions.username(who.email if isinstance(who, User) else who)
+
+
+def make_group(name, *users, managers=(), is_synced=False):
+    """With no check and no mail."""
+    with writing.changing_groups(operator(), Action.CREATE_GROUP, []) as (change, _):
+        group = writing.make(change, name, is_synced=is_synced)
+        writing.write_members(change, group, add=[user.pk for user in users])
+        group.managers.set(managers)
+    return group
 
 
 def make_app(name="Portfolio", types=("Program", "Workstream", "Project", "Milestone")):
@@ -116,8 +128,8 @@ def give(who, role, *items):
 
 
 def roles_on(item):
-    """{(address or open resource, role name)}"""
+    """{(address, open resource or @group, role name)}"""
     rows = Assignment.objects.filter(item=item).values_list(
-        "user__email", "open_resource__name", "role__name"
+        "user__email", "open_resource__name", "group__name", "role__name"
     )
-    return {(email or resource, role) for email, resource, role in rows}
+    return {(email or resource or f"@{group}", role) for email, resource, group, role in rows}

@@ -1,12 +1,12 @@
 """What may this user do here, which items may they read, and who can reach this item?
 
-Every answer joins guardian's rows to the ancestry table. None is cached.
+Every answer joins guardian's rows, the user's own and their groups', to the ancestry table. None is cached.
 """
 
 from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
-from typing import Protocol
+from typing import TypeVar
 
 from django.db import connection
 from django.db.models import Case, OuterRef, Q, QuerySet, Value, When
@@ -14,26 +14,40 @@ from django.db.models.lookups import IsNull
 
 from workitems import limits
 from workitems.errors import Forbidden, NotFound
-from workitems.models import Ancestry, App, AppGrant, Grant, WorkItem
+from workitems.granted import CODENAME, IS_MEMBER, codenames_giving
+from workitems.granted import Person as Person
+from workitems.granted import granted_ids as granted_ids
+from workitems.granted import holds_any as holds_any
+from workitems.granted import is_granted as is_granted
+from workitems.models import Ancestry, App, AppGrant, Grant, GroupGrant, WorkItem
 from workitems.rights import READ, STORED, Access, Need, Right
 from workitems.sql import Prepared, among, finds
+
+Row = TypeVar("Row", Grant, GroupGrant)
 
 # So many items are checked one by one in a few milliseconds.
 FEW = 3_000
 # SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
-RIGHTS = """
-    SELECT a.descendant_id, (SELECT codename FROM auth_permission WHERE id = g.permission_id)
-    FROM workitems_ancestry a CROSS JOIN workitems_grant g
-    WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s AND a.descendant_id
+RIGHTS = f"""
+    SELECT a.descendant_id, {CODENAME} FROM workitems_ancestry a CROSS JOIN workitems_grant g
+    WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s AND {{items}}
+    UNION ALL
+    SELECT a.descendant_id, {CODENAME} FROM workitems_ancestry a CROSS JOIN workitems_groupgrant g
+    WHERE g.content_object_id = a.ancestor_id AND {IS_MEMBER} AND {{items}}
 """
+RUNG = (
+    "CASE " + CODENAME + "".join(f" WHEN '{name}' THEN {int(rung)}" for name, rung in STORED.items()) + " END"
+)
 # Planning this takes longer than running it. Without a join, one plan suits every user and item.
 RIGHTS_ON_ONE = Prepared(
     "rights_on_one",
-    """
-    SELECT (
-        SELECT (SELECT codename FROM auth_permission WHERE id = g.permission_id)
-        FROM workitems_grant g WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s
-    )
+    f"""
+    SELECT
+        (SELECT {RUNG} FROM workitems_grant g WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s),
+        (
+            SELECT max({RUNG}) FROM workitems_groupgrant g
+            WHERE g.content_object_id = a.ancestor_id AND {IS_MEMBER}
+        )
     FROM workitems_ancestry a WHERE a.descendant_id = %s AND NOT a.trashed
     """,
 )
@@ -46,26 +60,13 @@ PERMISSIONS = Prepared(
 )
 
 
-class Person(Protocol):
-    """As much of a user as access depends on."""
-
-    @property
-    def pk(self) -> int: ...
-    @property
-    def is_active(self) -> bool: ...
-    @property
-    def is_superuser(self) -> bool: ...
-    @property
-    def is_guest(self) -> bool: ...
-
-
 def access_to(user: Person, item_id: int) -> Access:
     if not user.is_active:
         return Access(Right.NONE)
     if user.is_superuser:
         return Access(Right.ADMIN)
-    rights = (STORED[codename] for (codename,) in RIGHTS_ON_ONE.rows(user.pk, item_id) if codename)
-    return Access(max(rights, default=Right.NONE), user.is_guest)
+    rungs = (rung for row in RIGHTS_ON_ONE.rows(user.pk, user.pk, item_id) for rung in row if rung)
+    return Access(Right(max(rungs, default=Right.NONE)), user.is_guest)
 
 
 def access_to_each(user: Person, item_ids: Collection[int], *, trashed: bool = False) -> dict[int, Access]:
@@ -73,8 +74,9 @@ def access_to_each(user: Person, item_ids: Collection[int], *, trashed: bool = F
     rights = dict.fromkeys(item_ids, Right.ADMIN if user.is_active and user.is_superuser else Right.NONE)
     if rights and user.is_active and not user.is_superuser:
         test, ids = among(rights)
+        items = f"a.descendant_id {test} {'' if trashed else 'AND NOT a.trashed'}"
         with connection.cursor() as cursor:
-            cursor.execute(f"{RIGHTS} {test} {'' if trashed else 'AND NOT a.trashed'}", [user.pk, ids])
+            cursor.execute(RIGHTS.format(items=items), [user.pk, ids] * 2)
             for item_id, codename in cursor.fetchall():
                 rights[item_id] = max(rights[item_id], STORED[codename])
     ladder = {right: Access(right, user.is_guest) for right in Right}
@@ -99,30 +101,29 @@ def stored_permissions() -> dict[Right, int]:
 
 
 def granted(user: Person, right: Right = Right.VIEW) -> QuerySet[Grant]:
-    """The user's own rows that give at least this right."""
+    """The user's own rows that give at least this right. `granted_ids` includes their groups'."""
     grants = Grant.objects.filter(user_id=user.pk) if user.is_active else Grant.objects.none()
     return _giving(grants, right)
 
 
-def _giving(grants: QuerySet[Grant], right: Right) -> QuerySet[Grant]:
+def _giving(grants: QuerySet[Row], right: Right) -> QuerySet[Row]:
     if right == Right.VIEW:
         return grants
-    return grants.filter(permission__codename__in=[name for name, rung in STORED.items() if rung >= right])
+    return grants.filter(permission__codename__in=codenames_giving(right))
 
 
 def reaches(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> IsNull | Value:
     """A filter that is true for rows whose item the user has this right on. It tests row by row."""
     if user.is_superuser or not user.is_active:
         return Value(user.is_active)
-    held = granted(user, right).filter(content_object_id=OuterRef("ancestor_id"))
-    return finds(Ancestry.objects.filter(finds(held), descendant_id=item_id))
+    return finds(Ancestry.objects.filter(is_granted(user, "ancestor_id", right), descendant_id=item_id))
 
 
 def highest(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:
     """The items on which the user has this right while lacking it on the parent."""
     if user.is_active and user.is_superuser:
         return WorkItem.objects.filter(parent=None)
-    held = WorkItem.objects.filter(pk__in=granted(user, right).values("content_object_id"))
+    held = WorkItem.objects.filter(pk__in=granted_ids(user, right))
     return held.exclude(reaches(user, OuterRef("parent_id"), right))
 
 
@@ -170,7 +171,13 @@ def items_by_user(
     everything, others = sorted(item_ids), {user.pk for user in users if not user.is_superuser}
     found = {user.pk: [everything] for user in users if user.is_superuser}
     grants = _giving(Grant.objects.filter(content_object_id__among=under), right)
-    for user_id, item_id in sorted(grants.values_list("user_id", "content_object_id")):
+    shared = _giving(
+        GroupGrant.objects.filter(content_object_id__among=under, group__user__id__among=others), right
+    )
+    pairs = grants.values_list("user_id", "content_object_id").union(
+        shared.values_list("group__user", "content_object_id")
+    )
+    for user_id, item_id in sorted(pairs):
         if user_id in others:
             found.setdefault(user_id, []).append(under[item_id])
     return found
@@ -183,7 +190,7 @@ def breadcrumb(user: Person, item: WorkItem) -> list[WorkItem]:
 
 
 def grants_reaching(item_id: int) -> QuerySet[Grant]:
-    """The rows on this item and above it, each with its `right`."""
+    """The users' own rows on this item and above it, each with its `right`."""
     above = Ancestry.objects.filter(descendant_id=item_id).values("ancestor_id")
     right = Case(*(When(permission__codename=name, then=Value(int(rung))) for name, rung in STORED.items()))
     return Grant.objects.filter(content_object_id__in=above).annotate(right=right)

@@ -1,9 +1,10 @@
-"""The one way to lock: apps first, then the top item of each tree, both in id order."""
+"""The one way to lock: apps first, then the top item of each tree, then groups, each in id order."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from django.db import OperationalError, connection, transaction
+from django.db.models import Model
 
 from workitems.errors import Busy
 from workitems.models import App, WorkItem
@@ -57,6 +58,15 @@ def lock_trees(item_ids: Collection[int]) -> None:
         rows = WorkItem.with_trashed.filter(id__among=tops).order_by("pk").select_for_update(no_key=True)
         list(rows.values_list("pk"))
         locked |= tops
+
+
+def lock_shared(model: type[Model], ids: Collection[int]) -> None:
+    """Keeps these rows from changing, without holding up others who ask the same."""
+    if connection.vendor == "postgresql" and ids:
+        test, values = among(ids)
+        table = connection.ops.quote_name(model._meta.db_table)
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT 1 FROM {table} WHERE id {test} ORDER BY id FOR SHARE", [values])
 
 
 def _tops(item_ids: Collection[int]) -> set[int]:

@@ -205,7 +205,7 @@ def _who(event: Event, names: Names) -> SafeString:
     who = names.people[ParticipantKey.of(event)]
     if who.is_open_resource:
         return format_html('<b class="open-resource" title="Open resource">{}</b>', who.name)
-    return format_html('<b title="{}">{}</b>', who.email, who.label)
+    return format_html('<b title="{}">{}</b>', who.email or "Group", who.label)
 
 
 def _item(item_id: int | None, names: Names) -> SafeString:

@@ -1,4 +1,5 @@
 from participants.models.assignments import Assignment, OpenResource
+from participants.models.groups import Group, Membership
 from participants.models.history import (
     UNDOABLE_ACTIONS,
     UNDOABLE_KINDS,
@@ -21,9 +22,11 @@ __all__ = [
     "Change",
     "Event",
     "EventKind",
+    "Group",
     "Invitation",
     "InvitationLink",
     "MailServer",
+    "Membership",
     "Message",
     "MessageKind",
     "MessageState",

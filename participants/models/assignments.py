@@ -1,5 +1,6 @@
 from django.db import models
 
+from participants.models.groups import Group
 from participants.models.users import User
 from workitems.models import App, Role, WorkItem
 from workitems.sorting import SortNameField
@@ -32,12 +33,14 @@ class Assignment(models.Model):
     open_resource = models.ForeignKey(
         OpenResource, models.PROTECT, null=True, related_name="assignments", db_index=False
     )
+    group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="assignments", db_index=False)
 
     class Meta:
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(user__isnull=True, open_resource__isnull=False)
-                | models.Q(user__isnull=False, open_resource__isnull=True),
+                condition=models.Q(user__isnull=False, open_resource__isnull=True, group__isnull=True)
+                | models.Q(user__isnull=True, open_resource__isnull=False, group__isnull=True)
+                | models.Q(user__isnull=True, open_resource__isnull=True, group__isnull=False),
                 name="assignment_has_one_participant",
             ),
             models.UniqueConstraint(fields=["item", "user", "role"], name="user_holds_role_once"),
@@ -45,6 +48,11 @@ class Assignment(models.Model):
                 fields=["open_resource", "item", "role"],
                 condition=models.Q(open_resource__isnull=False),
                 name="open_resource_holds_role_once",
+            ),
+            models.UniqueConstraint(
+                fields=["group", "item", "role"],
+                condition=models.Q(group__isnull=False),
+                name="group_holds_role_once",
             ),
         ]
         indexes = [models.Index(fields=["user", "item"], name="assignment_by_user")]

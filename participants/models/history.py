@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from participants.models.assignments import OpenResource
+from participants.models.groups import Group
 from participants.models.users import User
 from workitems.models import Role, WorkItem
 
@@ -37,6 +38,12 @@ class Action(models.TextChoices):
     PURGE = "purge"
     CONFIGURE = "configure"
     STANDING = "standing"
+    CREATE_GROUP = "create_group"
+    RENAME_GROUP = "rename_group"
+    DELETE_GROUP = "delete_group"
+    RESTORE_GROUP = "restore_group"
+    CHANGE_MEMBERS = "change_members"
+    CHANGE_MANAGERS = "change_managers"
 
 
 class EventKind(models.TextChoices):
@@ -58,6 +65,13 @@ class EventKind(models.TextChoices):
     CONFIGURED = "configured"  # app, what
     STANDING = "standing"  # field, old, new
     APP_ADMIN = "app_admin"  # app, new
+    GROUP_CREATED = "group_created"  # name
+    GROUP_RENAMED = "group_renamed"  # old, new
+    GROUP_DELETED = "group_deleted"
+    GROUP_RESTORED = "group_restored"
+    GROUP_MANAGER = "group_manager"  # new; it names both the group and the user, as the next two do
+    MEMBER_ADDED = "member_added"
+    MEMBER_REMOVED = "member_removed"
 
 
 # A change can be undone if it is one of these actions and, business rules aside, has only these events.
@@ -127,6 +141,7 @@ class Event(Record):
     role = models.ForeignKey(Role, models.DO_NOTHING, null=True, **LOOSE)
     user = models.ForeignKey(User, models.DO_NOTHING, null=True, **LOOSE)
     open_resource = models.ForeignKey(OpenResource, models.DO_NOTHING, null=True, **LOOSE)
+    group = models.ForeignKey(Group, models.DO_NOTHING, null=True, **LOOSE)
     rule = models.CharField(max_length=100, blank=True)
     data = models.JSONField(default=dict)
 
@@ -134,4 +149,7 @@ class Event(Record):
         indexes = [
             models.Index(fields=["change", "user"], name="event_by_change"),
             models.Index(fields=["item", "change"], name="event_by_item"),
+            models.Index(
+                fields=["group", "change"], condition=models.Q(group__isnull=False), name="event_by_group"
+            ),
         ]

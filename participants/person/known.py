@@ -6,7 +6,7 @@ from django.db.models import OuterRef, Q, QuerySet
 
 from participants.held import roles_of, with_users
 from participants.models import Assignment, User
-from workitems.access import Reach, granted, reaches
+from workitems.access import Reach, holds_any, reaches
 from workitems.models import Ancestry
 from workitems.rights import MANAGE_ROLES
 from workitems.sql import finds
@@ -19,7 +19,7 @@ def people_known_to(viewer: User) -> QuerySet[User]:
     known = Q(pk=viewer.pk)
     if viewer.is_guest:
         return User.objects.filter(known)
-    if granted(viewer, MANAGE_ROLES.right).filter(content_object__deletion=None).exists() or viewer.is_staff:
+    if holds_any(viewer, MANAGE_ROLES.right, deletion=None) or viewer.is_staff:
         known |= Q(is_active=True, accepted_at__isnull=False)
     return User.objects.filter(known | _in_a_window_of(viewer))
 

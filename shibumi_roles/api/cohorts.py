@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from django.db.models import Exists, F, OuterRef
-from django.db.models.functions import Coalesce
 
-from participants.keys import RELATIONS
+from participants.keys import RELATIONS, as_number
 from participants.models import Assignment, User
 from participants.visibility import Sight
 from shibumi_roles.api.paging import Pages
@@ -100,9 +99,9 @@ class Cohort:
         return self.once(("descendants", template, first, after), load)
 
     def participants(self, first: int, after: str | None) -> Pages:
-        """A row is an assignment. Open resources take the negative keys."""
+        """A row is an assignment."""
         rows = Assignment.objects.filter(item_id__among=self.items).select_related(*RELATIONS)
-        keyed = rows.annotate(owner=F("item_id"), key=Coalesce(F("user_id") * 1, F("open_resource_id") * -1))
+        keyed = rows.annotate(owner=F("item_id"), key=as_number())
         return self.once(("participants", first, after), lambda: Pages(keyed, first, after))
 
     def visible_to(self, first: int, after: str | None) -> tuple["Cohort", Pages]:

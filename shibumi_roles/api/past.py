@@ -27,7 +27,7 @@ def access_at(context: Context, cohort: Cohort, item_id: int, instant: str) -> P
 
 def page_of(holders: list[Holder], first: int, after: str | None) -> Slice:
     """Under the keys that the present lists use."""
-    keyed = {(holder.who.id or 0) * (-1 if holder.who.is_open_resource else 1): holder for holder in holders}
+    keyed = {holder.who.link_key.number: holder for holder in holders if holder.who.link_key}
     start = key_of(after)
     later = sorted(key for key in keyed if key > start)
     return Slice({key: [keyed[key]] for key in later[:first]}, len(later) > first, lambda: len(keyed))

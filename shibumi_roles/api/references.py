@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from participants.models import User
 from participants.views.replies import number
-from workitems.access import configurable_apps, granted, readable_among
+from workitems.access import configurable_apps, holds_any, readable_among
 from workitems.errors import NotFound, Problem, Problems
 from workitems.models import App, WorkItem
 from workitems.schema import Schema, find, schema_of
@@ -19,10 +19,8 @@ def app_named(user: User, api_name: str) -> Schema | None:
     app = App.objects.filter(api_name__iexact=one_line(api_name)).first()
     if app is None:
         return None
-    holds_role = granted(user).filter(content_object__app=app, content_object__deletion__isnull=True)
-    return (
-        schema_of(app) if holds_role.exists() or configurable_apps(user).filter(pk=app.pk).exists() else None
-    )
+    holds_role = holds_any(user, app=app, deletion=None)
+    return schema_of(app) if holds_role or configurable_apps(user).filter(pk=app.pk).exists() else None
 
 
 def require_app(user: User, api_name: str) -> Schema:

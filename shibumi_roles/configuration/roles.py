@@ -8,6 +8,7 @@ from participants import assigning, grants, last_admin
 from participants.actors import Actor
 from participants.admin_standing import HOLDER_COUNTS
 from participants.changes import OpenChange, changing
+from participants.keys import ParticipantKind, ids_by_kind, keyed
 from participants.models import Action, Assignment, User
 from participants.plans import Plan, holdings
 from shibumi_roles.configuration.faults import Fault
@@ -114,9 +115,10 @@ def apply_to_holders(change: OpenChange, before: Snapshot, after: Snapshot) -> N
     for key in before.enabled.keys() & after.enabled.keys():
         old, new = before.enabled[key], after.enabled[key]
         if _right(old) != _right(new):
-            held = holders(new.role, new.template).filter(user__isnull=False)
-            pairs = list(held.values_list("item_id", "user_id"))
-            grants.recompute(change.schemas.values(), {p[0] for p in pairs}, {p[1] for p in pairs})
+            held = list(keyed(holders(new.role, new.template), "item_id"))
+            ids = ids_by_kind(who for who, _ in held)
+            user_ids, group_ids = ids.get(ParticipantKind.USER, ()), ids.get(ParticipantKind.GROUP, ())
+            grants.recompute(change.schemas.values(), {item_id for _, item_id in held}, user_ids, group_ids)
     if change.user.is_superuser:
         return
     for role in after.roles.values():

@@ -11,7 +11,7 @@ from participants.changes import OpenChange, changing
 from participants.models import Action, EventKind, User
 from shibumi_roles.lifecycle.drafting import too_deep
 from workitems import limits
-from workitems.access import access_to_each, granted
+from workitems.access import access_to_each, granted_ids
 from workitems.errors import Conflict, NotFound
 from workitems.limits import TRASH_DAYS
 from workitems.models import Ancestry, Deletion, WorkItem
@@ -32,7 +32,7 @@ def trash_of(user: User) -> QuerySet[Deletion]:
     kept = Deletion.objects.filter(at__gt=expiry_line())
     if user.is_active and user.is_superuser:
         return kept
-    led = granted(user, DELETE.right).values("content_object_id")
+    led = granted_ids(user, DELETE.right)
     within_reach = Ancestry.with_trashed.filter(ancestor_id__in=led, trashed=Value(True))
     return kept.filter(top_id__in=within_reach.values("descendant_id"))
 

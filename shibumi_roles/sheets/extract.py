@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from participants.held import HeldRoles, roles_of
-from participants.mentions import Form
+from participants.mentions import Form, group_written
 from participants.models import Assignment, User
 from participants.people import mentioned_in
 from participants.visibility import Sight, has_role_for, visible_near
@@ -97,6 +97,8 @@ class Extract:
             if who.form is Form.ADDRESS:
                 # An address may start with a formula's sign, or with an apostrophe.
                 written = who.text if who.text[0].isalnum() else f"<{who.text}>"
+            elif who.form is Form.GROUP:
+                written = group_written(who.text)
             else:
                 written = f"[{who.text}]"
             holders[item_id, role_id].append(written)

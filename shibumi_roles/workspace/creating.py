@@ -15,7 +15,7 @@ from shibumi_roles.workspace import forms, places
 from shibumi_roles.workspace.controls import Entry
 from shibumi_roles.workspace.forms import Blank
 from shibumi_roles.workspace.visits import Visit
-from workitems.access import configurable_apps, granted, require_app_admin
+from workitems.access import configurable_apps, granted_ids, require_app_admin
 from workitems.errors import Forbidden, NotFound, Refusal
 from workitems.models import App, SectionKind, Template, WorkItem
 from workitems.rights import CREATE
@@ -105,7 +105,7 @@ def create(request: Request) -> HttpResponse:
 
 def creatable(user: User) -> list[Template]:
     """The types that Create offers: those that can stand somewhere below an item that the user can edit."""
-    held = WorkItem.objects.filter(pk__in=granted(user, CREATE.right).values("content_object_id"))
+    held = WorkItem.objects.filter(pk__in=granted_ids(user, CREATE.right))
     editable = set(held.values_list("app_id", "template_id").distinct())
     configured = set(configurable_apps(user).values_list("pk", flat=True))
     offered = []

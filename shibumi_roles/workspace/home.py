@@ -55,7 +55,7 @@ def _vacancies(user: User) -> list[Vacancy]:
     open_roles = Assignment.objects.filter(open_resource__gt=0)
     if not (reach.is_wide and reach.exceeds(open_roles.count() * ITEMS_AN_OPEN_ROLE)):
         open_roles = Assignment.objects.filter(
-            item_id__each_of=reach.links.values("descendant_id"), user=None
+            item_id__each_of=reach.links.values("descendant_id"), user=None, group=None
         )
     links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
     top = links.filter(descendant=OuterRef("item_id"), above__among=reach.top_ids).values("ancestor_id")

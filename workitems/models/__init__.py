@@ -1,6 +1,6 @@
 from workitems.models.apps import BUILT_IN_ROLES, AccessLevel, App, Role
 from workitems.models.conditions import Conditional, Operator
-from workitems.models.grants import AppGrant, Grant
+from workitems.models.grants import AppGrant, Grant, GroupGrant
 from workitems.models.items import Ancestry, Deletion, WorkItem
 from workitems.models.layout import Column, SavedFilter, Section, SectionKind, Tab
 from workitems.models.rules import ActionKind, BusinessRule, RuleAction, Trigger
@@ -28,6 +28,7 @@ __all__ = [
     "Deletion",
     "EnabledRole",
     "Grant",
+    "GroupGrant",
     "Operator",
     "Role",
     "RuleAction",

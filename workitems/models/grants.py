@@ -1,10 +1,8 @@
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 from django.conf import settings
-from django.contrib.auth.models import Permission
+from django.contrib.auth.models import Group, Permission
 from django.db import models
-from guardian.models import GroupObjectPermission
 
 from workitems.errors import Invalid
 from workitems.models.apps import App
@@ -12,20 +10,13 @@ from workitems.models.items import WorkItem
 
 # Guardian is not type-checked, and a base of unknown type would hide these models' fields from mypy.
 if TYPE_CHECKING:
+    from django.db.models import Manager as GroupObjectPermissionManager
     from django.db.models import Manager as UserObjectPermissionManager
+    from django.db.models import Model as GroupObjectPermissionBase
     from django.db.models import Model as UserObjectPermissionBase
 else:
-    from guardian.managers import UserObjectPermissionManager
-    from guardian.models import UserObjectPermissionBase
-
-GUARDIAN_WRITES = (
-    "assign_perm",
-    "bulk_assign_perm",
-    "assign_perm_to_many",
-    "remove_perm",
-    "bulk_remove_perm",
-    "remove_perm_from_many",
-)
+    from guardian.managers import GroupObjectPermissionManager, UserObjectPermissionManager
+    from guardian.models import GroupObjectPermissionBase, UserObjectPermissionBase
 
 
 def _refuse_direct_write(*args: Any, **kwargs: Any) -> NoReturn:
@@ -35,31 +26,19 @@ def _refuse_direct_write(*args: Any, **kwargs: Any) -> NoReturn:
     )
 
 
-class Grants(UserObjectPermissionManager["Grant"]):
-    """These rows are derived from roles, so guardian's `assign_perm` and `remove_perm` are refused."""
+class DerivedFromRoles:
+    """For the managers of such rows: guardian's `assign_perm` and `remove_perm` are refused."""
 
     assign_perm = bulk_assign_perm = assign_perm_to_many = _refuse_direct_write
     remove_perm = bulk_remove_perm = remove_perm_from_many = _refuse_direct_write
 
 
-def _unless_on_items(method: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap one of guardian's writes, whose target is an object, a list or a queryset."""
-
-    def guarded(*args: Any, **kwargs: Any) -> Any:
-        for given in (*args, *kwargs.values()):
-            first = given[0] if isinstance(given, list) and given else given
-            if isinstance(first, WorkItem) or getattr(first, "model", None) is WorkItem:
-                _refuse_direct_write()
-        return method(*args, **kwargs)
-
-    return guarded
+class Grants(DerivedFromRoles, UserObjectPermissionManager["Grant"]):
+    pass
 
 
-# For a Django group, guardian writes to a table of its own that no check here reads. It has no hook for
-# refusing that, so its manager's methods are wrapped. Other models keep them as they are.
-_manager = type(GroupObjectPermission.objects)
-for _name in GUARDIAN_WRITES:
-    setattr(_manager, _name, _unless_on_items(getattr(_manager, _name)))
+class GroupGrants(DerivedFromRoles, GroupObjectPermissionManager["GroupGrant"]):
+    pass
 
 
 class AppGrants(UserObjectPermissionManager["AppGrant"]):
@@ -79,6 +58,22 @@ class Grant(UserObjectPermissionBase):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["content_object", "user"], name="one_grant_a_pair")]
         indexes = [models.Index(fields=["user", "content_object", "permission"], name="grant_by_user")]
+
+
+class GroupGrant(GroupObjectPermissionBase):
+    """Guardian's row for the highest right that a group's roles give on the item where they are held."""
+
+    group = models.ForeignKey(Group, models.CASCADE, db_index=False)
+    content_object = models.ForeignKey(
+        WorkItem, models.DO_NOTHING, related_name="group_grants", db_index=False
+    )
+    permission = models.ForeignKey(Permission, models.CASCADE, db_index=False)
+
+    objects: ClassVar[GroupGrants] = GroupGrants()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["content_object", "group"], name="one_grant_a_group")]
+        indexes = [models.Index(fields=["group", "content_object", "permission"], name="grant_by_group")]
 
 
 class AppGrant(UserObjectPermissionBase):

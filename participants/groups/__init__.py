@@ -1,0 +1,1 @@
+"""Groups: named sets of users that hold roles as one."""

@@ -1,0 +1,90 @@
+"""Guardian's rows as they concern one user: their own, and those of their groups.
+
+A row stands on the item where a role is held. `workitems.access` carries it down the tree.
+"""
+
+from typing import Any, Protocol
+
+from django.conf import settings
+from django.db.models import BooleanField, F, Func, QuerySet, Value
+from django.db.models.expressions import RawSQL
+
+from workitems.models import WorkItem
+from workitems.rights import STORED, Right
+
+# The table behind Django's `user.groups`.
+MEMBERS = f"{settings.AUTH_USER_MODEL.lower().replace('.', '_')}_groups"
+CODENAME = "(SELECT codename FROM auth_permission WHERE id = g.permission_id)"
+# From the item's few groups to the user, so it costs the same however many groups or members there are.
+IS_MEMBER = f"(SELECT 1 FROM {MEMBERS} m WHERE m.user_id = %s AND m.group_id = g.group_id) IS NOT NULL"
+
+
+class Person(Protocol):
+    """As much of a user as access depends on."""
+
+    @property
+    def pk(self) -> int: ...
+    @property
+    def is_active(self) -> bool: ...
+    @property
+    def is_superuser(self) -> bool: ...
+    @property
+    def is_guest(self) -> bool: ...
+
+
+def codenames_giving(right: Right) -> list[str]:
+    return [name for name, rung in STORED.items() if rung >= right]
+
+
+def _gives(right: Right) -> str:
+    """SQL that follows a condition on the row `g`."""
+    if right <= Right.VIEW:
+        return ""
+    names = ", ".join(f"'{name}'" for name in codenames_giving(right))
+    return f"AND {CODENAME} IN ({names})"
+
+
+def _id_of(user: Person) -> int:
+    """Nobody has the id 0. It stands for a deactivated user, and for a command's, who is not stored."""
+    return (user.is_active and user.pk) or 0
+
+
+class IsGranted(Func):
+    """In SQL, because a page asks it many times and the ORM takes longer to build it than to run it."""
+
+    output_field = BooleanField()
+
+    def __init__(self, user_id: int, column: str, right: Right) -> None:
+        super().__init__(F(column), Value(user_id))
+        self.right = right
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:
+        (item, item_params), (_, user_params) = map(compiler.compile, self.get_source_expressions())
+        here = f"g.content_object_id = {item} {_gives(self.right)}"
+        sql = f"""(
+            (SELECT 1 FROM workitems_grant g WHERE {here} AND g.user_id = %s) IS NOT NULL
+            OR (SELECT 1 FROM workitems_groupgrant g WHERE {here} AND {IS_MEMBER} LIMIT 1) IS NOT NULL
+        )"""
+        return sql, [*item_params, *user_params] * 2
+
+
+def is_granted(user: Person, column: str, right: Right = Right.VIEW) -> IsGranted:
+    """A filter: the user has the right from a role on the very item whose id is in this column."""
+    return IsGranted(_id_of(user), column, right)
+
+
+def granted_ids(user: Person, right: Right = Right.VIEW) -> RawSQL:
+    """A subquery: the ids of the items where the user has a role that gives the right. Some may repeat."""
+    sql = f"""
+        SELECT g.content_object_id FROM workitems_grant g WHERE g.user_id = %s {_gives(right)}
+        UNION ALL
+        SELECT g.content_object_id FROM {MEMBERS} m CROSS JOIN workitems_groupgrant g
+        WHERE m.user_id = %s AND g.group_id = m.group_id {_gives(right)}
+    """
+    return RawSQL(sql, [_id_of(user)] * 2)
+
+
+def holds_any(user: Person, right: Right = Right.VIEW, **item_filters: Any) -> bool:
+    """Whether a role gives the user the right on some such item, in the trash or not."""
+    items: QuerySet[WorkItem] = WorkItem.with_trashed.filter(pk__in=granted_ids(user, right), **item_filters)
+    return items.exists()
