@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from participants import assigning, last_admin, people, planning
 from participants.actors import Actor
 from participants.changes import changing
+from participants.groups import membership
 from participants.mail import notes
 from participants.mentions import Mention
 from participants.models import Action, User
@@ -43,17 +44,23 @@ def add(
     actor: Actor,
     dry_run: bool = False,
     sends_mail: bool = True,
+    mails_members: bool = False,
     note: str = "",
 ) -> Outcome:
-    """A `note` goes into the mail to those who are added, and not to anyone whom a rule then gives a role."""
-    note = notes.clean(note) if sends_mail else ""
+    """A `note` goes into the mail to those who are added, and not to anyone whom a rule then gives a role.
+
+    The members of a group that is added are mailed only with `mails_members`.
+    """
+    note = notes.clean(note) if sends_mail or mails_members else ""
     if dry_run:
         return _run(Action.ADD, item_id, lambda scope: planning.add(scope, who, roles), actor, dry_run)
     with changing(actor, Action.ADD, item_ids=[item_id]) as change:
         plan = _checked(Scope.of(change.user, item_id), lambda scope: planning.add(scope, who, roles))
         assigning.write(change, plan)
-        change.sends_mail, change.note, change.note_for = sends_mail, note, set(change.gained_roles)
+        members = _members_of(change.groups_given_roles) if mails_members else set()
+        change.note, change.note_for = note, members | change.gained_roles
         assigning.react(change, plan)
+        change.gained_roles = members | change.gained_roles if sends_mail else members
     return Outcome(plan, change.id)
 
 
@@ -170,6 +177,10 @@ def _carry_out(
             raise PlanChanged
         assigning.apply(change, plan)
     return Outcome(plan, change.id)
+
+
+def _members_of(group_ids: Collection[int]) -> set[int]:
+    return {user_id for some in membership.member_ids(group_ids).values() for user_id in some}
 
 
 def _checked(scope: Scope, planner: Callable[[Scope], Plan]) -> Plan:

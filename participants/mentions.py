@@ -110,6 +110,11 @@ def parse_one(text: str) -> Mention:
     return address(re.sub(r"(?i)^mailto:", "", text.strip("\"'")))
 
 
+def as_searched(text: str) -> str:
+    """The part of a name that a search means. A group's may be half-written, as in `@"Sales; E`."""
+    return text[1:].strip('"').replace('""', '"') if text.startswith("@") else text
+
+
 def parse(text: str) -> list[Mention]:
     """A list, as a person or Outlook writes it."""
     return list(dict.fromkeys(map(parse_one, entries(text))))

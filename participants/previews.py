@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from participants import effects
 from participants.effects import Effect
+from participants.groups.membership import Size
+from participants.groups.sizes import group_sizes
 from participants.models import Summaries, User
 from participants.people import Participant
 from participants.plans import Holding, Plan
@@ -18,10 +20,12 @@ LINES = 6
 class Preview:
     effects: list[Effect]
     mailed: list[Participant]
+    groups_given_roles: list[tuple[Participant, Size]] = field(default_factory=list)
 
     @classmethod
     def of(cls, user: User, schema: Schema, item: WorkItem, plan: Plan) -> "Preview":
-        return cls(effects.of_plan(schema, item, plan), mailed_by(plan, user))
+        sizes = group_sizes(holding.participant for holding in plan.shown.add)
+        return cls(effects.of_plan(schema, item, plan), mailed_by(plan, user), list(sizes.items()))
 
 
 def mailed_by(plan: Plan, user: User) -> list[Participant]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.text import Truncator
 
+from participants.people import Participant
 from workitems.models import AccessLevel, Role, WorkItem
 from workitems.rights import Right
 
@@ -19,20 +20,29 @@ class RoleOnItem(NamedTuple):
     item_id: int
     role: Role | None
     right: Right
+    group: Participant | None = None
 
     @classmethod
-    def by_level(cls, item_id: int, role: Role) -> "RoleOnItem":
+    def by_level(cls, item_id: int, role: Role, group: Participant | None = None) -> "RoleOnItem":
         """For where only the level is shown, so the switch for managing roles does not matter."""
-        return cls(item_id, role, Right.of_role(role.level, manages_roles=False))
+        return cls(item_id, role, Right.of_role(role.level, manages_roles=False), group)
 
 
 @dataclass(frozen=True, slots=True)
 class Reason:
-    """A role that gives someone access. Where its item is hidden from the viewer, only the level is told."""
+    """A role that gives someone access. Where its item is hidden from the viewer, only the level is told.
+
+    A guest is told that a role comes `through_group`, but not through which.
+    """
 
     right: Right
     role: Role | None = None
     item: WorkItem | None = None
+    group: Participant | None = None
+    through_group: bool = False
+
+    def is_own_role_on(self, item: WorkItem) -> bool:
+        return self.item == item and not self.through_group
 
     @property
     def level(self) -> AccessLevel | None:
@@ -40,7 +50,10 @@ class Reason:
 
     @property
     def source(self) -> str:
-        return source_of(self.role, shortened_name(self.item))
+        source = source_of(self.role, shortened_name(self.item))
+        if self.group:
+            return source + as_member_of(self.group)
+        return f"{source}, through a group" if self.through_group else source
 
     @property
     def summary(self) -> str:
@@ -48,23 +61,30 @@ class Reason:
         return f"Has {(self.level or Right.NONE).label}{':' if self.item else ''} {self.source}"
 
 
-def as_told(held: Iterable[RoleOnItem], readable: Mapping[int, WorkItem]) -> list[Reason]:
+def as_told(
+    held: Iterable[RoleOnItem], readable: Mapping[int, WorkItem], *, to_guest: bool = False
+) -> list[Reason]:
     """One person's reasons. The highest level comes first. Equals keep their order, with the hidden last."""
     reasons, hidden = [], []
     for one in held:
         if one.item_id in readable:
-            reasons.append(Reason(one.right, one.role, readable[one.item_id]))
+            group = None if to_guest else one.group
+            reasons.append(Reason(one.right, one.role, readable[one.item_id], group, one.group is not None))
         else:
             hidden.append(one.right)
     # However many hidden roles there are, they show as one: their number is hidden too.
     if hidden:
         reasons.append(Reason(max(hidden)))
-    return sorted(reasons, key=lambda reason: -(reason.level or 0))
+    return sorted(dict.fromkeys(reasons), key=lambda reason: -(reason.level or 0))
 
 
 def source_of(role: Role | None, item_name: str) -> str:
     """Such as "Owner on Apollo". A hidden role has neither."""
     return f"{role.name} on {item_name}" if role else FROM_A_HIGHER_LEVEL
+
+
+def as_member_of(group: Participant) -> str:
+    return f", as a member of {group.name}"
 
 
 def shortened_name(item: WorkItem | None) -> str:

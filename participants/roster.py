@@ -1,16 +1,18 @@
 """Who takes part in an item: directly, from above, and further down."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from django.db.models import Case, Count, Q, QuerySet, When
 from django.db.models.functions import Coalesce
 
+from participants import mentions
 from participants.addresses import stored_form
+from participants.groups import membership
 from participants.held import with_users
 from participants.keys import COLUMNS, RELATIONS, ParticipantKey
-from participants.models import Assignment, User
+from participants.models import Assignment, Group, User
 from participants.people import Directory, Participant
 from participants.reasons import Reason, RoleOnItem, as_told
 from workitems import tree
@@ -21,14 +23,18 @@ from workitems.text import fold, one_line
 
 # Sorts assignments by their participants' names.
 BY_NAME = Coalesce(*(f"{relation}__sort_name" for relation in RELATIONS))
+ROLE_COLUMNS = ("item", "item__template", "role")
 
 
-def higher_access(user: User, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
-    """What to say beside a role of this level on the item, if the user really has more. Otherwise empty."""
-    if not user.is_active or level == AccessLevel.ADMIN:
+def higher_access(user: User | None, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
+    """What to say beside a role of this level on the item, if the user really has more. Otherwise empty.
+
+    Without a user, the reasons are a group's.
+    """
+    if (user and not user.is_active) or level == AccessLevel.ADMIN:
         return ""
-    above = next((reason for reason in their_reasons if reason.item != item), None)
-    if user.is_superuser and not (above and above.level == AccessLevel.ADMIN):
+    above = next((reason for reason in their_reasons if not reason.is_own_role_on(item)), None)
+    if user and user.is_superuser and not (above and above.level == AccessLevel.ADMIN):
         return "Has Admin as an enterprise admin"
     if above is None or above.level is None or above.level <= level:
         return ""
@@ -51,11 +57,8 @@ def named(text: str) -> Q:
     if not (name := fold(one_line(text))):
         return Q()
     users = Q(user__folded_name__contains=name) | Q(user__email__contains=stored_form(text))
-    return (
-        users
-        | Q(open_resource__folded_name__contains=name)
-        | Q(group__folded_name__contains=name.removeprefix("@"))
-    )
+    groups = Q(group__folded_name__contains=mentions.as_searched(name))
+    return users | groups | Q(open_resource__folded_name__contains=name)
 
 
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
@@ -73,39 +76,82 @@ def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participa
 
 
 def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
-    """The users who hold no role on the item and inherit access to it."""
-    above = Grant.objects.filter(content_object_id__in=tree.lineage_ids(item.pk).filter(depth__gt=0))
+    """The users who hold no role on the item themselves, and have access from above or through a group."""
+    near = Assignment.objects.filter(item_id__in=tree.lineage_ids(item.pk))
     here = Grant.objects.filter(content_object_id=item.pk)
-    users = User.objects.filter(pk__in=above.values("user_id"), is_active=True)
+    users = User.objects.filter(membership.has_any(near), is_active=True)
     if name := fold(one_line(text)):
         users = users.filter(Q(folded_name__contains=name) | Q(email__contains=stored_form(text)))
     return users.exclude(pk__in=here.values("user_id")).order_by("sort_name", "pk")
 
 
-def reasons(schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int]) -> dict[int, list[Reason]]:
+def reasons(
+    schema: Schema, path: Sequence[WorkItem], user_ids: Collection[int], *, to_guest: bool = False
+) -> dict[int, list[Reason]]:
     """Why each user can open the last item of `path`, which is all that the viewer can read of its lineage.
 
-    The strongest reason comes first, and among equals the nearest.
+    The strongest reason comes first. Among equals it is the nearest, and one's own before a group's.
     """
-    readable = {item.pk: item for item in path}
-    distance = {item.pk: at for at, item in enumerate(reversed(path))}
-    rows = with_users(Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk)), among=user_ids)
-    held: dict[int, list[RoleOnItem]] = {user_id: [] for user_id in user_ids}
-    columns = ("holder_id", "item", "item__template", "role")
-    for user_id, item_id, template_id, role_id in rows.values_list(*columns):
-        right = schema.right_of(template_id, role_id)
-        held[user_id].append(RoleOnItem(item_id, schema.roles.get(role_id), right))
-    for some in held.values():
-        some.sort(key=lambda one: (distance.get(one.item_id, len(path)), -one.right))
-    return {user_id: as_told(some, readable) for user_id, some in held.items()}
+    rows = with_users(_on_lineage(path), among=user_ids)
+    return _told(schema, path, user_ids, rows.values_list("holder_id", "group", *ROLE_COLUMNS), to_guest)
+
+
+def reasons_of_groups(
+    schema: Schema, path: Sequence[WorkItem], group_ids: Collection[int]
+) -> dict[int, list[Reason]]:
+    """As `reasons`, for the roles that groups hold."""
+    if not group_ids:
+        return {}
+    rows = _on_lineage(path).filter(group_id__among=group_ids).values_list("group", *ROLE_COLUMNS)
+    return _told(schema, path, group_ids, ((pk, None, *role) for pk, *role in rows), to_guest=False)
+
+
+def reasons_of(
+    viewer: User, item: WorkItem, participants: Collection[Participant]
+) -> dict[Participant, list[Reason]]:
+    """The reasons of the stored users and the groups among them. An open resource has no access."""
+    users = {who.id: who for who in participants if who.id and who.is_user}
+    groups = {who.id: who for who in participants if who.id and who.is_group}
+    if not users and not groups:
+        return {}
+    schema, path = schema_of(item.app), [*breadcrumb(viewer, item), item]
+    of_users = reasons(schema, path, list(users), to_guest=viewer.is_guest) if users else {}
+    of_groups = reasons_of_groups(schema, path, list(groups))
+    return {users[pk]: of_users[pk] for pk in users} | {groups[pk]: of_groups[pk] for pk in groups}
 
 
 def reasons_from_above(viewer: User, item: WorkItem, who: Participant) -> list[Reason]:
-    """What would still let someone open the item without any role on it."""
-    if not (who.id and who.email and who.is_active):
-        return []
-    found = reasons(schema_of(item.app), [*breadcrumb(viewer, item), item], [who.id])[who.id]
-    return [reason for reason in found if reason.item != item]
+    """What would still let someone open the item without any role of their own on it."""
+    found = reasons_of(viewer, item, [who] if who.is_active else []).get(who, [])
+    return [reason for reason in found if not reason.is_own_role_on(item)]
+
+
+def _on_lineage(path: Sequence[WorkItem]) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk))
+
+
+def _told(
+    schema: Schema,
+    path: Sequence[WorkItem],
+    holder_ids: Collection[int],
+    rows: Iterable[Sequence[Any]],
+    to_guest: bool,
+) -> dict[int, list[Reason]]:
+    """Each row has a holder's id, that of the group through which they have the role, and `ROLE_COLUMNS`."""
+    rows, readable = list(rows), {item.pk: item for item in path}
+    distance = {item.pk: at for at, item in enumerate(reversed(path))}
+    group_ids = {row[1] for row in rows if row[1] and row[2] in readable}
+    named = Group.objects.filter(id__among=group_ids) if group_ids else ()
+    groups = {group.pk: Participant.of_group(group) for group in named}
+    held: dict[int, list[RoleOnItem]] = {holder_id: [] for holder_id in holder_ids}
+    for holder_id, group_id, item_id, template_id, role_id in rows:
+        right = schema.right_of(template_id, role_id)
+        held[holder_id].append(RoleOnItem(item_id, schema.roles.get(role_id), right, groups.get(group_id)))
+
+    def order(one: RoleOnItem) -> tuple[int, int, str]:
+        return distance.get(one.item_id, len(path)), -one.right, one.group.name if one.group else ""
+
+    return {pk: as_told(sorted(some, key=order), readable, to_guest=to_guest) for pk, some in held.items()}
 
 
 def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[Any, ...]]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from statistics import mean
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
-from participants import suggestions
+from participants import mentions, suggestions
 from participants.addresses import stored_form
-from participants.models import SearchWord, User
+from participants.models import Group, SearchWord, User
 from participants.people import Participant, shares_name
 from participants.picking.slips import LONGEST, one_slip_from
 from workitems.text import fold
@@ -24,13 +24,21 @@ ALIKE = 0.75
 
 @dataclass(frozen=True, slots=True)
 class Candidates:
-    """Those whom `user` can pick. Without an app, the open resources of every app are among them."""
+    """Those whom `user` can pick. Without an app, the open resources of every app are among them.
+
+    Unless `with_groups` says otherwise, groups are offered wherever open resources are.
+    """
 
     user: User
     app_id: int | None
     with_open_resources: bool = True
     with_newcomers: bool = True
     with_deactivated: bool = False
+    with_groups: bool | None = None
+
+    @property
+    def offers_groups(self) -> bool:
+        return self.with_open_resources if self.with_groups is None else self.with_groups
 
     def called(self, names: Collection[str]) -> dict[str, list[Participant]]:
         """Everyone who has exactly one of these names, by folded name."""
@@ -39,13 +47,18 @@ class Candidates:
             return {}
         for user in self._users().filter(folded_name__among=folded).order_by("email"):
             found[user.folded_name].append(Participant.of_user(user))
-        for resource in self._open_resources(Q(folded_name__among=folded)):
-            found[fold(resource.name)].append(resource)
+        named = Q(folded_name__among=folded)
+        for other in (*self._groups(named), *self._open_resources(named)):
+            found[fold(other.name)].append(other)
         return found
 
     def matching(self, text: str) -> list[Participant]:
         """Those whose name or address the text completes to. A few places are kept for each kind."""
-        others = self._open_resources(Q(folded_name__contains=fold(text.strip("[]"))))
+        if text.startswith("@"):
+            return self._groups_matching(mentions.as_searched(text))
+        resources = self._open_resources(Q(folded_name__contains=fold(text.strip("[]"))))
+        groups = self._groups_matching(text)[: suggestions.MOST - min(3, len(resources))]
+        others = [*groups[:2], *resources[:1], *groups[2:], *resources[1:]]
         if self.with_deactivated:
             named = Q(folded_name__contains=fold(text)) | Q(email__contains=stored_form(text))
             left = self._users().filter(named, is_active=False).order_by("sort_name")
@@ -53,7 +66,8 @@ class Candidates:
         users = suggestions.users_matching(text)[: suggestions.MOST - min(3, len(others))]
         labelled = self._users().in_bulk([who.id for who in users])
         users = [Participant.of_user(labelled[who.id]) for who in users if who.id in labelled]
-        return [*users, *others][: suggestions.MOST]
+        shown = [*users, *others][: suggestions.MOST]
+        return sorted(shown, key=lambda who: (not who.is_user, who.is_open_resource))
 
     def near(self, text: str) -> list[Participant]:
         """Those whose name the text may be a mistyping of, the most alike first."""
@@ -61,7 +75,9 @@ class Candidates:
         if not any(len(word) > 2 for word in words):
             return []
         sharing_a_start = Q(*(("folded_name__contains", word[:2]) for word in words), _connector=Q.OR)
-        found = [*self._users_near(words), *self._open_resources(sharing_a_start)]
+        found = self._groups(sharing_a_start)
+        if not text.startswith("@"):
+            found += [*self._users_near(words), *self._open_resources(sharing_a_start)]
         likeness = {who: _likeness(words, _words(who.name)) for who in found}
         alike = [who for who in likeness if likeness[who] >= ALIKE]
         return sorted(alike, key=lambda who: (-likeness[who], who.name, who.key))[:MOST_NEAR]
@@ -82,6 +98,20 @@ class Candidates:
             starts = {words[0][:at] for at in range(2, min(len(words[0]), LONGEST))}
             user_ids = _first_user_ids(SearchWord.objects.filter(word__among=starts))
         return list(map(Participant.of_user, self._users().filter(id__among=user_ids)))
+
+    def _groups_matching(self, text: str) -> list[Participant]:
+        """The group of that very name comes first, then those whose name starts with the text."""
+        name = fold(text)
+        closeness = Case(
+            When(folded_name=name, then=0), When(folded_name__startswith=name, then=1), default=2
+        )
+        return self._groups(Q(folded_name__contains=name), closeness)[: suggestions.MOST]
+
+    def _groups(self, named: Q, *order: Case) -> list[Participant]:
+        if not self.offers_groups or self.user.is_guest:
+            return []
+        found = Group.live.filter(named).order_by(*order, "sort_name")
+        return list(map(Participant.of_group, found[:MOST_COMPARED]))
 
     def _open_resources(self, named: Q) -> list[Participant]:
         """Each name once, in however many apps it is used."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from participants import people
+from participants.groups.membership import Size
+from participants.groups.sizes import group_sizes
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
@@ -23,6 +25,7 @@ class Chip:
     problem: str = ""
     is_outside: bool = False
     meant: str = ""
+    group_size: Size | None = None
 
     @property
     def correction(self) -> str:
@@ -33,7 +36,9 @@ class Chip:
 
 def of_participants(participants: Sequence[Participant]) -> list[Chip]:
     is_outside = cache(domains.is_outside)
-    return [_marked(who.written, who, is_outside, domains.probably_meant) for who in participants]
+    return _with_sizes(
+        [_marked(who.written, who, is_outside, domains.probably_meant) for who in participants]
+    )
 
 
 def of_text(candidates: Candidates, text: str) -> list[Chip]:
@@ -51,7 +56,12 @@ def of_text(candidates: Candidates, text: str) -> list[Chip]:
             chips.setdefault(who, _marked(entry, who, is_outside, probably_meant))
         except Refusal as refusal:
             chips[entry] = Chip(entry, problem=str(refusal))
-    return list(chips.values())
+    return _with_sizes(list(chips.values()))
+
+
+def _with_sizes(chips: list[Chip]) -> list[Chip]:
+    sizes = group_sizes(chip.who for chip in chips if chip.who)
+    return [replace(chip, group_size=sizes.get(chip.who)) if chip.who else chip for chip in chips]
 
 
 def _withdrawn_as_new(found: dict[Mention, Participant | Refusal]) -> dict[Mention, Participant]:
@@ -67,7 +77,8 @@ def _allowed(candidates: Candidates, mention: Mention, who: Participant | Refusa
         raise who
     if who.is_open_resource:
         if not candidates.with_open_resources:
-            raise Invalid("Pick a person here, not an open resource.")
+            wanted = "a person or a group" if candidates.offers_groups else "a person"
+            raise Invalid(f"Pick {wanted} here, not an open resource.")
         # Its stored spelling would tell that hidden items use it.
         return replace(who, name=mention.text, id=None)
     if not candidates.with_newcomers:

@@ -35,6 +35,8 @@ class Options:
 
 
 def for_text(candidates: Candidates, text: str) -> Options:
+    if text == "@":
+        return Options(_each(candidates.matching(text)))
     if len(text) < suggestions.SHORTEST:
         # Only a Chinese, Japanese or Korean name is found by one character.
         return Options(_each(suggestions.users_matching(text)))
@@ -49,6 +51,8 @@ def for_text(candidates: Candidates, text: str) -> Options:
 def _for_exact_entry(candidates: Candidates, chip: Chip, matches: list[Participant]) -> Options:
     """A whole address means that address, not a longer one that starts with it."""
     if chip.who is None:
+        if not matches and chip.text.startswith("@") and (near := candidates.near(chip.text)):
+            return Options(_each(near), f"{chip.problem} Did you mean:")
         return Options(_each(matches), "" if matches else chip.problem)
     if any(match.written.casefold() == chip.who.written.casefold() for match in matches):
         return Options(_each(matches))

@@ -35,7 +35,7 @@ def ways_to_cut(text: str) -> Iterator[list[str]]:
 def _named_row(line: str, separators: str) -> list[str]:
     """A spreadsheet's row or a CSV line that holds one address and its owner's name, as one entry."""
     separator = next((one for one in separators if one in line), None)
-    if separator is None or line.count("@") != 1 or line.lstrip().startswith("[") or len(line) > 1_000:
+    if separator is None or line.count("@") != 1 or line.lstrip().startswith(("[", "@")) or len(line) > 1_000:
         return []
     row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     cells = [cell for raw in row if (cell := one_line(raw))]
@@ -49,6 +49,7 @@ def _named_row(line: str, separators: str) -> list[str]:
 
 
 def _list(line: str) -> list[str]:
-    if "<" not in line:
+    # A group's quoted name may hold anything.
+    if "<" not in line and '@"' not in line:
         line = NAME_IN_PARENTHESES.sub(r"\2 <\1>", ADDRESS_IN_PARENTHESES.sub(r"<\1>", line))
     return mentions.entries(line.replace("\t", ";"))

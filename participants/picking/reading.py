@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from participants import mentions, suggestions
+from participants import mentions, people, suggestions
 from participants.mentions import Form, Mention
 from participants.people import Participant
 from participants.picking import domains, pasted
@@ -69,16 +69,37 @@ def _looked_up(candidates: Candidates, parsed: dict[str, Mention | Invalid]) -> 
         if isinstance(one, Mention) and one.form is Form.BARE_NAME
     }
     called = candidates.called(names.values())
-    return parsed | {entry: _only(name, called.get(fold(name), [])) for entry, name in names.items()}
+    by_name = {entry: _only(name, called.get(fold(name), [])) for entry, name in names.items()}
+    return parsed | by_name | _groups_among(candidates, parsed)
+
+
+def _groups_among(
+    candidates: Candidates, parsed: dict[str, Mention | Invalid]
+) -> dict[str, Mention | Invalid]:
+    """Each group as it is stored, so that `@finance` is no change to a field that holds `@Finance`."""
+    written = {
+        entry: one for entry, one in parsed.items() if isinstance(one, Mention) and one.form is Form.GROUP
+    }
+    if not candidates.offers_groups or candidates.user.is_guest:
+        return dict.fromkeys(written, Invalid("Pick a person here, not a group."))
+    found = people.resolve_each(candidates.app_id or 0, list(written.values()))
+    return {
+        entry: group.mention if isinstance(group := found[one], Participant) else Invalid(str(group))
+        for entry, one in written.items()
+    }
 
 
 def _only(name: str, bearers: list[Participant]) -> Mention | Invalid:
     if not bearers:
         return UnknownName(name)
     if len(bearers) > 1:
-        either = listed([who.email or "an open resource" for who in bearers[:5]], "or")
+        either = listed([_told_apart(who) for who in bearers[:5]], "or")
         return Invalid(f"{quoted(name)} could be {either}. {PICK_ONE}.")
     return bearers[0].mention
+
+
+def _told_apart(who: Participant) -> str:
+    return "an open resource" if who.is_open_resource else who.email or f"the group {who.written}"
 
 
 def _questioned(candidates: Candidates, meaning: Mention | Invalid) -> Mention | Invalid:
@@ -95,7 +116,7 @@ def _questioned(candidates: Candidates, meaning: Mention | Invalid) -> Mention |
 
 def _advice(candidates: Candidates, name: str) -> str:
     likely = (candidates.matching(name) or candidates.near(name))[:3]
-    names = [f"{who.name} ({who.email or 'open resource'})" for who in likely]
+    names = [f"{who.name} ({who.email or ('group' if who.is_group else 'open resource')})" for who in likely]
     question = f"Did you mean {listed(names, 'or')}? " if names else ""
     if candidates.with_open_resources:
         return f"{question}{PICK_ONE}, enter an email address, or choose “Add open resource” there."

@@ -7,6 +7,8 @@ from django.shortcuts import render
 
 from participants import actions, people, planning, roster
 from participants.ceiling import Ceiling
+from participants.groups import keeping
+from participants.groups.keeping import Keepers, ThroughGroups
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
@@ -63,6 +65,7 @@ def manage(request: Request, item_id: int) -> HttpResponse:
                 "ticks": ticks,
                 "sentence": sentences.managed(plan, scope.schema, ahead=True),
             }
+            context |= _kept(scope, participant) if plan.remove else {}
         except Refusal as refusal:
             context["objection"] = refusal
     return _answer(request, "participants/manage.html", context)
@@ -75,9 +78,9 @@ def remove_all(request: Request, item_id: int) -> HttpResponse:
     if request.method == "POST":
         try:
             outcome = actions.remove_all(item_id, who, actor=actor, expect=request.POST.get("expect"))
-            return changed(
-                request, scope.item, sentences.removed(outcome.plan, scope.schema), outcome.change_id
-            )
+            message = sentences.removed(outcome.plan, scope.schema)
+            message += sentences.still_has(scope.user, scope.item, outcome.plan)
+            return changed(request, scope.item, message, outcome.change_id)
         except actions.PlanChanged as refusal:
             stale = refusal
     participant = _holder(scope, who)
@@ -100,6 +103,7 @@ def remove_from_branch(request: Request, item_id: int) -> HttpResponse:
         try:
             outcome = actions.remove_from_branch(item_id, who, actor=actor, expect=expect)
             message = sentences.removed_from_branch(outcome.plan, scope.schema)
+            message += sentences.still_has(scope.user, scope.item, outcome.plan)
             return changed(request, scope.item, message, outcome.change_id)
         except actions.PlanChanged as refusal:
             stale = refusal
@@ -107,11 +111,8 @@ def remove_from_branch(request: Request, item_id: int) -> HttpResponse:
     context = _context(scope, "Remove from branch", participant, stale=stale)
     try:
         plan = actions.remove_from_branch(item_id, who, actor=actor, dry_run=True).plan
-        context |= _previewed(scope, plan) | {
-            "going": Excerpt.of(plan.shown.remove),
-            "staying": Excerpt.of(plan.shown.skipped),
-            "above": roster.reasons_from_above(scope.user, scope.item, participant),
-        }
+        context |= _previewed(scope, plan) | _other_ways(scope, participant)
+        context |= {"going": Excerpt.of(plan.shown.remove), "staying": Excerpt.of(plan.shown.skipped)}
     except Refusal as refusal:
         context["refusal"] = refusal
     return _answer(request, "participants/remove_from_branch.html", context)
@@ -119,7 +120,7 @@ def remove_from_branch(request: Request, item_id: int) -> HttpResponse:
 
 @form_view
 def hand_on(request: Request, item_id: int) -> HttpResponse:
-    """Replace All for a user, Assign All for an open resource."""
+    """Replace All for a user or a group, Assign All for an open resource."""
     scope, who = _scope_and_mention(request, item_id)
     participant, actor = _holder(scope, who), actor_of(request)
     act = actions.assign_all if participant.is_open_resource else actions.replace_all
@@ -140,6 +141,8 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
             outcome = act(item_id, who, successor, actor=actor, expect=request.POST.get("expect"))
             message = sentences.handed_on(outcome.plan, scope.schema, context["successor"].label)
             message += sentences.open_resources([context["successor"]])
+            message += sentences.groups([context["successor"]])
+            message += sentences.still_has(scope.user, scope.item, outcome.plan)
             return changed(request, scope.item, message, outcome.change_id)
     except actions.PlanChanged as refusal:
         context |= {"stale": refusal, "chosen": [context["successor"]]}
@@ -153,6 +156,7 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
         "moving": Excerpt.of(shown.remove),
         "staying": Excerpt.of(shown.skipped),
     }
+    context |= _kept(scope, participant)
     context["kept"] = len(shown.remove) - len(shown.add) if "successor" in context else 0
     return _answer(request, "participants/hand_on.html", context)
 
@@ -200,11 +204,25 @@ def _was_previewed(request: Request, successor: Participant) -> bool:
 
 def _what_remains(scope: Scope, participant: Participant, plan: Plan) -> dict[str, Any]:
     below = scope.here_and_below.filter(item__deletion__isnull=True).exclude(item=scope.item)
-    return {
+    return _other_ways(scope, participant) | {
         "locked": sentences.role_names(plan.skipped, scope.schema),
-        "above": roster.reasons_from_above(scope.user, scope.item, participant),
         "below": Excerpt.of(holdings_of(participant, below)),
     }
+
+
+def _other_ways(scope: Scope, participant: Participant) -> dict[str, Any]:
+    """The access that does not rest on the participant's own roles in this branch."""
+    return {
+        "above": roster.reasons_from_above(scope.user, scope.item, participant),
+        "groups_below": keeping.held_below(scope.user, scope.item, participant),
+        "keepers": Keepers(scope.user, scope.item, participant) if participant.is_group else None,
+    }
+
+
+def _kept(scope: Scope, participant: Participant) -> dict[str, Any]:
+    if participant.is_group:
+        return {"keepers": Keepers(scope.user, scope.item, participant)}
+    return {"through_groups": ThroughGroups.of(scope.user, scope.item, participant)}
 
 
 def _previewed(scope: Scope, plan: Plan) -> dict[str, Any]:

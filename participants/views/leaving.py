@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from participants import actions, roster
+from participants.groups import keeping
 from participants.models import Assignment
 from participants.people import Participant
 from participants.plans import holdings_of
@@ -36,6 +37,7 @@ def leave(request: Request, item_id: int) -> HttpResponse:
             "plan": plan,
             "roles": sentences.role_names(plan.remove, schema),
             "above": roster.reasons_from_above(request.user, item, me),
+            "groups_below": keeping.held_below(request.user, item, me),
             "below": Excerpt.of(holdings_of(me, below)),
         }
     except Refusal as refusal:

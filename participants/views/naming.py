@@ -1,15 +1,18 @@
 """Reads whom a link or a form names: by key in `participant`, or in text in `who`."""
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from participants import mentions, roster
+from participants.held import roles_of
 from participants.keys import RELATIONS, ParticipantKey, ParticipantKind
 from participants.mentions import Mention
 from participants.models import Assignment, User
+from participants.people import Participant
 from participants.planning import Scope
 from participants.views.replies import Request
 from workitems import tree
 from workitems.errors import Invalid, NotFound
+from workitems.models import WorkItem
 
 
 def named_holder(request: Request, scope: Scope, *, or_above: bool = False) -> Mention:
@@ -21,12 +24,22 @@ def named_holder(request: Request, scope: Scope, *, or_above: bool = False) -> M
     if key := _sent(request, "participant"):
         if found := held.filter(ParticipantKey.parse(key).as_filter).first():
             return roster.participant_of(found).mention
+        if or_above and (member := user_near(scope.item, ParticipantKey.parse(key))):
+            return Participant.of_user(member).mention
         raise Invalid("They hold no role on this item or below it.")
     text = _sent(request, "who")
     # Parsing would take the apostrophe that starts an address for a quotation mark.
     if text.startswith("'") and (found := held.filter(user__email=text).first()):
         return roster.participant_of(found).mention
     return mentions.parse_one(text)
+
+
+def user_near(item: WorkItem, key: ParticipantKey) -> User | None:
+    """The user with this key, if they have a role on the item, above it or below it, even through a group."""
+    if key.kind is not ParticipantKind.USER:
+        return None
+    near = Q(item_id__in=tree.lineage_ids(item.pk)) | Q(item_id__in=tree.subtree_ids(item.pk))
+    return User.objects.filter(Exists(roles_of(OuterRef("pk")).filter(near)), pk=key.id).first()
 
 
 def named_user(request: Request) -> User | None:

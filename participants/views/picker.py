@@ -13,11 +13,10 @@ from participants.picking.candidates import Candidates
 from participants.picking.options import Option
 from participants.reasons import Reason
 from participants.views.replies import Request, form_view
-from workitems.access import breadcrumb, configurable_apps, fetch
+from workitems.access import configurable_apps, fetch
 from workitems.errors import NotFound
 from workitems.models import WorkItem
 from workitems.rights import CREATE, MANAGE_ROLES, SEE_PEOPLE
-from workitems.schema import schema_of
 from workitems.text import one_line
 
 
@@ -53,18 +52,18 @@ def answer(request: Request, candidates: Candidates, item: WorkItem | None = Non
 
 
 def _candidates(request: Request, app_id: int) -> Candidates:
+    """`users` asks for users only, and for groups too if `groups` is added. `known` leaves out newcomers."""
     asked = request.GET
     return Candidates(
-        request.user, app_id, with_open_resources="users" not in asked, with_newcomers="known" not in asked
+        request.user,
+        app_id,
+        with_open_resources="users" not in asked,
+        with_newcomers="known" not in asked,
+        with_groups="users" not in asked or "groups" in asked,
     )
 
 
 def _access_of_each(user: User, item: WorkItem | None, offered: list[Option]) -> list[Reason | None]:
-    user_ids = [
-        one.participants[0].id if not one.offer and one.participants[0].email else None for one in offered
-    ]
-    known = [user_id for user_id in user_ids if user_id]
-    if item is None or not known:
-        return [None] * len(offered)
-    reasons = roster.reasons(schema_of(item.app), [*breadcrumb(user, item), item], known)
-    return [next(iter(reasons[user_id]), None) if user_id else None for user_id in user_ids]
+    shown = [None if one.offer else one.participants[0] for one in offered]
+    reasons = roster.reasons_of(user, item, list(filter(None, shown))) if item else {}
+    return [next(iter(reasons.get(who, ())), None) if who else None for who in shown]

@@ -3,29 +3,57 @@
 from collections.abc import Iterable
 
 from participants import roster
+from participants.groups.sizes import group_sizes
 from participants.mail import prospects
 from participants.models import Invitation, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, item_ids_of
-from workitems.access import breadcrumb
 from workitems.models import WorkItem
-from workitems.schema import Schema, schema_of
+from workitems.schema import Schema
 from workitems.text import counted, listed, quoted
 
 MOST_NAMED = 3
 
 
-def added(plan: Plan, schema: Schema, *, sends_mail: bool = True) -> str:
+def added(plan: Plan, schema: Schema, *, sends_mail: bool = True, mails_members: bool = False) -> str:
     if not plan:
         return "Nothing changed: they hold those roles already. No one was mailed."
-    newcomers = {h.participant for h in plan.add if h.participant.email and h.participant.id is None}
-    invited = f" {prospects.of_invitations(len(newcomers))}" if newcomers else ""
     arriving = list(dict.fromkeys(holding.participant for holding in plan.add))
-    if not sends_mail:
-        invited = " No one was mailed."
-        if any(who.invitation == Invitation.NOT_SENT for who in arriving):
-            invited += " Newcomers cannot sign in until you press Invite beside them."
-    return f"Added {names(plan.add)} as {role_names(plan.add, schema)}.{open_resources(arriving)}{invited}"
+    said = f"Added {names(plan.add)} as {role_names(plan.add, schema)}."
+    return f"{said}{groups(arriving)}{open_resources(arriving)}{_mailed(arriving, sends_mail, mails_members)}"
+
+
+def _mailed(arriving: list[Participant], sends_mail: bool, mails_members: bool) -> str:
+    has_group = any(who.is_group for who in arriving)
+    newcomers = sum(who.is_user and who.id is None for who in arriving)
+    said = f" {prospects.of_invitations(newcomers)}" if newcomers and sends_mail else ""
+    if has_group and mails_members:
+        set_up = prospects.is_set_up()
+        said += (
+            " Mail to members is queued." if set_up else f" {prospects.NOT_SET_UP}, so no member is mailed."
+        )
+    elif not sends_mail:
+        said += " No one was mailed."
+    elif has_group:
+        said += " Members were not mailed."
+    if not sends_mail and any(who.invitation == Invitation.NOT_SENT for who in arriving):
+        said += " Newcomers cannot sign in until you press Invite beside them."
+    return said
+
+
+def groups(participants: Iterable[Participant]) -> str:
+    """Sentences to append, on how many people a role for each group is a role for."""
+    sizes = list(group_sizes(participants).items())
+    if len(sizes) > MOST_NAMED:
+        return " Each group’s row says how many people it has."
+    return "".join(f" {group.name} has {size}." for group, size in sizes)
+
+
+def still_has(viewer: User, item: WorkItem, plan: Plan) -> str:
+    """A sentence to append after a user's removal, if a group still lets them in."""
+    leaving = plan.remove[0].participant
+    kept = next((one for one in roster.reasons_from_above(viewer, item, leaving) if one.through_group), None)
+    return f" {leaving.label} still has {kept.level.label}: {kept.source}." if kept and kept.level else ""
 
 
 def open_resources(participants: Iterable[Participant]) -> str:
@@ -65,14 +93,14 @@ def renamed(plan: Plan, schema: Schema, old: str, new: str) -> str:
 
 def higher_access(viewer: User, item: WorkItem, level: int, holders: Iterable[Participant]) -> str:
     """Who among them has more on the item than a role of this level gives. Empty if no one has."""
-    stored = {who.id: who for who in holders if who.id and who.email}
-    if not stored:
+    reasons = roster.reasons_of(viewer, item, list(holders))
+    if not reasons:
         return ""
-    reasons = roster.reasons(schema_of(item.app), [*breadcrumb(viewer, item), item], list(stored))
+    users = User.objects.filter(id__among=[who.id for who in reasons if who.is_user]).in_bulk()
     said = [
-        f"{stored[user.pk].label} {higher[0].lower()}{higher[1:]}."
-        for user in User.objects.filter(id__among=list(stored)).order_by("pk")
-        if (higher := roster.higher_access(user, level, item, reasons[user.pk]))
+        f"{who.label} {higher[0].lower()}{higher[1:]}."
+        for who, theirs in reasons.items()
+        if (higher := roster.higher_access(users[who.id] if who.is_user else None, level, item, theirs))
     ]
     return (
         " ".join(said) if len(said) <= MOST_NAMED else f"{len(said):,} of them have a higher level already."

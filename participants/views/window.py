@@ -11,6 +11,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import actions, invitations, roster
 from participants.ceiling import Ceiling
+from participants.groups.membership import Size
+from participants.groups.sizes import group_sizes
 from participants.mail import notes, prospects
 from participants.menus import Menu, menus_for
 from participants.models import Assignment, User
@@ -38,6 +40,7 @@ class RosterRow:
     who: Participant
     menu: Menu = field(default_factory=Menu)
     higher: str = ""
+    group_size: Size | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,17 +63,23 @@ def window(request: Request, item_id: int) -> HttpResponse:
     holders = page(roster.holders(item, schema, text), "holders", HOLDERS_A_PAGE)
     inheriting = page(roster.visible_to(item, text), "inheriting", OTHERS_A_PAGE)
     users = {request.user, *inheriting, *(held.user for held in holders if held.user)}
-    reasons = roster.reasons(schema, [*breadcrumb(request.user, item), item], [user.pk for user in users])
+    path = [*breadcrumb(request.user, item), item]
+    reasons = roster.reasons(schema, path, [user.pk for user in users])
+    of_groups = roster.reasons_of_groups(schema, path, {held.group_id for held in holders if held.group_id})
     below = page(roster.further_down(item, text), "below", OTHERS_A_PAGE) if access.can_manage_roles else None
     further_down = roster.with_participants(list(below or ()))
-    menus = menus_for(ceiling, item, {*map(roster.participant_of, holders), *dict(further_down)})
+    shown = {*map(roster.participant_of, holders), *dict(further_down)}
+    menus, sizes = menus_for(ceiling, item, shown), group_sizes(shown)
 
     def higher(user: User | None, level: int) -> str:
         return roster.higher_access(user, level, item, reasons[user.pk]) if user else ""
 
     def holder_row(held: Assignment) -> RosterRow:
-        who = roster.participant_of(held)
-        return RosterRow(who, menus[who], higher(held.user, schema.roles[held.role_id].level))
+        who, level = roster.participant_of(held), schema.roles[held.role_id].level
+        if held.group_id:
+            more = roster.higher_access(None, level, item, of_groups[held.group_id])
+            return RosterRow(who, menus[who], more, sizes[who])
+        return RosterRow(who, menus[who], higher(held.user, level))
 
     def inheriting_row(user: User) -> RosterRow:
         level = max((reason.level or 0 for reason in reasons[user.pk]), default=0)
@@ -83,7 +92,7 @@ def window(request: Request, item_id: int) -> HttpResponse:
     addresses = [*(user.email for user in users), *(who.email for who, _ in further_down)]
     context = {
         "title": "Participants",
-        "can_leave": any(reason.item == item for reason in reasons[request.user.pk]),
+        "can_leave": any(reason.is_own_role_on(item) for reason in reasons[request.user.pk]),
         "item": item,
         "access": access,
         "text": text,
@@ -97,7 +106,9 @@ def window(request: Request, item_id: int) -> HttpResponse:
         "inheriting": inheriting,
         "visible_to": [(inheriting_row(user), reasons[user.pk][:1]) for user in inheriting],
         "below": below,
-        "further_down": [(RosterRow(who, menus[who]), count) for who, count in further_down],
+        "further_down": [
+            (RosterRow(who, menus[who], group_size=sizes.get(who)), count) for who, count in further_down
+        ],
         "is_long": text or sum(p.paginator.count for p in (holders, inheriting, below) if p) > OTHERS_A_PAGE,
     }
     return render(request, "participants/window.html", context)
@@ -109,8 +120,9 @@ def add(request: Request, item_id: int) -> HttpResponse:
     who = picked(request.user, item.app_id, request.POST.getlist("who"))
     roles, note = request.POST.getlist("roles"), request.POST.get("note", "")
     sends_mail = request.POST.get("notify") != "off"
-    outcome = actions.add(item.pk, who, roles, actor=actor_of(request), sends_mail=sends_mail, note=note)
-    message = sentences.added(outcome.plan, schema_of(item.app), sends_mail=sends_mail)
+    mailing = {"sends_mail": sends_mail, "mails_members": "notify_members" in request.POST}
+    outcome = actions.add(item.pk, who, roles, actor=actor_of(request), note=note, **mailing)
+    message = sentences.added(outcome.plan, schema_of(item.app), **mailing)
     return changed(request, item, message, outcome.change_id)
 
 

@@ -13,6 +13,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
+from participants.groups.membership import Size
 from participants.mail import prospects
 from participants.models import User
 from participants.people import Participant
@@ -45,12 +46,22 @@ def icon(name: str) -> SafeString:
 def avatar(who: Participant | User) -> SafeString:
     if isinstance(who, User):
         who = Participant.of_user(who)
+    if who.is_group:
+        return format_html('<span class="avatar tone-group" aria-hidden="true">{}</span>', icon("users"))
     words = [word for word in who.name.partition("@")[0].replace(".", " ").split() if word[0].isalnum()]
     initials = "".join(word[0] for word in words[:1] + words[1:][-1:]).upper()
     tone = "open" if who.is_open_resource else zlib.crc32(who.key.encode()) % AVATAR_TONES
     return format_html(
         '<span class="avatar tone-{}" aria-hidden="true" data-initials="{}"></span>', tone, initials
     )
+
+
+@register.simple_tag
+def subtitle(who: Participant, group_size: Size | None = None) -> str:
+    """What stands beside a name: a user's address, or else the kind of participant."""
+    if who.is_group:
+        return f"Group · {group_size}" if group_size else "Group"
+    return who.email or "Open resource"
 
 
 @register.simple_tag(takes_context=True)

@@ -49,7 +49,7 @@ def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
     user, item = visit.user, visit.item
     path = [*breadcrumb(user, item), item]
     faces, more = ([], 0) if user.is_guest else roster.faces(item, visit.schema)
-    reasons = roster.reasons(visit.schema, path, [user.pk])[user.pk]
+    reasons = roster.reasons(visit.schema, path, [user.pk], to_guest=user.is_guest)[user.pk]
     return {
         "visit": visit,
         "item": item,
@@ -59,5 +59,5 @@ def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
         "faces": faces,
         "more_faces": more,
         "reasons": reasons,
-        "can_leave": any(reason.item == item for reason in reasons),
+        "can_leave": any(reason.is_own_role_on(item) for reason in reasons),
     }

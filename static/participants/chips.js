@@ -6,6 +6,10 @@ import { say } from "../js/status.js";
 export const INPUT = ".picker > [role='combobox']";
 
 const OUTSIDER = ".newcomer.outside";
+const LOOKED_AT_FIRST = [
+  [OUTSIDER, "the address that is marked Outside"],
+  [".picker > .chip.group", "how many people are in the group"],
+];
 const chipsOf = (input) => [...input.parentElement.querySelectorAll(":scope > .chip")];
 const valueOf = (chip) => chip.querySelector("input").value;
 const onOneLine = (text) => text.trim().replace(/\s*\n\s*/g, "; ").replaceAll("\t", ", ");
@@ -73,9 +77,9 @@ on("paste", INPUT, (event, input) => {
   turnIntoChips(input, pasted);
 });
 
-// A comma or a semicolon ends an address.
+// A comma or a semicolon ends an address. A group's name may go on after one.
 on("input", INPUT, (event, input) => {
-  const text = input.value.match(/^(.*(?:@[^\s,;]+|^\[[^[]*\]))[,;]$/)?.[1];
+  const text = input.value.match(/^((?!@).*(?:\S@[^\s,;]+|^\[[^[]*\]))[,;]$/)?.[1];
   if (!text || event.inputType !== "insertText") return;
   setText(input, "");
   turnIntoChips(input, text);
@@ -102,12 +106,14 @@ async function settleInTurn(inputs) {
   for (const input of inputs) if (input.isConnected) await settle(input, readOnce);
 }
 
-/** The pickers whose text invites an outside address. One request asks for them all. */
-async function invitingOutsiders(inputs) {
-  const typed = inputs.filter((input) => input.value.includes("@"));
+/** The pickers whose text invites an outside address or names a group. One request asks for them all. */
+async function needingALook(inputs) {
+  const typed = inputs.filter((input) => input.value.trim());
   const chips = typed.length ? await read(typed[0], [...new Set(typed.map((input) => input.value))].join("\n")) : [];
   const localParts = chips.filter((chip) => chip.matches(OUTSIDER)).map((chip) => chip.title.replace(/@.*/, "@"));
-  return typed.filter((input) => localParts.some((part) => input.value.toLowerCase().includes(part)));
+  const groupNames = chips.filter((chip) => chip.matches(".group")).map((chip) => chip.querySelector(".clip").textContent);
+  const sought = [...localParts, ...groupNames].map((text) => text.toLowerCase());
+  return typed.filter((input) => sought.some((text) => input.value.toLowerCase().includes(text)));
 }
 
 // A grid fills its cells with a pasted block, and then tells its form.
@@ -120,7 +126,7 @@ on("focusout", INPUT, ({ relatedTarget }, input) => {
   if (relatedTarget?.matches("input, select, textarea, [popovertarget]")) settle(input);
 });
 
-// An outside address is never sent before its chip has been on the screen.
+// An outside address, or a group with its size, is never sent before its chip has been on the screen.
 on("submit", "form[hx-post]", async (event, form) => {
   const isUnread = (input) => input.value.trim() || input.parentElement.querySelector(".waiting");
   const inputs = [...form.querySelectorAll(INPUT)].filter(isUnread);
@@ -131,12 +137,13 @@ on("submit", "form[hx-post]", async (event, form) => {
   const seen = new Set(inputs.flatMap(chipsOf));
   form.ariaBusy = "true";
   await Promise.all(inputs.map((input) => readings.get(input)));
-  await settleInTurn(form.querySelector(".sheet") ? await invitingOutsiders(inputs) : inputs);
+  await settleInTurn(form.querySelector(".sheet") ? await needingALook(inputs) : inputs);
   form.ariaBusy = null;
-  const unseen = inputs.flatMap(chipsOf).find((chip) => !seen.has(chip) && chip.matches(OUTSIDER));
-  if (unseen) {
+  for (const [about, what] of LOOKED_AT_FIRST) {
+    const unseen = inputs.flatMap(chipsOf).find((chip) => !seen.has(chip) && chip.matches(about));
+    if (!unseen) continue;
     unseen.scrollIntoView({ block: "nearest", inline: "nearest" });
-    return say("Nothing is sent yet. Check the address that is marked Outside, and confirm again.", { about: OUTSIDER });
+    return say(`Nothing is sent yet. Check ${what}, and confirm again.`, { about });
   }
   isResending = true;
   if (form.isConnected) form.requestSubmit(event.submitter);

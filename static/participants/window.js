@@ -13,6 +13,7 @@ on("click", "[data-add-note]", (_, button) => {
 on("done", ".add-form", (_, form) => {
   form.querySelectorAll(".picker > .chip").forEach((chip) => chip.remove());
   form.querySelector("[name='notify'][type='checkbox']").checked = true;
+  form.elements.notify_members.checked = false;
   Object.assign(form.elements.note, { value: "", hidden: true });
   setText(form.querySelector(INPUT), "");
   form.querySelector(INPUT).focus();

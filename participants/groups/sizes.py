@@ -1,0 +1,14 @@
+"""How many people stand behind the groups among some participants."""
+
+from collections.abc import Iterable
+
+from participants.groups import membership
+from participants.groups.membership import Size
+from participants.people import Participant
+
+
+def group_sizes(participants: Iterable[Participant]) -> dict[Participant, Size]:
+    """One query, or none if there is no group among them."""
+    groups = {who.id: who for who in participants if who.is_group and who.id}
+    sizes = membership.sizes(list(groups)) if groups else {}
+    return {who: sizes[group_id] for group_id, who in groups.items()}
