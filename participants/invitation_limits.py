@@ -23,7 +23,7 @@ def require_sender_within_limit(change_id: int, newcomer_ids: Collection[int]) -
     change = Change.objects.get(pk=change_id)
     if change.actor_id is None or change.via == Via.IMPORT:
         return
-    by_hand = Event.objects.filter(kind=EventKind.ASSIGNED, rule="")
+    by_hand = Event.objects.filter(kind__in=[EventKind.ASSIGNED, EventKind.MEMBER_ADDED], rule="")
     lately = Message.objects.filter(
         Exists(by_hand.filter(change=OuterRef("change_id"), user=OuterRef("user_id"))),
         change__actor=change.actor_id,

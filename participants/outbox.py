@@ -9,7 +9,7 @@ from django.utils import timezone
 from participants import invitation_limits
 from participants.held import roles_of
 from participants.mail import merging
-from participants.models import InvitationLink, Message, MessageKind, MessageState, User
+from participants.models import Group, InvitationLink, Message, MessageKind, MessageState, User
 from workitems.errors import LimitExceeded
 from workitems.models import AppGrant
 
@@ -20,7 +20,9 @@ def has_reason_to_join() -> Q:
     """A filter on users: they hold a role on an item that is not deleted, or administer something."""
     holds_role = roles_of(OuterRef("pk")).filter(item__deletion__isnull=True)
     administers = AppGrant.objects.filter(user=OuterRef("pk"))
-    return Q(is_active=True) & (Q(Exists(holds_role)) | Q(Exists(administers)) | Q(is_superuser=True))
+    manages_group = Group.live.filter(managers=OuterRef("pk"))
+    reasons = (Exists(rows) for rows in (holds_role, administers, manages_group))
+    return Q(is_active=True) & Q(*reasons, is_superuser=True, _connector=Q.OR)
 
 
 def announce_roles(change_id: int, user_ids: Collection[int]) -> None:

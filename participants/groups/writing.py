@@ -3,17 +3,14 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from django.db import IntegrityError, transaction
-
-from participants import mentions
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
+from participants.groups import naming
 from participants.models import Action, Assignment, EventKind, Group, Membership
-from workitems.errors import Busy, Conflict
+from workitems.errors import Busy
 from workitems.locks import lock_trees
 from workitems.models import App
 from workitems.sql import insert_rows
-from workitems.text import quoted
 
 
 @contextmanager
@@ -58,12 +55,8 @@ def _lock_their_trees(change: OpenChange, group_ids: Collection[int]) -> None:
 
 
 def make(change: OpenChange, name: str, *, is_synced: bool = False) -> Group:
-    group = Group(name=mentions.group(name).text, is_synced=is_synced)
-    try:
-        with transaction.atomic():
-            group.save()
-    except IntegrityError:
-        raise Conflict(f"There is a group named {quoted(group.name)} already.") from None
+    group = Group(is_synced=is_synced)
+    naming.save_as(group, name)
     change.record(EventKind.GROUP_CREATED, group_id=group.pk, name=group.name)
     return group
 

@@ -28,6 +28,8 @@ NAMED_ACTIONS = {
     Action.HANDOVER,
     Action.UNDO,
     Action.COPY,
+    Action.DELETE_GROUP,
+    Action.RESTORE_GROUP,
 }
 
 

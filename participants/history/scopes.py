@@ -7,6 +7,7 @@ from django.db.models import BigIntegerField, Exists, F, Max, OuterRef, Q, Query
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
 
+from participants.groups.rights import fetch_group
 from participants.models import Action, Change, Event, EventKind, User
 from participants.standing import require_enterprise_admin
 from participants.visibility import visible_where
@@ -17,6 +18,7 @@ from workitems.limits import LARGEST_ID
 from workitems.models import Ancestry, App, Attribute, WorkItem
 from workitems.rights import READ, Need
 from workitems.schema import Gate, Schema, schema_of
+from workitems.sql import finds
 
 SEE_HISTORY = Need("", READ.right, "see history", open_to_guests=False)
 # What a parent records about a child. The child has an event of its own for the same fact.
@@ -68,6 +70,14 @@ def of_app(user: User, app_id: int) -> Scope:
     changes = Change.objects.filter(action__in=[Action.CONFIGURE, Action.STANDING, Action.HANDOVER])
     events = itemless.filter(Q(app=app.pk) | about_roles, change__in=changes)
     return Scope(user, events, [schema_of(app)], names_items=False)
+
+
+def of_group(user: User, group_id: int) -> Scope:
+    """What happened to the group itself, and to its roles on items that the user can read."""
+    group = fetch_group(user, group_id, deleted=True)
+    readable = WorkItem.objects.filter(reaches(user, OuterRef("pk")), pk=OuterRef("item_id"))
+    events = Event.objects.filter(Q(item=None) | Q(finds(readable)), group=group)
+    return Scope(user, events, [schema_of(app) for app in App.objects.all()])
 
 
 def last_change_ids(user: User, items: Collection[WorkItem]) -> dict[int, int]:

@@ -7,9 +7,11 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
+from participants.history.group_sentences import about_group
 from participants.history.names import Names
-from participants.keys import ParticipantKey
+from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Action, Change, Event, EventKind
+from participants.people import Participant
 from workitems import values
 from workitems.errors import Refusal
 from workitems.models import AccessLevel, Attribute
@@ -40,6 +42,12 @@ HEADLINES = {
     Action.PURGE: ("cleared out the trash", ""),
     Action.CONFIGURE: ("changed the configuration", ""),
     Action.STANDING: ("changed an account", ""),
+    Action.CREATE_GROUP: ("made a group", ""),
+    Action.RENAME_GROUP: ("renamed a group", ""),
+    Action.DELETE_GROUP: ("deleted a group", ""),
+    Action.RESTORE_GROUP: ("restored a group", ""),
+    Action.CHANGE_MEMBERS: ("changed a group’s members", ""),
+    Action.CHANGE_MANAGERS: ("changed a group’s managers", ""),
 }
 TOTALS = {
     EventKind.CREATED: ("item", "created"),
@@ -58,6 +66,13 @@ TOTALS = {
     EventKind.ROLE_ENABLED: ("role setting", "changed"),
     EventKind.STANDING: ("account setting", "changed"),
     EventKind.APP_ADMIN: ("app admin", "changed"),
+    EventKind.GROUP_CREATED: ("group", "made"),
+    EventKind.GROUP_RENAMED: ("group", "renamed"),
+    EventKind.GROUP_DELETED: ("group", "deleted"),
+    EventKind.GROUP_RESTORED: ("group", "restored"),
+    EventKind.MEMBER_ADDED: ("member", "added"),
+    EventKind.MEMBER_REMOVED: ("member", "removed"),
+    EventKind.GROUP_MANAGER: ("group manager", "changed"),
 }
 STANDINGS = {
     ("is_active", True): "reactivated {}",
@@ -85,6 +100,10 @@ def totals(counts: Mapping[str, int]) -> str:
 
 
 def sentence(event: Event, names: Names) -> SafeString:
+    if event.item_id is None and event.group_id:
+        group = names.people[ParticipantKey(ParticipantKind.GROUP, event.group_id)]
+        user = _name(names.people.user(event.user_id)) if event.user_id else NOTHING
+        return about_group(event, _name(group), user)
     if event.item_id is None:
         return _about_account(event, names) if event.user_id else _about_configuration(event, names)
     data, item = event.data, _item(event.item_id, names) or "an item"
@@ -202,7 +221,10 @@ def _meaning(role: Mapping[str, Any]) -> str:
 
 
 def _who(event: Event, names: Names) -> SafeString:
-    who = names.people[ParticipantKey.of(event)]
+    return _name(names.people[ParticipantKey.of(event)])
+
+
+def _name(who: Participant) -> SafeString:
     if who.is_open_resource:
         return format_html('<b class="open-resource" title="Open resource">{}</b>', who.name)
     return format_html('<b title="{}">{}</b>', who.email or "Group", who.label)

@@ -16,7 +16,7 @@ from participants.mail.address_change import of_address_change
 from participants.mail.folding import Mail
 from participants.mail.listing import Listing
 from participants.mail.warnings import WarningText
-from participants.models import INVITATION_LIFE, Change, InvitationLink, Message, MessageKind
+from participants.models import INVITATION_LIFE, Action, Change, InvitationLink, Message, MessageKind, User
 from workitems.text import counted, one_line, quoted
 
 
@@ -56,7 +56,7 @@ def _about_new_roles(message: Message) -> Letter | None:
     actor, *other_actors = set(actors.values())
     giver = one_line(str(actor)) if actor and not other_actors and not message.user.is_guest else ""
     if message.user.accepted_at:
-        return _summary(message, items, giver)
+        return _summary(message, items, giver, _group_joined(message.user, list(actors)))
     if letter := _invitation(message, items, giver):
         return letter
     # They signed up, or their address changed, while this was being composed.
@@ -65,7 +65,15 @@ def _about_new_roles(message: Message) -> Letter | None:
     return compose(message) if message.user.accepted_at or message.user.email != address else None
 
 
-def _summary(message: Message, items: Listing, giver: str) -> Letter:
+def _group_joined(user: User, change_ids: list[int]) -> str:
+    """The name of the group, if joining it is all that the mail is about. A guest is told of no group."""
+    if user.is_guest or len(change_ids) > 1:
+        return ""
+    only_members = Change.objects.filter(pk=change_ids[0], action=Action.CHANGE_MEMBERS).exists()
+    return "".join(group.name for group in listing.groups_joined(user, change_ids)) if only_members else ""
+
+
+def _summary(message: Message, items: Listing, giver: str, group: str) -> Letter:
     opening = f"{giver} gave you" if giver else "You have"
     if items.total == 1:
         [line] = items.lines
@@ -74,6 +82,8 @@ def _summary(message: Message, items: Listing, giver: str) -> Letter:
     else:
         subject = f"{opening} new roles on {counted(items.total, 'item')}"
         button, url = "See your work", settings.SITE_URL + reverse("home")
+    if group:
+        subject = f"{f'{giver} added you' if giver else 'You were added'} to the group {quoted(group)}"
     return Letter(_mail(message, "summary", subject, items=items, button=button, url=url))
 
 

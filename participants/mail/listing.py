@@ -1,15 +1,16 @@
 """The items that a mail lists: those on which its reader holds a role as it goes out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils.text import Truncator
 
-from participants.held import roles_of
-from participants.models import Assignment, Event, EventKind, User
+from participants.held import group_ids_of, roles_of
+from participants.models import Assignment, Event, EventKind, Group, User
 from workitems import paths
 from workitems.text import listed, one_line
 
@@ -48,9 +49,22 @@ def all_roles(user: User) -> Listing:
 
 
 def roles_given(user: User, change_id: int, *more_change_ids: int) -> Listing:
-    still_held = Exists(_held(user).filter(item=OuterRef("item_id"), role=OuterRef("role_id")))
-    given = Event.objects.filter(change_id__among=[change_id, *more_change_ids], kind=EventKind.ASSIGNED)
-    return _listing(user, given.filter(still_held, user=user))
+    """The roles that the changes gave to the user or to their groups, and those of the groups they joined."""
+    change_ids = [change_id, *more_change_ids]
+    theirs = Q(change_id__among=change_ids, user=user)
+    if group_ids := [row["group_id"] for row in group_ids_of(user)]:
+        theirs |= Q(change_id__among=change_ids, group_id__among=group_ids)
+    given = Event.objects.filter(theirs, kind=EventKind.ASSIGNED)
+    same_role = Q(item=OuterRef("item_id"), role=OuterRef("role_id"))
+    if group_ids and (joined := groups_joined(user, change_ids)):
+        return _listing(user, _held(user).filter(Q(group__in=joined) | Q(Exists(given.filter(same_role)))))
+    return _listing(user, given.filter(Exists(_held(user).filter(same_role))))
+
+
+def groups_joined(user: User, change_ids: Collection[int]) -> list[Group]:
+    """Those that the changes added the user to, and that they are still in."""
+    added = Event.objects.filter(change_id__among=change_ids, user=user, kind=EventKind.MEMBER_ADDED)
+    return list(Group.live.filter(pk__in=added.values("group_id"), memberships__user=user))
 
 
 def _held(user: User) -> QuerySet[Assignment]:

@@ -1,0 +1,37 @@
+"""Keeps two groups from having the same name. A deleted group's name is free."""
+
+from django.db import IntegrityError, transaction
+
+from participants import mentions
+from participants.changes import OpenChange
+from participants.models import EventKind, Group
+from workitems.errors import Conflict
+from workitems.text import quoted
+
+
+class NameTaken(Conflict):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"There is a group named {quoted(name)} already. Pick another name.")
+
+
+def require_free(group: Group, name: str) -> None:
+    if Group.live.filter(key=name.casefold()).exclude(pk=group.pk).exists():
+        raise NameTaken(name)
+
+
+def rename(change: OpenChange, group: Group, name: str) -> None:
+    """Saves the group. The same name again is not recorded."""
+    old = group.name
+    save_as(group, name)
+    if group.name != old:
+        change.record(EventKind.GROUP_RENAMED, group_id=group.pk, old=old, new=group.name)
+
+
+def save_as(group: Group, name: str) -> None:
+    """The database has the last word, since another change may be taking the same name."""
+    group.name = mentions.group(name).text
+    try:
+        with transaction.atomic():
+            group.save()
+    except IntegrityError:
+        raise NameTaken(group.name) from None

@@ -1,0 +1,1 @@
+from tests.participants.groups.scenes import team  # noqa: F401
