@@ -1,19 +1,28 @@
-"""The people whom business rules name by address, and what becomes of a rule when one of them leaves."""
+"""The people and groups that business rules name, and what becomes of a rule when one leaves or is renamed.
 
+A rule names a group in text, and a deleted group's name is free at once. So deleting one rewrites the rule
+to a name that marks it as deleted, or the next group of that name would be given its roles by accident.
+"""
+
+import re
 import uuid
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from django.db.models import QuerySet
 
 from participants import mentions, people
 from participants.changes import OpenChange
 from participants.mentions import Form, Mention
-from participants.models import EventKind, User
+from participants.models import EventKind, Group, User
 from participants.people import Participant
+from workitems.locks import lock_apps
 from workitems.models import App, BusinessRule, RuleAction
 from workitems.schema import schema_of
 from workitems.text import quoted
+
+DELETED_GROUP = re.compile(r".* \(deleted group [0-9]+\)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,26 +44,60 @@ def rules_naming_leavers(app: App) -> list[NamedLeaver]:
 
 
 def leavers_among(app_id: int, named: Collection[Mention]) -> dict[Mention, Participant]:
-    """Those who can be given no role: deactivated, or not signed up and outside the allowed domains."""
-    found = people.resolve_each(app_id, [mention for mention in named if mention.form is Form.ADDRESS])
-    return {
-        m: who for m, who in found.items() if isinstance(who, Participant) and not people.is_assignable(who)
-    }
+    """Who can be given no role: deactivated, deleted, or not signed up and outside the allowed domains."""
+    found = people.resolve_each(app_id, [one for one in named if one.form in (Form.ADDRESS, Form.GROUP)])
+    meant = {m: who if isinstance(who, Participant) else _absent_group(m) for m, who in found.items()}
+    return {mention: who for mention, who in meant.items() if not people.is_assignable(who)}
+
+
+def require_groups_exist(app_id: int, named: Collection[Mention]) -> None:
+    """For a rule that is being saved. It may go on naming a deleted group, which could be restored."""
+    groups = [one for one in named if one.form is Form.GROUP and not DELETED_GROUP.fullmatch(one.text)]
+    if groups:
+        people.resolve(app_id, groups)
 
 
 def rules_naming(user: User) -> list[BusinessRule]:
     """In every app."""
-    return list(dict.fromkeys(action.rule for action in _actions_naming(user)))
+    return list(dict.fromkeys(action.rule for action in _actions_naming(Mention(Form.ADDRESS, user.email))))
 
 
 def put_successor_in_rules(change: OpenChange, leaver: User, successor: Participant) -> None:
     """Name the successor wherever a rule names the leaver. The caller holds the apps' exclusive locks."""
-    actions = _actions_naming(leaver)
+    _rewrite(change, Mention(Form.ADDRESS, leaver.email), successor.written)
+
+
+@contextmanager
+def following(change: OpenChange, group: Group) -> Iterator[None]:
+    """Rename, delete or restore the group in the body. The rules that named it go on meaning it."""
+    old = _in_rules(group)
+    yield
+    new = _in_rules(group)
+    if new != old and (app_ids := {action.rule.template.app_id for action in _actions_naming(old)}):
+        # A rule that is running has read the old name, and would find no such group.
+        lock_apps(app_ids, exclusive=True)
+        _rewrite(change, old, _written(new))
+        if group.deleted_at:
+            change.apps_naming_leavers |= app_ids
+
+
+def _in_rules(group: Group) -> Mention:
+    mark = f" (deleted group {group.pk})" if group.deleted_at else ""
+    return Mention(Form.GROUP, group.name[: mentions.LONGEST_NAME - len(mark)].rstrip() + mark)
+
+
+def _absent_group(mention: Mention) -> Participant:
+    return replace(
+        Participant.of_group(Group(name=mention.text)),
+        key=mentions.group_written(mention.text),
+        is_active=False,
+    )
+
+
+def _rewrite(change: OpenChange, old: Mention, new: str) -> None:
+    actions = _actions_naming(old)
     for action in actions:
-        written = (
-            successor.written if _is_address_of(leaver, mention) else _written(mention)
-            for mention in mentions.parse(action.to)
-        )
+        written = (new if _is_same(old, one) else _written(one) for one in mentions.parse(action.to))
         entries = {mentions.parse_one(entry): entry for entry in written}
         RuleAction.objects.filter(pk=action.pk).update(to="; ".join(entries.values()))
     for rule in dict.fromkeys(action.rule for action in actions):
@@ -70,16 +113,18 @@ def _actions() -> QuerySet[RuleAction]:
     return naming.order_by("rule__template__app__name", "rule__template_id", "rule__position", "rule_id")
 
 
-def _actions_naming(user: User) -> list[RuleAction]:
-    return [one for one in _actions() if any(_is_address_of(user, m) for m in mentions.parse(one.to))]
+def _actions_naming(who: Mention) -> list[RuleAction]:
+    return [one for one in _actions() if any(_is_same(who, named) for named in mentions.parse(one.to))]
 
 
-def _is_address_of(user: User, mention: Mention) -> bool:
-    return mention.form is Form.ADDRESS and mention.text == user.email
+def _is_same(one: Mention, other: Mention) -> bool:
+    return one.form is other.form and one.text.casefold() == other.text.casefold()
 
 
 def _written(mention: Mention) -> str:
     """The name beside an address is kept, since a newcomer's account is given it."""
+    if mention.form is Form.GROUP:
+        return mentions.group_written(mention.text)
     if mention.form is not Form.ADDRESS:
         return f"[{mention.text}]"
     name = mention.name.replace('"', "")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
-from participants import assigning, people
+from participants import assigning, named_in_rules, people
 from participants.actions import Outcome, PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange
@@ -116,8 +116,9 @@ def delete(group_id: int, *, actor: Actor, dry_run: bool = False, expect: str | 
             raise PlanChanged
         change.record(EventKind.GROUP_DELETED, group_id=group.pk)
         assigning.write(change, plan)
-        group.deleted_at = timezone.now()
-        group.save(update_fields=["deleted_at"])
+        with named_in_rules.following(change, group):
+            group.deleted_at = timezone.now()
+            group.save(update_fields=["deleted_at"])
         change.lost_roles.update(group.managers.values_list("pk", flat=True))
     return Outcome(plan, change.id)
 

@@ -2,7 +2,7 @@
 
 from django.db import IntegrityError, transaction
 
-from participants import mentions
+from participants import mentions, named_in_rules
 from participants.changes import OpenChange
 from participants.models import EventKind, Group
 from workitems.errors import Conflict
@@ -20,6 +20,12 @@ def require_free(group: Group, name: str) -> None:
 
 
 def rename(change: OpenChange, group: Group, name: str) -> None:
+    """Business rules that name the group are rewritten too."""
+    with named_in_rules.following(change, group):
+        take_name(change, group, name)
+
+
+def take_name(change: OpenChange, group: Group, name: str) -> None:
     """Saves the group. The same name again is not recorded."""
     old = group.name
     save_as(group, name)

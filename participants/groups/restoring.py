@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from participants import assigning
+from participants import assigning, named_in_rules
 from participants.changes import OpenChange
 from participants.groups import naming
 from participants.groups.rights import KEPT_FOR, restorable_groups
@@ -45,9 +45,10 @@ def plan_restore(user: User, group: Group) -> Plan:
 
 def apply(change: OpenChange, group: Group, plan: Plan, name: str = "") -> None:
     """A directory that deleted a group knows it no longer, so it comes back as one that is kept by hand."""
-    group.deleted_at, group.is_synced = None, False
     change.record(EventKind.GROUP_RESTORED, group_id=group.pk)
-    naming.rename(change, group, name or group.name)
+    with named_in_rules.following(change, group):
+        group.deleted_at, group.is_synced = None, False
+        naming.take_name(change, group, name or group.name)
     assigning.write(change, plan)
 
 

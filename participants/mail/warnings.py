@@ -59,7 +59,7 @@ def of_rule_leavers(user: User) -> WarningText | None:
         return None
     return WarningText(
         "A business rule names someone who cannot be given a role",
-        "These rules still run, but pass that person over, so the role may go to no one. Name someone else.",
+        "These rules still run, but pass them over, so the role may go to no one. Name someone else.",
         "Open the configuration",
         settings.SITE_URL + reverse("admin:index"),
         [_point(one) for one in found],
@@ -69,5 +69,7 @@ def of_rule_leavers(user: User) -> WarningText | None:
 def _point(named: NamedLeaver) -> tuple[str, str]:
     rule, who = named.rule, named.who
     why = "whose address cannot be invited" if who.is_active else "who is deactivated"
-    text = f"{quoted(rule.name)} ({rule.template.name} in {rule.template.app.name}) names {who.email}, {why}"
+    why = "a group that is gone" if who.is_group else why
+    place = f"{rule.template.name} in {rule.template.app.name}"
+    text = f"{quoted(rule.name)} ({place}) names {who.email or who.written}, {why}"
     return one_line(text), settings.SITE_URL + reverse("admin:workitems_businessrule_change", args=[rule.pk])

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from django.db.models import Model
 
-from participants import mentions
+from participants import mentions, named_in_rules
 from shibumi_roles.configuration.faults import Fault, blaming
 from shibumi_roles.configuration.names import check_names, store
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
@@ -237,6 +237,7 @@ def _check_rule(config: Snapshot, rule: BusinessRule) -> None:
 def _check_recipients(config: Snapshot, action: RuleAction) -> None:
     with blaming(action, "to"):
         named = mentions.parse(action.to)
+        named_in_rules.require_groups_exist(config.app.pk, named)
     if not (named or action.to_actor or action.to_holders_of):
         raise Fault(action, "to", "It needs someone to give the role to.")
     if action.to_holders_of:

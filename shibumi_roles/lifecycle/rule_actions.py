@@ -76,7 +76,7 @@ def _assignees(
 ) -> dict[int, list[Mention]]:
     """Those who have left are passed over, or one departure would block every later trigger."""
     fixed = [
-        m if m.form is Form.ADDRESS else mentions.open_resource(m.text) for m in mentions.parse(action.to)
+        mentions.open_resource(m.text) if m.form is Form.BARE_NAME else m for m in mentions.parse(action.to)
     ]
     if action.to_actor and user.pk:
         fixed.append(Mention(Form.ADDRESS, user.email))

@@ -35,6 +35,7 @@ class ActionForm(InlineForm):
     class Meta:
         widgets = {"to": forms.Textarea({"rows": 2})}
         labels = {"kind": "Kind"}
+        help_texts = {"to": "Addresses, @groups and [open resources], separated by semicolons."}
 
     def narrow(self) -> None:
         config, home = self.config, self.home.template
