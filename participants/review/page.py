@@ -7,7 +7,7 @@ from participants.addresses import stored_form
 from participants.people import Participant
 from participants.review import matrix
 from participants.review.flags import flags
-from participants.review.survey import survey
+from participants.review.survey import Survey, survey
 from participants.views.replies import Request
 from workitems.access import access_to_each
 from workitems.text import fold, one_line
@@ -21,9 +21,9 @@ DEEPEST_INDENT = 8
 @require_safe
 def review(request: Request, item_id: int) -> HttpResponse:
     found, query = survey(request.user, item_id), request.GET
-    reaches = {who: matrix.reach(found, who) for who in found.users}
+    reaches = matrix.reaches(found, found.users)
     text = one_line(query.get("q", ""))
-    users = _matching(list(reaches), text)
+    users = _matching(found, list(reaches), text)
     users.sort(key=lambda who: [reaches[who][matrix.NO_ACCESS], *(-reaches[who][n] for n in matrix.LEVELS)])
     shows_all = query.get("all") == "1"
     places = found.places if shows_all else matrix.with_roles(found, users)
@@ -54,7 +54,12 @@ def review(request: Request, item_id: int) -> HttpResponse:
     return render(request, "review/page.html", context)
 
 
-def _matching(users: list[Participant], text: str) -> list[Participant]:
-    """A whole address means that person alone, though it may be part of another's."""
-    exact, part = [who for who in users if who.email == stored_form(text)], fold(text)
-    return exact or [who for who in users if part in fold(who.name) or part in fold(who.email)]
+def _matching(found: Survey, users: list[Participant], text: str) -> list[Participant]:
+    """A whole address means that person alone, though it may be part of another's. So does `@Group`."""
+    part, members = fold(text), found.members
+    exact = {who for who in users if who.email == stored_form(text)}
+    exact.update(*(members[group] for group in members if part in (fold(group.written), fold(f"@{group}"))))
+    if exact:
+        return [who for who in users if who in exact]
+    in_groups = set().union(*(members[group] for group in members if part in fold(group.name)))
+    return [who for who in users if part in fold(who.name) or part in fold(who.email) or who in in_groups]

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from participants.keys import keyed
+from participants.groups.membership import member_ids
+from participants.keys import ParticipantKey, ParticipantKind, keyed
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
-from participants.reasons import Reason, RoleOnItem, as_told, source_of
+from participants.reasons import Reason, RoleOnItem, as_member_of, as_told, source_of
 from workitems import tree
 from workitems.access import breadcrumb, fetch
 from workitems.errors import LimitExceeded, NotFound
@@ -40,9 +41,18 @@ class Source:
     right: Right
     role: Role | None = None
     place: Place | None = None
+    group: Participant | None = None
 
     def __str__(self) -> str:
+        return self.plain + self.through
+
+    @property
+    def plain(self) -> str:
         return source_of(self.role, self.place.name if self.place else "")
+
+    @property
+    def through(self) -> str:
+        return as_member_of(self.group) if self.group else ""
 
     @property
     def level(self) -> int:
@@ -55,7 +65,11 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class Survey:
-    """`held` has the roles within the subtree in outline order, and `above` the others from the top down."""
+    """`held` has the roles within the subtree in outline order, and `above` the others from the top down.
+
+    A group may hold many roles and have many members, so `held` has its roles once, and `groups` says whose
+    they are. The few above the subtree are repeated for each member.
+    """
 
     item: WorkItem
     path: list[WorkItem]
@@ -63,12 +77,34 @@ class Survey:
     places: list[Place]
     held: dict[Participant, dict[Place, list[Source]]]
     above: dict[Participant, list[Source]]
+    # Each active user's groups by name, among those with a role that the reviewer sees.
+    groups: dict[Participant, list[Participant]] = field(default_factory=dict)
 
     @property
     def users(self) -> list[Participant]:
         """By name. Open resources open nothing, so they are not among them."""
-        users = (who for who in self.held.keys() | self.above.keys() if not who.is_open_resource)
-        return sorted(users, key=lambda who: (sort_key(who.name), who.key))
+        everyone = self.held.keys() | self.above.keys() | self.groups.keys()
+        return sorted((who for who in everyone if who.is_user), key=_by_name)
+
+    @property
+    def members(self) -> dict[Participant, list[Participant]]:
+        """`groups` the other way round, both by name."""
+        members = defaultdict(list)
+        for who in sorted(self.groups, key=_by_name):
+            for group in self.groups[who]:
+                members[group].append(who)
+        return {group: members[group] for group in sorted(members, key=_by_name)}
+
+    def holders_for(self, who: Participant) -> list[Participant]:
+        """Those whose roles in `held` this participant has."""
+        return [who, *self.groups.get(who, ())]
+
+    def roles_on(self, place: Place, who: Participant) -> list[Source]:
+        return [one for holder in self.holders_for(who) for one in self.held.get(holder, {}).get(place, ())]
+
+
+def _by_name(who: Participant) -> tuple[str, str]:
+    return sort_key(who.name), who.key
 
 
 def survey(reviewer: User, item_id: int) -> Survey:
@@ -77,8 +113,8 @@ def survey(reviewer: User, item_id: int) -> Survey:
     columns = ("item", "item__template", "role")
     within = list(keyed(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item.pk)), *columns))
     lineage = tree.lineage_ids(item.pk).filter(depth__gt=0)
-    higher = list(keyed(Assignment.objects.filter(item_id__in=lineage, user__is_active=True), *columns))
-    directory = Directory(key for key, *_ in (*within, *higher))
+    higher = list(keyed(Assignment.objects.filter(item_id__in=lineage), *columns))
+    directory, members = _participants({key for key, *_ in (*within, *higher)})
 
     # A role on an item or of a kind that arrived between two of these queries waits for the next review.
     by_id = {place.id: place for place in places}
@@ -87,14 +123,36 @@ def survey(reviewer: User, item_id: int) -> Survey:
     for key, place_id, template_id, role_id in sorted(
         within, key=lambda row: (by_id[row[1]].at, schema.roles[row[3]].position, row[3])
     ):
-        source = Source(schema.right_of(template_id, role_id), schema.roles[role_id], by_id[place_id])
-        held[directory[key]].setdefault(by_id[place_id], []).append(source)
+        who, place, right = directory[key], by_id[place_id], schema.right_of(template_id, role_id)
+        source = Source(right, schema.roles[role_id], place, who if who.is_group else None)
+        held[who].setdefault(place, []).append(source)
 
     inherited: dict[Participant, list[RoleOnItem]] = defaultdict(list)
+    readable = {one.pk for one in path}
     for key, place_id, template_id, role_id in higher:
-        if right := schema.right_of(template_id, role_id):
-            inherited[directory[key]].append(RoleOnItem(place_id, schema.roles[role_id], right))
-    return Survey(item, path, schema, places, dict(held), _sources_above(inherited, path))
+        who, right = directory[key], schema.right_of(template_id, role_id)
+        if right and who.is_active and not who.is_open_resource:
+            role = RoleOnItem(place_id, schema.roles[role_id], right, who if who.is_group else None)
+            # That a group holds a role on a hidden item is hidden too. Its members show only the level.
+            for one in [*([who] if who.is_user or place_id in readable else []), *members.get(who, ())]:
+                inherited[one].append(role)
+
+    groups = defaultdict(list)
+    for group in sorted(members.keys() & (held.keys() | inherited.keys()), key=_by_name):
+        for member in members[group]:
+            groups[member].append(group)
+    return Survey(item, path, schema, places, dict(held), _sources_above(inherited, path), dict(groups))
+
+
+def _participants(keys: set[ParticipantKey]) -> tuple[Directory, dict[Participant, list[Participant]]]:
+    """With the active members of each group among them."""
+    ids = member_ids([key.id for key in keys if key.kind is ParticipantKind.GROUP])
+    directory = Directory(keys.union(map(ParticipantKey.of_user, set().union(*ids.values()))))
+    return directory, {
+        directory[key]: [who for who in map(directory.user, ids[key.id]) if who.is_active]
+        for key in keys
+        if key.kind is ParticipantKind.GROUP
+    }
 
 
 def _sources_above(
@@ -105,7 +163,9 @@ def _sources_above(
     places = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
 
     def source(reason: Reason) -> Source:
-        return Source(reason.right, reason.role, places[reason.item.pk] if reason.item else None)
+        return Source(
+            reason.right, reason.role, places[reason.item.pk] if reason.item else None, reason.group
+        )
 
     def position(one: Source) -> tuple[int, int]:
         return (one.place.at, one.role.pk) if one.place and one.role else (-len(path) - 1, 0)

@@ -57,7 +57,7 @@ def _pairs_with_access(found: Survey, reaches: Iterable[Counter[int]]) -> int:
 
 
 def write_csv(found: Survey, file: IO[bytes]) -> None:
-    count = _pairs_with_access(found, (matrix.reach(found, who) for who in found.users))
+    count = _pairs_with_access(found, matrix.reaches(found, found.users).values())
     require_room(count * SHORTEST_ROW_BYTES)
     for chunk in csv_chunks(found):
         require_room(len(chunk), written=file.tell())
@@ -81,7 +81,7 @@ def _pairs(found: Survey) -> Iterator[list[Cell]]:
 
 
 def write_xlsx(found: Survey, file: IO[bytes]) -> None:
-    reaches = [matrix.reach(found, who) for who in found.users]
+    reaches = matrix.reaches(found, found.users).values()
     filled = _pairs_with_access(found, reaches)
     findings = [(flag, finding) for flag in flags(found) for finding in flag.findings]
     most_people = WORKSHEET_COLUMNS - len(ITEM_HEADERS)
@@ -90,6 +90,11 @@ def write_xlsx(found: Survey, file: IO[bytes]) -> None:
             f"A workbook takes {most_people:,} people, {MOST_FILLED_CELLS:,} pairs with access and "
             f"{WORKSHEET_ROWS - 1:,} findings. This review has {len(reaches):,}, {filled:,} and "
             f"{len(findings):,}. Export as CSV, or one branch at a time."
+        )
+    if sum(map(len, found.groups.values())) >= WORKSHEET_ROWS:
+        raise LimitExceeded(
+            f"A workbook takes {WORKSHEET_ROWS - 1:,} memberships of groups. "
+            "Export as CSV, or one branch at a time."
         )
     flagged: Iterator[list[str | int]] = (
         [flag.title, one.place.id, one.place.name, one.who.written if one.who else "", one.detail]
@@ -102,6 +107,9 @@ def write_xlsx(found: Survey, file: IO[bytes]) -> None:
         _matrix_sheet(workbook, found)
         _list_sheet(workbook, "Totals", {"Level": 14, "Pairs": 14}, matrix.totals(reaches).items())
         _list_sheet(workbook, "Flags", {"Flag": 26, "ID": 9, "Item": 44, "Who": 32, "Detail": 70}, flagged)
+        if members := found.members:
+            rows = ([group.name, who.name, who.email] for group in members for who in members[group])
+            _list_sheet(workbook, "Groups", {"Group": 32, "Person": 32, "Address": 40}, rows)
 
 
 def _matrix_sheet(workbook: Workbook, found: Survey) -> None:
