@@ -37,7 +37,7 @@ def _facts(plan: BatchPlan) -> Iterator[object]:
     places = {item: -place for place, item in enumerate(plan.new_items, 1)}
     for item in plan.new_items:
         parent = places[item.parent] if isinstance(item.parent, NewItem) else item.parent
-        holders = sorted((role_id, who.key) for role_id, who in item.holders)
+        holders = sorted((role_id, who.key, who.revision) for role_id, who in item.holders)
         yield item.template_id, parent, item.name, sorted(item.values.items()), holders
     for revision in plan.revisions:
         old_name = revision.item.name

@@ -56,6 +56,7 @@ def outcome(summary: Summary) -> dict[str, Any]:
             "unchanged": summary.unchanged,
             "admin_kept": summary.admin_kept,
             "invited": _first(summary.invited),
+            "groups": _first(summary.groups),
             "open_resources": _first(summary.new_open_resources),
             "ignored": _first([_short(str(column), 80) for column in summary.ignored]),
         }

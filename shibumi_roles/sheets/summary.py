@@ -3,7 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from participants.groups.membership import sizes
+from participants.mentions import Form
 from participants.models import User
+from participants.people import Participant
 from participants.plans import fingerprint_of, item_ids_of
 from participants.suggestions import known_open_resources
 from shibumi_roles.lifecycle.saving import BatchPlan
@@ -38,6 +41,8 @@ class Summary:
     # Only a preview has the tree, and only it and a run that is held to it have the plan's fingerprint.
     tree: list[Line] = field(default_factory=list)
     fingerprint: str = ""
+    # The groups that get a role, each with how many people that is.
+    groups: list[str] = field(default_factory=list)
 
     @property
     def promise(self) -> str:
@@ -62,7 +67,8 @@ def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, c
         if stored_ids
         else set()
     )
-    typed = {m.text.casefold(): m.text for m in request.batch.mentions} if resources else {}
+    mentioned = request.batch.mentions if resources else ()
+    typed = {m.text.casefold(): m.text for m in mentioned if m.form is not Form.GROUP}
     return Summary(
         created=Counter(templates[item.template_id].name for item in plan.new_items),
         updated=Counter(templates[kind].name for item_id, kind in stored.items() if item_id in changed),
@@ -75,4 +81,10 @@ def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, c
         skipped=in_order(request.misfits),
         admin_kept=request.admin_kept,
         spellings=typed,
+        groups=_with_sizes({holding.participant for holding in added if holding.participant.is_group}),
     )
+
+
+def _with_sizes(groups: set[Participant]) -> list[str]:
+    names = {group.id: group.name for group in groups if group.id}
+    return sorted(f"{names[pk]}: {size}" for pk, size in sizes(names).items()) if names else []

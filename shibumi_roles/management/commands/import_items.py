@@ -115,6 +115,7 @@ def _report(summary: Summary, options: Options) -> Iterator[str]:
         "Roles added": _tally(summary.roles_added),
         "Roles removed": _tally(summary.roles_removed),
         "People invited" if options.sends_mail else "People added without mail": _names(summary.invited),
+        "Groups given roles": _names(summary.groups),
         "New open resources": _names(summary.new_open_resources),
         "By business rules": ", ".join(f"{label} {count:,}" for label, count in summary.by_rules.items()),
         "Ignored columns": ", ".join(map(str, summary.ignored)),

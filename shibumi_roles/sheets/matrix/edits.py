@@ -6,7 +6,6 @@ never takes an Owner's role, nor any from someone who has no column.
 
 from collections.abc import Iterator, Mapping
 
-from participants.mentions import Form, Mention
 from participants.models import Assignment
 from participants.people import mentioned_in
 from shibumi_roles.lifecycle.batch import RoleEdit
@@ -14,6 +13,7 @@ from shibumi_roles.sheets.escaping import NONE
 from shibumi_roles.sheets.matching import Matches
 from shibumi_roles.sheets.matrix.columns import MatrixColumn
 from shibumi_roles.sheets.people import spellings
+from shibumi_roles.sheets.people.spellings import key_of
 from shibumi_roles.sheets.tables import Column, Row
 from shibumi_roles.sheets.work import Work
 from workitems.errors import Refusal
@@ -50,19 +50,19 @@ class MatrixEdits:
         rows = {place.item.id: n.row for n, place in matches.places.items() if place.item and n.described}
         if not (self._cells and rows):
             return
-        people = {_key(who) for entry in self.work.matrix_headers for who in spellings.holders_in(entry)}
+        people = {key_of(who) for entry in self.work.matrix_headers for who in spellings.holders_in(entry)}
         edits = (
             edit for some in self._cells.values() for edit in some.values() if isinstance(edit, RoleEdit)
         )
-        people |= {_key(who) for edit in edits for who in edit.add}
+        people |= {key_of(who) for edit in edits for who in edit.add}
         ruled = {role.pk for column, role in self.work.columns.roles.items() if column not in self._cells}
         held = Assignment.objects.filter(item_id__among=rows).exclude(role__in=ruled).order_by("item", "pk")
         staying, last_id, settled = [], 0, set()
         for holder, item_id, role_id in mentioned_in(held, "item", "role"):
             if item_id != last_id:
                 last_id, said = item_id, self.of(rows[item_id], is_new=False)
-                settled = {(edit.role_id, _key(who)) for edit in said for who in (*edit.add, *edit.remove)}
-            key = _key(holder)
+                settled = {(edit.role_id, key_of(who)) for edit in said for who in (*edit.add, *edit.remove)}
+            key = key_of(holder)
             if key in people and settled.isdisjoint([(role_id, key), (None, key)]):
                 staying.append((rows[item_id].number, holder.text, role_id))
         if staying:
@@ -72,7 +72,3 @@ class MatrixEdits:
                 f"such as {who} as {self.work.schema.roles[role_id].name} in row {number}. "
                 f"A cell of {NONE} takes all of a participant's roles on that item."
             )
-
-
-def _key(who: Mention) -> str:
-    return who.text if who.form is Form.ADDRESS else who.text.casefold()

@@ -39,7 +39,7 @@ class RoleMatrix:
                 f"{len(found.held):,}. Export one branch at a time."
             )
         self.found = found
-        people = sorted(found.held, key=lambda who: (who.is_open_resource, sort_key(who.name), who.key))
+        people = sorted(found.held, key=lambda w: (w.is_open_resource, w.is_group, sort_key(w.name), w.key))
         self.headers = [*map(str, FIELDS), *map(_header, people)]
         self.cells: dict[Place, dict[int, str]] = defaultdict(dict)
         letters = Letters(found.schema, {})

@@ -100,6 +100,9 @@ def _participants(work: Work, columns: Sequence[Column]) -> dict[Column, str]:
 
 def _entry(header: str) -> str:
     """The header as one entry of a role cell, whatever commas it has."""
+    if header.startswith("@"):
+        group = mentions.parse_one(header) if header.startswith('@"') else mentions.group(header[1:])
+        return mentions.group_written(group.text)
     if "@" not in header and not (header.startswith("[") and header.endswith("]")):
         entry = '"{}"'.format(header.replace('"', "'"))
     elif named := NAME_AND_ADDRESS.fullmatch(header):

@@ -70,7 +70,7 @@ def add_options(rows: list[NameRow]) -> None:
     for row in rows:
         row.options = [(address, _label(address, names)) for address in row.addresses]
         rest = [] if row.is_former_address else [(f"[{row.found.name}]", "Keep as an open resource")]
-        rest += [(SOMEONE_ELSE, "Pick a user, or give an address…"), (NOBODY, "Leave out")]
+        rest += [(SOMEONE_ELSE, "Pick a user or group, or give an address…"), (NOBODY, "Leave out")]
         if row.choice and row.choice not in dict(row.options + rest):
             row.options.append((row.choice, _label(row.choice, names)))
         row.options += rest
@@ -79,6 +79,8 @@ def add_options(rows: list[NameRow]) -> None:
 def _label(who: str, names: dict[str, str]) -> str:
     if who in names:
         return f"{names[who]} ({who})" if names[who] else who
+    if who.startswith("@"):
+        return f"Group {mentions.parse_one(who).text}"
     return f"Invite {who}" if "@" in who else f"Open resource {who}"
 
 
@@ -110,12 +112,14 @@ def _picked(job: ImportJob, row: NameRow, sent: list[str]) -> Mention:
         raise
     row.chosen = people.as_typed(job.app_id, picked)
     if len(picked) != 1:
-        raise Invalid("Pick one user, or enter one email address.")
+        raise Invalid("Pick one user or group, or enter one email address.")
     people.require_assignable(row.chosen[0])
     return picked[0]
 
 
 def _written(who: Mention) -> str:
+    if who.form is Form.GROUP:
+        return mentions.group_written(who.text)
     if who.form is not Form.ADDRESS:
         return f"[{who.text}]"
     # Outside angle brackets, a leading apostrophe would be taken for a quotation mark.

@@ -15,6 +15,7 @@ from shibumi_roles.sheets.people import former, role_cells, spellings
 from shibumi_roles.sheets.people.findings import FileName, keep_findings
 from shibumi_roles.sheets.people.namesakes import Namesakes
 from shibumi_roles.sheets.people.role_cells import Holders
+from shibumi_roles.sheets.people.spellings import key_of
 from shibumi_roles.sheets.reading import Column
 from shibumi_roles.sheets.work import Work
 from workitems.errors import Invalid
@@ -35,11 +36,9 @@ def _answers(options: Options) -> dict[str, Mention | None]:
     answers: dict[str, Mention | None] = {}
     for name, who in options.people.items():
         try:
-            found = (
-                name if options.attended else spellings.holder(one_line(spellings.without_units(name))).text
-            )
-            key = found.casefold()
-            meant = spellings.holder(spellings.with_commas(spellings.respelled(who))) if who else None
+            typed = name if name.startswith("@") else one_line(spellings.without_units(name))
+            key = name.casefold() if options.attended else key_of(spellings.holder(typed))
+            meant = spellings.one_holder(who) if who else None
         except Invalid as refusal:
             raise Invalid(f"{quoted(name)} cannot stand for {quoted(who)}. {refusal}") from None
         if answers.setdefault(key, meant) != meant:
@@ -77,10 +76,10 @@ class _Identities:
             role_id = self.work.columns.roles[column].pk
             for node, place in matches.places.items():
                 if place.item and isinstance(holders := cells.get(node.row.cell(column)), tuple):
-                    yield place.item.id, role_id, [holder.text for holder in holders]
+                    yield place.item.id, role_id, [one.text for one in holders if one.form is Form.ADDRESS]
 
     def _identity(self, one: Mention) -> Identity:
-        if (key := one.text.casefold()) in self.answers:
+        if (key := key_of(one)) in self.answers:
             return self._answered(one, self.answers[key])
         if one.form is Form.BARE_NAME:
             return None if self._is_no_person(one) else self._by_name(one)
@@ -110,7 +109,8 @@ class _Identities:
             return Mention(Form.ADDRESS, user.email)
         if not users or (self.namesakes.is_stored_resource(name) and not matches_names):
             return one
-        ways = dict.fromkeys(self.namesakes.suggested(name)[:MOST_EXAMPLES] or ["ADDRESS"], "for that user")
+        suggested = self.namesakes.suggested(name)[:MOST_EXAMPLES] or ["ADDRESS"]
+        ways = {who: "for that group" if who.startswith("@") else "for that user" for who in suggested}
         advice = self._advice(name, ways | {f"[{name}]": "for an open resource"})
         if user and not self.work.options.attended:
             advice += " With --match-names, every exact, unique name is that user."
@@ -124,7 +124,7 @@ class _Identities:
 
     def _give_notices(self, identities: Mapping[Mention, Identity]) -> None:
         notice = self.work.notice
-        unanswered = {one: who for one, who in identities.items() if one.text.casefold() not in self.answers}
+        unanswered = {one: who for one, who in identities.items() if key_of(one) not in self.answers}
         if words := [quoted(one.text) for one, who in unanswered.items() if who is None]:
             notice(f"Left out of the role columns, as naming nobody: {_some(words)}.")
         matched = {one: who for one, who in unanswered.items() if isinstance(who, Mention) and who != one}
@@ -137,7 +137,7 @@ class _Identities:
         alike = {name: users[0] for name in kept if (users := self.namesakes.suggested(name))}
         for name, address in list(alike.items())[:MOST_EXAMPLES]:
             notice(f"{quoted(name)} is an open resource, but could be {address}.", flag=_flag(name, address))
-        if absent := self.answers.keys() - {one.text.casefold() for one in identities}:
+        if absent := self.answers.keys() - set(map(key_of, identities)):
             notice(f"No role column has {_some(sorted(map(quoted, absent)))}, which --person names.")
 
     def _file_names(self) -> list[FileName]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from participants import mentions
 from participants.mentions import Mention
 from shibumi_roles.sheets.dialogue import Answer, Decision
 from shibumi_roles.sheets.escaping import NONE, clears
@@ -19,19 +20,24 @@ Holders = dict[str, tuple[Mention, ...] | Invalid]
 def read(work: Work, column: Column, cells: Collection[str], answered: Collection[str]) -> Holders:
     """`answered` are the names, without letter case, that the user has said something about."""
     holders: Holders = {cell: () if clears(cell) else spellings.plain_holders(cell) for cell in cells}
-    texts = {cell: spellings.without_units(cell) for cell in cells if not (holders[cell] or clears(cell))}
-    if example := next((cell for cell, text in texts.items() if text != cell), None):
+    groups, rests = {}, {}
+    for cell in (cell for cell in cells if not (holders[cell] or clears(cell))):
+        groups[cell], rests[cell] = spellings.groups_apart(cell)
+    texts = {cell: spellings.without_units(rest) for cell, rest in rests.items()}
+    if example := next((cell for cell, text in texts.items() if text != rests[cell]), None):
         work.notice(f"Column {column} gives shares or amounts, as in {quoted(example)}. They are left out.")
     texts = {cell: spellings.respelled(text) for cell, text in texts.items()}
     if work.options.surname_first:
         texts = {cell: commas.in_twos(text) for cell, text in texts.items()}
     whole = _names_with_a_comma(work, column, list(texts.values()), answered)
-    return holders | {cell: _holders(commas.keeping_whole(text, whole)) for cell, text in texts.items()}
+    return holders | {
+        cell: _holders(groups[cell], commas.keeping_whole(text, whole)) for cell, text in texts.items()
+    }
 
 
-def _holders(text: str) -> tuple[Mention, ...] | Invalid:
+def _holders(groups: list[str], text: str) -> tuple[Mention, ...] | Invalid:
     try:
-        if holders := spellings.holders_in(text):
+        if holders := (*map(mentions.parse_one, groups), *spellings.holders_in(text)):
             return holders
     except Invalid as refusal:
         return Invalid(str(refusal))

@@ -35,6 +35,8 @@ UNITS = re.compile(
 COMMAS_WITHIN_A_NAME = re.compile(
     r"\([^()@;]{1,150}\)|, ?(?:Jr|Sr|II|III|IV|Ph\.?D|Esq|Inc|Ltd|LLC|LLP)\.?(?= ?(?:[,;<(\r\n]|$))"
 )
+# A group in a list, perhaps after the apostrophe that keeps a spreadsheet from taking @ for a formula.
+GROUP = re.compile(r"""(?<![^;,\r\n]) {0,9}'?(@"(?:[^"]|"")+"|@[^;,\r\n]+)""")
 # "TBD" is not among them: it is a place to be filled, which is what an open resource is for.
 NOT_PEOPLE = {
     *("yes", "no", "y", "n", "x", "true", "false", "0", "nein", "ja", "oui", "non", "wahr", "falsch"),
@@ -51,6 +53,11 @@ def plain_holders(cell: str) -> tuple[Mention, ...]:
         if all(holder.form is not Form.BARE_NAME for holder in holders):
             return tuple(holders)
     return ()
+
+
+def groups_apart(cell: str) -> tuple[list[str], str]:
+    """The groups, whose names no rewriting may touch, and the rest of the cell."""
+    return (GROUP.findall(cell), GROUP.sub("", cell)) if "@" in cell else ([], cell)
 
 
 def without_units(cell: str) -> str:
@@ -85,6 +92,16 @@ def holder(entry: str) -> Mention:
     if re.fullmatch(r'"[^"@]+"', entry):
         return mentions.open_resource(entry[1:-1], Form.BARE_NAME)
     return mentions.parse_one(entry)
+
+
+def one_holder(text: str) -> Mention:
+    """Whom a flag, or an answer in the People step, names."""
+    return mentions.parse_one(text) if text.startswith("@") else holder(with_commas(respelled(text)))
+
+
+def key_of(who: Mention) -> str:
+    """Without letter case. A group is not the open resource of its name."""
+    return f"{'@' if who.form is Form.GROUP else ''}{who.text.casefold()}"
 
 
 def is_no_person(name: str) -> bool:
