@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from participants.person.page import person
 from participants.review.page import review
@@ -21,6 +21,7 @@ urlpatterns = [
     path(WINDOW + "suggestions/", picker.on_item, name="suggestions"),
     path("people/me/", person, name="my_roles"),
     path("people/<int:user_id>/", person, name="person"),
+    path("groups/", include("participants.views.groups.urls")),
     path("handover/", handover.page, name="handover"),
     path("handover/suggestions/", handover.suggest, name="handover_suggestions"),
     path("items/<int:item_id>/review/", review, name="review"),

@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from django.db.models import OuterRef, Q, QuerySet
 
+from participants.groups.membership import visible_groups
 from participants.held import roles_of, with_users
-from participants.models import Assignment, User
+from participants.models import Assignment, Group, Membership, User
 from workitems.access import Reach, holds_any, reaches
 from workitems.models import Ancestry
 from workitems.rights import MANAGE_ROLES
@@ -13,15 +14,24 @@ from workitems.sql import finds
 
 
 def people_known_to(viewer: User) -> QuerySet[User]:
-    """A guest knows no one else. Others know those in their Participant windows and their people pickers."""
+    """A guest knows no one else. Others know those in the windows, pickers and groups that they see."""
     if viewer.is_superuser:
         return User.objects.all()
     known = Q(pk=viewer.pk)
     if viewer.is_guest:
         return User.objects.filter(known)
-    if holds_any(viewer, MANAGE_ROLES.right, deletion=None) or viewer.is_staff:
-        known |= Q(is_active=True, accepted_at__isnull=False)
-    return User.objects.filter(known | _in_a_window_of(viewer))
+    in_pickers = Q(is_active=True, accepted_at__isnull=False)
+    if not (holds_any(viewer, MANAGE_ROLES.right, deletion=None) or viewer.is_staff):
+        # A group's manager has a picker too.
+        in_pickers &= Q(finds(Group.live.filter(managers=viewer)))
+    return User.objects.filter(known | in_pickers | _in_a_window_of(viewer) | _on_a_groups_page_for(viewer))
+
+
+def _on_a_groups_page_for(viewer: User) -> Q:
+    groups = visible_groups(viewer).values("pk")
+    members = Membership.objects.filter(user=OuterRef("pk"), group__in=groups)
+    managers = Group.managers.through.objects.filter(user=OuterRef("pk"), group__in=groups)
+    return Q(finds(members)) | Q(finds(managers))
 
 
 def _in_a_window_of(viewer: User) -> Q:

@@ -1,4 +1,4 @@
-"""What one person holds on the items that a viewer can read, tree by tree.
+"""What one person or group holds on the items that a viewer can read, tree by tree.
 
 A tree starts at the highest item that the viewer can read, so nothing above it is named or counted.
 """
@@ -12,7 +12,8 @@ from django.db.models import F, OuterRef, Subquery
 
 from participants.ceiling import Ceiling
 from participants.held import roles_of
-from participants.models import User
+from participants.models import Group, User
+from participants.person.held_here import RoleHeld, as_shown
 from workitems import paths
 from workitems.access import access_to_each, highest, reaches
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
@@ -21,11 +22,15 @@ from workitems.schema import grouped, schema_of
 
 @dataclass(frozen=True, slots=True)
 class ItemRoles:
-    """`from_above` is set where the person inherits a higher level than any of `roles` gives."""
+    """`roles` are the holder's own, and `held` has those through a group too.
+
+    `from_above` is set where a person inherits a higher level than any of them gives.
+    """
 
     item: WorkItem
     trail: str
     roles: list[Role]
+    held: list[RoleHeld]
     from_above: AccessLevel | None
     can_be_taken: bool
 
@@ -43,28 +48,37 @@ class TreeRoles:
 class PersonRoles:
     """`item_ids` lists the items in order, to be paged. `trees` describes one page of them."""
 
-    def __init__(self, viewer: User, person: User) -> None:
-        self._viewer, self._person = viewer, person
+    def __init__(self, viewer: User, holder: User | Group) -> None:
+        self._viewer = viewer
+        self._assignments = roles_of(holder) if isinstance(holder, User) else holder.assignments.all()
+        self._own_group_id = holder.pk if isinstance(holder, Group) else None
+        # Only a person inherits, and an enterprise admin has everything anyway.
+        self._heir = holder if isinstance(holder, User) and not holder.is_superuser else None
         self._top_of: dict[int, int] = {}
-        self._role_ids: dict[int, list[int]] = defaultdict(list)
+        # For each item and role, the ids of the groups that it comes through. None is the holder's own.
+        self._sources: dict[int, dict[int, list[int | None]]] = defaultdict(lambda: defaultdict(list))
+        self._own_role_ids: dict[int, set[int]] = defaultdict(set)
         self._counts: dict[int, Counter[int]] = defaultdict(Counter)
         tops = highest(viewer).order_by("sort_name", "pk")
         place = {top_id: at for at, top_id in enumerate(tops.values_list("pk", flat=True))}
-        for item_id, role_id, top_id in self._held_under(place):
+        for item_id, role_id, group_id, top_id in self._held_under(place):
             self._top_of[item_id] = top_id
-            self._role_ids[item_id].append(role_id)
-            self._counts[top_id][role_id] += 1
-        if person != viewer and not person.is_superuser:
-            inherited = tops.filter(reaches(person, OuterRef("parent_id")))
+            self._counts[top_id][role_id] += role_id not in self._sources[item_id]
+            is_own = group_id == self._own_group_id
+            self._sources[item_id][role_id].append(None if is_own else group_id)
+            if is_own:
+                self._own_role_ids[top_id].add(role_id)
+        if self._heir and self._heir != viewer:
+            inherited = tops.filter(reaches(self._heir, OuterRef("parent_id")))
             self._top_of |= {top_id: top_id for top_id in inherited.values_list("pk", flat=True)}
         self.item_ids = sorted(self._top_of, key=lambda pk: (place[self._top_of[pk]], pk not in place, pk))
 
-    def _held_under(self, top_ids: Collection[int]) -> list[tuple[int, int, int]]:
+    def _held_under(self, top_ids: Collection[int]) -> list[tuple[int, int, int | None, int]]:
         # Adding 0 keeps the index on ancestors out of it: each role is traced up its own tree.
         links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
         top = links.filter(descendant=OuterRef("item_id"), above__among=top_ids).values("ancestor_id")
-        held = roles_of(self._person).annotate(top=Subquery(top))
-        return [row for row in held.values_list("item_id", "role_id", "top") if row[2]]
+        held = self._assignments.annotate(top=Subquery(top))
+        return [row for row in held.values_list("item_id", "role_id", "group_id", "top") if row[3]]
 
     def trees(self, item_ids: Sequence[int]) -> list[TreeRoles]:
         wanted = {*item_ids, *(self._top_of[pk] for pk in item_ids)}
@@ -75,25 +89,34 @@ class PersonRoles:
             schema = schema_of(some[0].app)
             roles |= schema.roles
             ceilings[app_id] = Ceiling(self._viewer, schema, [item.pk for item in some])
-        names, access = paths.ancestor_names(self._viewer, item_ids), access_to_each(self._person, item_ids)
+        names = paths.ancestor_names(self._viewer, item_ids)
+        access = access_to_each(self._heir, item_ids) if self._heir else {}
+        sources = (source for pk in item_ids for some in self._sources[pk].values() for source in some)
+        groups = Group.objects.in_bulk({source for source in sources if source})
 
         def row(item: WorkItem) -> ItemRoles:
-            held = [role for pk, role in roles.items() if pk in self._role_ids[item.pk]]
-            level = None if self._person.is_superuser else access[item.pk].level
-            is_higher = level and all(role.level < level for role in held)
+            here = self._sources[item.pk]
+            held = [
+                RoleHeld(role, groups[source] if source else None)
+                for pk, role in roles.items()
+                for source in here.get(pk, ())
+            ]
+            own = [one.role for one in held if one.group is None]
+            level = access[item.pk].level if access else None
+            is_higher = level and all(one.role.level < level for one in held)
             return ItemRoles(
                 item,
                 paths.SEPARATOR.join(names[item.pk][1:]),
-                held,
+                own,
+                as_shown(self._viewer, held),
                 level if is_higher else None,
-                bool(ceilings[item.app_id].within(item.pk, held)),
+                bool(ceilings[item.app_id].within(item.pk, own)),
             )
 
         def tree(top: WorkItem, rows: list[ItemRoles]) -> TreeRoles:
             counts = {role: count for pk, role in roles.items() if (count := self._counts[top.pk][pk])}
-            return TreeRoles(
-                top, list(counts.items()), rows, bool(ceilings[top.app_id].within(top.pk, counts))
-            )
+            own = [role for role in counts if role.pk in self._own_role_ids[top.pk]]
+            return TreeRoles(top, list(counts.items()), rows, bool(ceilings[top.app_id].within(top.pk, own)))
 
         # An item may have been deleted since it was listed.
         present = [pk for pk in item_ids if pk in items and self._top_of[pk] in items]

@@ -34,8 +34,12 @@ NAMES = {
     "leilani": "Leilani Kahale",
     "oscar": "Oscar Lindqvist",
     "martin": "Martin Keller",
+    "nadia": "Nadia Petrova",
+    "felix": "Felix Brandt",
+    "wei": "Wei Chen",
+    "sunita": "Sunita Rao",
 }
-GUEST, APP_ADMIN, ENTERPRISE_ADMIN = "gareth", "mei", "ruth"
+GUEST, APP_ADMIN, ENTERPRISE_ADMIN, AUDITOR = "gareth", "mei", "ruth", "nadia"
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +55,7 @@ PERSONAS = [
     Persona("amara", "Program owner", "Staffs all of Northstar, yet cannot see its Finance tab."),
     Persona("tomas", "Collaborator", "Works in the Supply Chain workstream and sees nothing above it."),
     Persona("ingrid", "Viewer", "Reads all of Northstar and can change nothing."),
+    Persona(AUDITOR, "Group member", "Has no role of her own, and reads Northstar through Internal audit."),
     Persona("priya", "Finance Team", "Holds the restricted role that shows budgets and spending."),
     Persona(GUEST, "Guest", "A supplier on two projects, who sees no other people."),
     Persona(APP_ADMIN, "App admin", "Defines roles and templates, which opens no work item."),

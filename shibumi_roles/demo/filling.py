@@ -9,7 +9,7 @@ from participants import actions, mentions, standing
 from participants.actors import operator
 from participants.models import Message, User
 from shibumi_roles.configuration.loading import load_app
-from shibumi_roles.demo import cast, story
+from shibumi_roles.demo import cast, story, teams
 from shibumi_roles.demo.cast import acting, mention
 from shibumi_roles.demo.portfolio import Portfolio
 from workitems.locks import writing
@@ -28,6 +28,7 @@ def fill_once() -> bool:
         portfolio.create()
         founded = story.last_change_id()
         _staff(portfolio.ids)
+        teams.form(portfolio.ids)
         story.play(portfolio.schema, portfolio.ids)
         standing.set_standing(users["martin"].pk, is_active=False, actor=acting(cast.ENTERPRISE_ADMIN))
         story.spread_over_the_past(founded)

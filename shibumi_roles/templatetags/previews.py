@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import template
+from django.http import QueryDict
 
 from participants.effects import Effect, Shift
 from participants.previews import LINES
@@ -35,6 +36,9 @@ def shown_part(context: Any, entries: Any, name: str, at_first: int = LINES) -> 
         query.pop(private, None)
     shown = entries[: max(at_first, number(query.get(key)))]
     more = len(entries) - len(shown)
+    if context.get("posts_preview"):
+        # Its choices may be too long for an address, so the form is sent along.
+        query = QueryDict("only_preview=on", mutable=True)
     query[key] = str(len(shown) + LINES_A_CLICK if more else at_first)
     return ShownPart(
         name, shown, more, f"{request.path}?{query.urlencode()}" if len(entries) > at_first else ""

@@ -1,4 +1,4 @@
-"""History's pages: an item's tab, an app's configuration, and the whole installation."""
+"""History's pages: an item's tab, a group's, an app's configuration, and the whole installation."""
 
 from typing import Any
 
@@ -7,9 +7,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from participants.groups.rights import fetch_group
 from participants.history import entries, scopes
 from participants.history.scopes import Scope
 from participants.person.known import ids_known_to
+from participants.views.groups import page as group_page
 from participants.views.moments import day_field
 from participants.views.replies import Request, number
 from shibumi_roles.workspace.items import heading
@@ -38,6 +40,13 @@ def of_item(request: Request, item_id: int) -> HttpResponse:
     scope = scopes.of_item(request.user, item_id, below=request.GET.get("below") == "on")
     context = heading(Visit.of(request.user, item_id), "history") | _listing(request, scope)
     return render(request, "history/item.html", context)
+
+
+@require_safe
+def of_group(request: Request, group_id: int) -> HttpResponse:
+    context = group_page.heading(request.user, fetch_group(request.user, group_id), "history")
+    scope = scopes.of_group(request.user, group_id)
+    return render(request, "groups/history.html", context | _listing(request, scope))
 
 
 @require_safe

@@ -11,6 +11,7 @@ from participants.held import roles_of
 from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Assignment, User
 from participants.people import Directory, Participant
+from participants.person.held_here import RoleHeld, as_shown
 from participants.views.replies import Request
 from workitems.access import Reach, highest
 from workitems.models import Ancestry, WorkItem
@@ -38,10 +39,12 @@ def home(request: Request) -> HttpResponse:
     tops = highest(user).select_related("app", "template").order_by("sort_name", "pk")
     page = Paginator(tops, ITEMS_A_PAGE).get_page(request.GET.get("page"))
     mine = roles_of(user).filter(item_id__among=[item.pk for item in page])
-    held = grouped(mine.select_related("role").order_by("role__position"), lambda row: row.item_id)
+    held = grouped(mine.select_related("role", "group"), lambda row: row.item_id)
     context = {
         "page": page,
-        "entries": [(item, [row.role for row in held[item.pk]]) for item in page],
+        "entries": [
+            (item, as_shown(user, (RoleHeld(row.role, row.group) for row in held[item.pk]))) for item in page
+        ],
         "vacancies": [] if user.is_guest else _vacancies(user),
     }
     return render(request, "workspace/home.html", context)

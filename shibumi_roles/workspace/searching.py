@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from participants import suggestions
+from participants.groups import listing, membership
 from participants.models import User
 from participants.people import Participant
 from participants.person.known import people_known_to
@@ -20,6 +21,7 @@ from workitems.text import one_line
 HITS_A_PAGE = 30
 ITEMS_WHILE_TYPING = 7
 PEOPLE_WHILE_TYPING = 4
+GROUPS_WHILE_TYPING = 3
 
 
 @require_safe
@@ -29,6 +31,8 @@ def results(request: Request) -> HttpResponse:
     people = [] if after else _people(request.user, text)
     context = _items(request.user, text, HITS_A_PAGE, after, by_path="by_path" in request.GET)
     context |= {"people": people, "may_be_more_people": len(people) == suggestions.MOST}
+    groups = [] if after else _groups(request.user, text, suggestions.MOST)
+    context |= {"groups": groups, "may_be_more_groups": len(groups) == suggestions.MOST}
     return render(request, "workspace/search.html", context)
 
 
@@ -37,6 +41,7 @@ def while_typing(request: Request) -> HttpResponse:
     text = one_line(request.GET.get("q", ""))
     context = _items(request.user, text, ITEMS_WHILE_TYPING)
     context["people"] = _people(request.user, text)[:PEOPLE_WHILE_TYPING]
+    context["groups"] = _groups(request.user, text, GROUPS_WHILE_TYPING)
     return render(request, "search/quick.html", context)
 
 
@@ -60,6 +65,12 @@ def _items(user: User, text: str, most: int, after: int = 0, *, by_path: bool = 
         "after": hits[-1].pk if len(found) > most else 0,
         "by_path": int(len(named) < most),
     }
+
+
+def _groups(user: User, text: str, most: int) -> list[listing.GroupRow]:
+    if user.is_guest or not text:
+        return []
+    return listing.rows_of(user, list(listing.matching(membership.visible_groups(user), text)[:most]))
 
 
 def _people(user: User, text: str) -> list[Participant]:

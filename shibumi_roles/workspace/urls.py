@@ -30,6 +30,7 @@ urlpatterns = [
     path(ITEM, items.page, name="item"),
     path(ITEM + "tabs/<slug:tab_key>/", items.page, name="tab"),
     path(ITEM + "history/", history.of_item, name="history"),
+    path("groups/<int:group_id>/history/", history.of_group, name="group_history"),
     path("history/", history.of_installation, name="all_history"),
     path("apps/<int:app_id>/history/", history.of_app, name="app_history"),
     path(ITEM + "head/", items.head, name="item_head"),

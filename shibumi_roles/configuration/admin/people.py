@@ -14,6 +14,7 @@ from django.utils.html import format_html_join
 from django.views.decorators.http import require_POST
 
 from participants import duplicates, standing
+from participants.groups.membership import groups_of
 from participants.mail import prospects, requeueing
 from participants.mentions import LONGEST_NAME
 from participants.models import Invitation, User
@@ -188,6 +189,7 @@ class Users(admin.ModelAdmin[User]):
             "errors": AdminErrorList(form, []),  # type: ignore[arg-type]
             "inline_admin_formsets": [],
             "original": user,
+            "groups": groups_of(user) if user else [],
             "is_popup": False,
             "media": self.media,
         }

@@ -26,12 +26,14 @@ def test_the_sample_is_made_once_and_each_person_sees_what_the_sign_in_page_says
         "Program owner": northstar,
         "Collaborator": {"Supply Chain"},
         "Viewer": northstar,
+        "Group member": northstar,
         "Finance Team": northstar,
         "Guest": {"Rotterdam warehouse automation", "Poznań cross-dock"},
         "App admin": set(),
         "Enterprise admin": {*northstar, "Juniper Acquisition"},
     }
     assert not Assignment.objects.filter(user__email="amara@example.com", role__restricted=True).exists()
+    assert not Assignment.objects.filter(user__email=cast.email(cast.AUDITOR)).exists()
     assert 250 < WorkItem.objects.count() < 400
     assert Assignment.objects.filter(open_resource__name="Change Lead").count() >= 30
     assert Assignment.objects.filter(user__is_active=False).exists()

@@ -1,0 +1,1 @@
+"""The list of groups, a group's page, and its dialogs."""
