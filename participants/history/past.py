@@ -14,9 +14,9 @@ from django.db.models import F, QuerySet
 
 from participants.history.scopes import SEE_HISTORY, id_in_data
 from participants.keys import ParticipantKey, ParticipantKind, keyed
-from participants.models import Assignment, Event, EventKind, Invitation, User
+from participants.models import Assignment, Event, EventKind, Invitation, Membership, User
 from participants.people import Directory, Participant
-from participants.reasons import RoleOnItem, as_told, shortened_name, source_of
+from participants.reasons import RoleOnItem, as_member_of, as_told, shortened_name, source_of
 from workitems.access import fetch, readable_among
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
 from workitems.sorting import sort_key
@@ -30,15 +30,23 @@ class Presence(Enum):
 
 @dataclass(frozen=True, slots=True)
 class PastReason:
-    """A role at the level that it had then. Where its item is hidden now, only the level is told."""
+    """A role at the level that it had then, and the group that it came through, if any.
+
+    Where its item is hidden now, only the level is told.
+    """
 
     level: AccessLevel
     role: Role | None = None
     item: WorkItem | None = None
+    group: Participant | None = None
 
     @property
     def source(self) -> str:
-        return source_of(self.role, shortened_name(self.item))
+        return source_of(self.role, shortened_name(self.item)) + self.by_way_of
+
+    @property
+    def by_way_of(self) -> str:
+        return as_member_of(self.group) if self.group else ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,14 +82,20 @@ def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
     if _any_in_trash(lineage, at):
         return PastAccess(item, Presence.IN_TRASH)
     held, roles = _held(lineage, later), _roles(item.app_id, later)
+    groups = _groups_by_member([key for key in held if key.kind is ParticipantKind.GROUP], later)
+    people = _standing(held.keys() | groups.keys(), later)
     readable = readable_among(user, lineage)
     past = PastAccess(item, Presence.PRESENT)
-    for key, who in _standing(held.keys(), later).items():
-        reasons = _reasons([(pk, roles[role_id]) for pk, role_id in held[key]], lineage, readable)
-        if any(pk == item.pk for pk, _ in held[key]):
-            past.direct.append(Holder(who, reasons))
-        elif who.is_active and not who.is_open_resource:
-            past.inherited.append(Holder(who, reasons))
+    for key, who in people.items():
+        own = [(pk, roles[role_id], None) for pk, role_id in held.get(key, ())]
+        shared = [
+            (pk, roles[role_id], people[one]) for one in groups.get(key, ()) for pk, role_id in held[one]
+        ]
+        holder = Holder(who, _reasons([*own, *shared], lineage, readable))
+        if any(pk == item.pk for pk, _, _ in own):
+            past.direct.append(holder)
+        elif who.is_user and who.is_active:
+            past.inherited.append(holder)
     for holders in (past.direct, past.inherited):
         holders.sort(key=lambda holder: (-(holder.level or 0), sort_key(holder.who.name), holder.who.key))
     return past
@@ -124,6 +138,22 @@ def _held(item_ids: Collection[int], later: QuerySet[Event]) -> dict[Participant
     return dict(held)
 
 
+def _groups_by_member(
+    groups: Collection[ParticipantKey], later: QuerySet[Event]
+) -> dict[ParticipantKey, list[ParticipantKey]]:
+    """Which of these groups each user was in."""
+    if not (by_id := {group.id: group for group in groups}):
+        return {}
+    pairs = set(Membership.objects.filter(group_id__among=by_id).values_list("group_id", "user_id"))
+    events = later.filter(group_id__among=by_id, kind__in=[EventKind.MEMBER_ADDED, EventKind.MEMBER_REMOVED])
+    for kind, group_id, user_id in events.values_list("kind", "group_id", "user_id").iterator():
+        (pairs.discard if kind == EventKind.MEMBER_ADDED else pairs.add)((group_id, user_id))
+    found = defaultdict(list)
+    for group_id, user_id in sorted(pairs):
+        found[ParticipantKey.of_user(user_id)].append(by_id[group_id])
+    return dict(found)
+
+
 def _roles(app_id: int, later: QuerySet[Event]) -> dict[int, Role]:
     roles = {role.pk: role for role in Role.objects.filter(app=app_id)}
     for role_id, data in later.filter(item=None, kind=EventKind.ROLE_DEFINED).values_list("role_id", "data"):
@@ -136,6 +166,8 @@ def _roles(app_id: int, later: QuerySet[Event]) -> dict[int, Role]:
 def _standing(keys: Collection[ParticipantKey], later: QuerySet[Event]) -> dict[ParticipantKey, Participant]:
     directory = Directory(keys)
     people = {key: directory[key] for key in keys}
+    # A group that held a role was not deleted then, whatever has become of it since.
+    people |= {key: replace(who, is_active=True) for key, who in people.items() if who.is_group}
     user_ids = [key.id for key in keys if key.kind is ParticipantKind.USER]
     events = later.filter(item=None, kind=EventKind.STANDING, user_id__among=user_ids)
     for key, data in keyed(events, "data"):
@@ -148,8 +180,8 @@ def _standing(keys: Collection[ParticipantKey], later: QuerySet[Event]) -> dict[
 
 
 def _reasons(
-    held: list[tuple[int, Role]], lineage: list[int], readable: dict[int, WorkItem]
+    held: list[tuple[int, Role, Participant | None]], lineage: list[int], readable: dict[int, WorkItem]
 ) -> list[PastReason]:
     held = sorted(held, key=lambda one: (lineage.index(one[0]), one[1].position, one[1].pk))
-    roles = (RoleOnItem.by_level(pk, role) for pk, role in held)
-    return [PastReason(one.level, one.role, one.item) for one in as_told(roles, readable) if one.level]
+    told = as_told((RoleOnItem.by_level(*one) for one in held), readable)
+    return [PastReason(one.level, one.role, one.item, one.group) for one in told if one.level]
