@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from participants.held import NO_ROLES, held_roles, with_users
-from participants.models import Assignment, User
+from participants.models import Assignment, Group, User
 from participants.people import Participant, users_to_name
 from workitems import tree
 from workitems.access import access_to_each
@@ -22,7 +22,8 @@ from workitems.schema import Schema, grouped
 class NewHolders:
     """A restricted role that a move extends to the item, for people who did not have it there.
 
-    `names` leaves out those who hold it on items hidden from the mover, and is empty for a guest.
+    `names` has a group in place of its members. It leaves out those who hold the role on items hidden from
+    the mover, and is empty for a guest.
     """
 
     role: Role
@@ -47,14 +48,17 @@ def new_holders(user: User, schema: Schema, item: WorkItem, parent: WorkItem) ->
     held = with_users(Assignment.objects.filter(role__in=role_ids), active=True)
     before = set(held.filter(item_id__in=tree.lineage_ids(item.pk)).values_list("role_id", "holder_id"))
     there = held.filter(item_id__in=tree.lineage_ids(parent.pk))
-    rows = there.values_list("role_id", "holder_id", "item_id", named=True)
+    rows = there.values_list("role_id", "holder_id", "item_id", "group_id", named=True)
     gained = [row for row in rows if (row.role_id, row.holder_id) not in before]
     access = access_to_each(user, {row.item_id for row in gained})
     found = []
     for role_id, some in sorted(grouped(gained, lambda row: row.role_id).items()):
-        named = {row.holder_id for row in some if access[row.item_id].level and not user.is_guest}
-        names = sorted(Participant.of_user(one).label for one in users_to_name().filter(id__among=named))
-        has_unnamed = any(row.holder_id not in named for row in some)
+        shown = [row for row in some if access[row.item_id].level and not user.is_guest]
+        users = users_to_name().filter(id__among={row.holder_id for row in shown if not row.group_id})
+        groups = Group.objects.filter(id__among={row.group_id for row in shown if row.group_id})
+        names = sorted(f"the group {group.name}" for group in groups)
+        names += sorted(Participant.of_user(one).label for one in users)
+        has_unnamed = {row.holder_id for row in some} != {row.holder_id for row in shown}
         found.append(NewHolders(schema.roles[role_id], names, has_unnamed))
     return found
 

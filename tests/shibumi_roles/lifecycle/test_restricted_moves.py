@@ -2,14 +2,15 @@
 
 import pytest
 
-from participants import standing
+from participants import actions, standing
 from participants.actors import operator
 from shibumi_roles.lifecycle import deleting, moving, undoing
-from tests.factories import by, give, make_item, make_role, person
+from tests.factories import by, give, make_group, make_item, make_role, mention, person
 from tests.pages import Visitor, text_of
 from tests.shibumi_roles.api.calling import APP, Caller, at
 from tests.smtp import html_of
 from tests.smtp import text_of as body_of
+from workitems.errors import Forbidden
 from workitems.models import AccessLevel, WorkItem
 
 WARNING = "under new holders of the restricted role Finance"
@@ -141,3 +142,28 @@ def test_neither_undoing_nor_deleting_holds_the_mail_back(scene, smtp):
     [mail] = smtp.to(scene.fiona.email)
     assert "undone since" in body_of(mail)
     assert "Technology" not in everything_in(mail)
+
+
+def test_a_group_is_named_for_its_members_and_the_old_places_group_is_mailed(scene, smtp):
+    give(make_group("Audit", scene.outsider, person("ada")), "Finance", scene.sibling)
+    give(make_group("Treasury", person("tom")), "Finance", scene.workstream)
+    assert f"{WARNING} : the group Audit, Otto Berg." in text_of(preview(scene, scene.owner))
+    move(scene)
+    assert {mail["To"] for mail in smtp.deliver()} == {scene.fiona.email, "tom@example.com"}
+
+
+def test_a_group_is_no_new_holder_if_all_its_members_had_the_role_there(scene):
+    actions.remove_all(scene.sibling.pk, mention(scene.outsider), actor=operator())
+    give(make_group("Audit", scene.fiona), "Finance", scene.sibling)
+    assert WARNING not in text_of(preview(scene, scene.owner))
+    give(make_group("Treasury", scene.outsider), "Finance", scene.sibling)
+    assert f"{WARNING} : the group Treasury." in text_of(preview(scene, scene.owner))
+
+
+def test_a_mover_cannot_gain_the_role_through_a_group(scene):
+    audit = make_group("Audit", scene.owner)
+    give(audit, "Finance", scene.sibling)
+    with pytest.raises(Forbidden, match="would give you the restricted role Finance"):
+        move(scene)
+    give(audit, "Finance", scene.project)
+    assert move(scene)
