@@ -18,7 +18,7 @@ from participants.visibility import has_role_for, visible_where
 from shibumi_roles.configuration.exposure import Exposure, NewReaders
 from workitems import access
 from workitems.models import Attribute, Role, Template, WorkItem
-from workitems.schema import Schema
+from workitems.schema import Schema, grouped
 from workitems.text import listed
 
 # Work is counted in items looked at, not in seconds, so that asking twice gives the same answer.
@@ -59,7 +59,8 @@ def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposu
     ]
     if not changed:
         return None
-    candidates = list(_candidates(before, after, changed))
+    held, peers = _holders(after)
+    candidates = list(_candidates(before, after, changed, held, peers))
     found: dict[Attribute, dict[User, _Gain]] = defaultdict(dict)
     for candidate, certain in _not_ruled_out(before, after, candidates, rewritten):
         gain = _Gain(candidate.role_to_take, not certain)
@@ -68,7 +69,8 @@ def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposu
     together: dict[tuple[_Gain, int, frozenset[User]], list[str]] = defaultdict(list)
     for attribute in changed:
         for gain in set(found[attribute].values()):
-            people = frozenset(user for user, theirs in found[attribute].items() if theirs == gain)
+            asked = (user for user, theirs in found[attribute].items() if theirs == gain)
+            people = frozenset(peer for user in asked for peer in peers[user])
             together[gain, attribute.template_id, people].append(attribute.name)
     readers = tuple(
         NewReaders(
@@ -130,13 +132,31 @@ def _rows_in(part: object) -> Iterator[Attribute | Template]:
         yield from _rows_in([getattr(part, field.name) for field in fields(part)])
 
 
-def _candidates(before: Schema, after: Schema, attributes: list[Attribute]) -> Iterator[_Candidate]:
+def _holders(schema: Schema) -> tuple[dict[int, set[int]], dict[User, list[User]]]:
+    """The roles of each user in the app, and the active users in sets that see the same, under one of them.
+
+    Those whose roles all come from the same groups form a set, so a large group takes one look.
+    """
     held: dict[int, set[int]] = defaultdict(set)
-    assignments = with_users(Assignment.objects.filter(role__in=list(after.roles)))
-    for user_id, role_id in assignments.values_list("holder_id", "role_id").distinct():
+    sources: dict[int, set[tuple[str, int]]] = defaultdict(set)
+    assignments = with_users(Assignment.objects.filter(role__in=list(schema.roles)))
+    for user_id, group_id, role_id in assignments.values_list("holder_id", "group_id", "role_id").distinct():
         held[user_id].add(role_id)
-    active = User.objects.filter(is_active=True)
-    users = (active.filter(id__among=held) | active.filter(is_superuser=True)).in_bulk()
+        sources[user_id].add(("group", group_id) if group_id else ("user", user_id))
+    active = User.objects.filter(is_active=True).order_by("pk")
+    users = active.filter(id__among=held) | active.filter(is_superuser=True)
+    alike = grouped(users, lambda user: (frozenset(sources[user.pk]), user.is_superuser, user.is_guest))
+    return held, {some[0]: some for some in alike.values()}
+
+
+def _candidates(
+    before: Schema,
+    after: Schema,
+    attributes: list[Attribute],
+    held: dict[int, set[int]],
+    asked: Collection[User],
+) -> Iterator[_Candidate]:
+    users = {user.pk: user for user in asked}
     # The fields of one form are often filled on the same items. One look then answers for them all.
     alike: dict[tuple[tuple[int, ...], Hashable], list[Attribute]] = defaultdict(list)
     for attribute in attributes:

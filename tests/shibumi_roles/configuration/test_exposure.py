@@ -9,7 +9,7 @@ from participants.actors import operator
 from participants.models import User
 from shibumi_roles.configuration import comparing
 from shibumi_roles.configuration.loading import load_app
-from tests.factories import give, make_items
+from tests.factories import UserFactory, give, make_group, make_items
 from tests.pages import text_of
 from tests.shibumi_roles.configuration.finance import FILE, make_works, named, store
 from tests.shibumi_roles.configuration.test_admin import Admin
@@ -216,3 +216,17 @@ def test_a_table_that_shows_a_namesake_names_its_new_readers(works):
     store(make_items(program, "Task", ["Survey"])[0], Cost="7004")
     gained = exposed_by(with_tasks.replace('["Finance"]\nsections', '["Finance", "Owner"]\nsections'))
     assert gained == {"Cost on Projects": "Olivia", "Cost on Tasks": "Olivia"}
+
+
+def test_members_are_named_unless_a_group_showed_them_the_values_already(works):
+    mia, tom = named("Mia"), named("Tom")
+    give(make_group("Readers", mia, tom, named("Una", is_active=False)), "viewer", works.billing)
+    give(make_group("Treasury", tom), "Finance", works.billing)
+    give(make_group("Elsewhere", named("Ed")), "viewer", works.empty)
+    assert exposed_by(OPENED) == {"Budget on Projects": "Fay Gus Mia Olivia"}
+
+
+def test_a_large_group_takes_one_look_so_its_members_are_named_for_certain(works, monkeypatch):
+    monkeypatch.setattr(comparing, "WORK_LIMIT", 10 * comparing.QUERY_WORK)
+    give(make_group("Everyone", *UserFactory.create_batch(30, name="Member")), "viewer", works.billing)
+    assert exposed_by(OPENED) == {"Budget on Projects": f"Fay Gus {'Member ' * 30}Olivia"}
