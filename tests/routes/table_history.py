@@ -12,5 +12,6 @@ ROUTES = [
     Route("history", "{readable}", who=MEMBERS, query={"below": "on", "person": "hush"}),
     Route("all_history", who=ROOT, shows="sibling resource", reveals=RESTORERS),
     Route("app_history", "{app}", who=APP_ADMINS, refused=404),
-    Route("as_of", "{item}", who=MEMBERS, shows="people ancestor placeholder"),
+    Route("as_of", "{item}", who=MEMBERS, shows="people ancestor placeholder group"),
+    Route("as_of", "{ancestor}", who=ROOT, refused=404, shows="hidden_group"),
 ]

@@ -9,9 +9,9 @@ VIEWER = {"who": "{viewer}"}
 ADD = {"get": 405, "post": DONE}
 
 
-def role_for_root(world, keys):
-    """An enterprise admin reads the item without a role, and would have nothing to give up."""
-    give(world.users["root"], "viewer", WorkItem.objects.get(pk=keys["readable"]))
+def own_role(world, keys):
+    """An enterprise admin and a group's member read the item with no role of their own to give up."""
+    give([world.users["root"], world.users["teammate"]], "viewer", WorkItem.objects.get(pk=keys["readable"]))
     return {}
 
 
@@ -25,7 +25,7 @@ ROUTES = [
     Route("resend_invitation", "{item}", who=MANAGERS, data={"who": "ingeborg@example.com"}, **ADD),
     Route("manage_roles", "{item}", who=MANAGERS, post=DONE, query=VIEWER, data={"roles": "collaborator"}),
     Route("remove_from_branch", "{item}", who=MANAGERS, post=200, query={"participant": "user:{viewer_id}"}),
-    Route("leave", "{item}", who=READERS, post=DONE, data=role_for_root),
+    Route("leave", "{item}", who=READERS, post=DONE, data=own_role),
     Route(
         "rename_open_resource",
         "{item}",

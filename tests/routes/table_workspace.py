@@ -99,7 +99,7 @@ ROUTES = [
         post=DONE,
         query={"under": "{item}"},
         data={"under": "{item}"},
-        but={"viewer": 403, "guest": 403, "manager": 403},
+        but={"viewer": 403, "guest": 403, "manager": 403, "teammate": 403},
     ),
     Route("delete", "{item}", who=OWNERS, post=DONE),
 ]

@@ -1,7 +1,8 @@
 """The people and items that the walk visits, and the names planted among them.
 
-    Hushancestor (program)    root: Finance, a director: Owner
-      Technology              owner: Owner, viewer: Viewer, manager, guest and deactivated: Collaborator
+    Hushancestor (program)    root: Finance, a director: Owner, @Steering circle: Viewer
+      Technology              owner: Owner, viewer: Viewer, manager, guest and deactivated: Collaborator,
+                              @Platform crew: Collaborator
         Billing
         Dashboard
         Hushtrashed           in the trash
@@ -11,6 +12,9 @@
 `root` is an enterprise admin, and alone sees the tab Hushtab with its attributes. `app_admin` configures
 this app and `other_admin` another. Like `outsider`, neither holds a role. Every hidden name starts with
 "hush", so a search for that finds them all, and repeating what was typed gives none away.
+
+`teammate` holds a role only through Platform crew, which `guest` is in too and `owner` manages. The director
+is the one member of Steering circle. Its name is no secret from those who may give it a role.
 """
 
 from dataclasses import dataclass
@@ -25,19 +29,20 @@ from participants.mail import links
 from participants.models import User
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle.deleting import delete
-from tests.factories import give, make_app, make_item, person
+from tests.factories import give, make_app, make_group, make_item, person
 from workitems import tree
 from workitems.models import App, Attribute, Section, Tab, WorkItem
 from workitems.text import fold
 
 ROOT = frozenset({"root"})
 OWNERS = ROOT | {"owner"}
-MANAGERS = OWNERS | {"manager"}
+MANAGERS = OWNERS | {"manager", "teammate"}
 EDITORS = MANAGERS | {"guest"}
 READERS = EDITORS | {"viewer"}
 MEMBERS = READERS - {"guest"}
 APP_ADMINS = ROOT | {"app_admin"}
-SIGNED_IN = READERS | {"outsider", "app_admin", "other_admin"}
+CONFIGURERS = APP_ADMINS | {"other_admin"}
+SIGNED_IN = READERS | CONFIGURERS | {"outsider"}
 SIGNED_OUT = frozenset({"anonymous", "deactivated"})
 EVERYONE = SIGNED_IN | SIGNED_OUT
 
@@ -45,6 +50,7 @@ NAMES = {
     "root": "Ruth Adlerova",
     "owner": "Olivia Marshwood",
     "manager": "Carlos Quintero",
+    "teammate": "Tess Valdemar",
     "guest": "Gus Tannerby",
     "viewer": "Vera Lindqvist",
     "outsider": "Otto Bergstrom",
@@ -90,6 +96,8 @@ PLANTED = {
     "people": Planted(tuple(word for who in NAMES for word in words_for(who)), MEMBERS | APP_ADMINS),
     "invited": Planted(("ingeborg",), MEMBERS | APP_ADMINS),
     "placeholder": Planted(("Test lead",), MEMBERS),
+    "group": Planted(("Platform crew",), MEMBERS | CONFIGURERS),
+    "hidden_group": Planted(("Steering circle",), MANAGERS | CONFIGURERS),
 }
 
 
@@ -113,6 +121,7 @@ def build():
     standing.set_app_admin(app, users["app_admin"], actor=operator())
     standing.set_app_admin(other_app, users["other_admin"], actor=operator())
     items = _items(app)
+    groups = _groups(users, items)
     _staff(users, items)
     delete(items["trashed"].pk, actor=operator())
     sessions = {who: _session(user) for who, user in users.items()}
@@ -124,6 +133,7 @@ def build():
         "invitation": links.new_invitation(User.objects.get(email="ingeborg@example.com"))[1],
         "reset": links.reset_path(User.objects.get(pk=users["director"].pk)),
         **{key: item.pk for key, item in items.items()},
+        **{key: group.pk for key, group in groups.items()},
         **{who: user.email for who, user in users.items()},
         **{f"{who}_id": user.pk for who, user in users.items()},
         **{f"{template.name.lower()}_type": template.pk for template in app.templates.all()},
@@ -168,6 +178,14 @@ def _staff(users, items):
     viewers = [users["viewer"], "ingeborg@example.com", "Test lead"]
     give(viewers, "viewer", readable, items["child"], trashed)
     give(["Hushresource", "Test lead", "ingeborg@example.com"], "viewer", items["hidden"])
+
+
+def _groups(users, items):
+    crew = make_group("Platform crew", users["teammate"], users["guest"], managers=[users["owner"]])
+    circle = make_group("Steering circle", users["director"])
+    give(crew, "collaborator", items["readable"])
+    give(circle, "viewer", items["ancestor"])
+    return {"group": crew, "hidden_group": circle}
 
 
 def _session(user):
