@@ -8,11 +8,12 @@ from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.effects import Effect, of_handover
+from participants.groups.handover import GroupTies, hand_on, ties_of
 from participants.mentions import Mention
 from participants.models import Action, Assignment, EventKind, MessageKind, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, fingerprint_of, holdings_of
-from participants.previews import mailed_by
+from participants.previews import mailed_by, to_be_mailed
 from workitems.errors import Invalid, NotFound
 from workitems.models import App, AppGrant, BusinessRule, WorkItem
 from workitems.schema import schema_of
@@ -23,6 +24,7 @@ class Estate:
     """Everything that a person holds: roles by app, trashed ones included, and apps as their admin.
 
     `rules` are the business rules that give them a role by name.
+    `groups` are those that they are in or manage.
     """
 
     holder: User
@@ -30,9 +32,10 @@ class Estate:
     trashed_ids: frozenset[int]
     admin_of: list[App]
     rules: list[BusinessRule] = field(default_factory=list)
+    groups: GroupTies = field(default_factory=GroupTies)
 
     def __bool__(self) -> bool:
-        return bool(self.apps)
+        return bool(self.apps or self.groups)
 
     @property
     def apps(self) -> list[App]:
@@ -52,8 +55,12 @@ class Handover:
 
     @property
     def apps_handed_on(self) -> list[App]:
-        """Neither an open resource nor a guest can be an app admin, so with them the right just ends."""
-        return [] if self.successor.is_open_resource or self.successor.is_guest else self.estate.admin_of
+        """Only a user who is no guest can be an app admin. With any other successor the right just ends."""
+        return self.estate.admin_of if self.successor.is_user and not self.successor.is_guest else []
+
+    @property
+    def groups_handed_on(self) -> GroupTies:
+        return self.estate.groups.taken_over_by(self.successor)
 
     @property
     def fingerprint(self) -> str:
@@ -67,6 +74,7 @@ class Handover:
                 [item.pk for item in self.orphans],
                 [who.key for who in self.mailed],
                 [rule.pk for rule in self.estate.rules],
+                (self.estate.groups.ids, self.groups_handed_on.ids),
             )
         )
 
@@ -87,14 +95,16 @@ def estate_of(user: User, email: str) -> Estate:
             trashed_ids.add(item_id)
     roles = {app: by_app[app.pk] for app in App.objects.filter(id__among=by_app.keys()).order_by("name")}
     admin_of = list(App.objects.filter(admin_grants__user=holder).order_by("name"))
-    return Estate(holder, roles, frozenset(trashed_ids), admin_of, named_in_rules.rules_naming(holder))
+    rules = named_in_rules.rules_naming(holder)
+    return Estate(holder, roles, frozenset(trashed_ids), admin_of, rules, ties_of(user, holder))
 
 
 def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
     if not estate:
         raise Invalid(f"{estate.holder} holds nothing to hand over.")
     in_app = {app: people.resolve(app.pk, [successor])[0] for app in estate.apps}
-    arriving = next(iter(in_app.values()))
+    # Someone who only belongs to groups has nothing in any app.
+    arriving = next(iter(in_app.values()), None) or people.resolve(0, [successor])[0]
     if arriving.email == estate.holder.email:
         raise Invalid("Pick a successor other than the one who is leaving.")
     people.require_assignable(arriving)
@@ -106,15 +116,17 @@ def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
         plan.add.extend(holding for holding in handed if holding not in kept)
         plan.remove.extend(held)
     orphans = last_admin.orphaned_by(plan, map(schema_of, estate.roles))
-    # A newcomer who takes over nothing but an app still needs a way in.
-    invited = [arriving] if estate.admin_of and arriving.invitation and not arriving.is_guest else []
+    # A newcomer who takes over nothing but an app, or the managing of a group, still needs a way in.
+    in_charge = estate.admin_of or estate.groups.manager_of
+    invited = [arriving] if in_charge and arriving.invitation and not arriving.is_guest else []
+    joining = to_be_mailed([arriving], user) if estate.groups.new_to(arriving) else []
     return Handover(
         estate,
         arriving,
         plan,
         of_handover(estate.holder, arriving),
         sorted(orphans, key=lambda item: (item.sort_name, item.pk)),
-        mailed_by(plan, user) or invited,
+        mailed_by(plan, user) or joining or invited,
     )
 
 
@@ -145,6 +157,7 @@ def _apply(change: OpenChange, planned: Handover) -> None:
     assigning.write(change, planned.plan)
     if not planned.plan.shown.add:
         change.gained_roles.clear()
+    hand_on(change, planned.estate.groups, holder, successor)
     if planned.apps_handed_on:
         heir = User.objects.get(pk=people.stored_ids([successor], change.user.pk)[successor])
         for grant in AppGrant.objects.filter(user=holder).exclude(content_object__admin_grants__user=heir):

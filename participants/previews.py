@@ -1,6 +1,6 @@
 """What a plan means for people, worked out from the plan that the action itself applies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from participants import effects
@@ -29,8 +29,12 @@ class Preview:
 
 
 def mailed_by(plan: Plan, user: User) -> list[Participant]:
-    arriving = dict.fromkeys(holding.participant for holding in plan.shown.add)
-    others = [who for who in arriving if who.email and who.email != user.email]
+    return to_be_mailed((holding.participant for holding in plan.shown.add), user)
+
+
+def to_be_mailed(arriving: Iterable[Participant], user: User) -> list[Participant]:
+    """Of those whom the user gives new roles, the ones who will be told."""
+    others = [who for who in dict.fromkeys(arriving) if who.email and who.email != user.email]
     signed_up = [who.id for who in others if who.id and not who.invitation]
     declining = User.objects.filter(id__among=signed_up, summaries=Summaries.NEVER)
     left_out = set(declining.values_list("pk", flat=True)) if signed_up else set()

@@ -10,8 +10,8 @@ from participants.groups.plans import MemberPlan, live_roles
 from participants.held import with_users
 from participants.models import Assignment, Group, User
 from participants.people import Participant, users_to_name
-from participants.plans import Holding, Plan, holdings_of
-from participants.previews import Excerpt, mailed_by
+from participants.plans import holdings_of
+from participants.previews import Excerpt, to_be_mailed
 from workitems.models import App
 from workitems.rights import Right
 from workitems.schema import schema_of
@@ -35,12 +35,11 @@ def of_members(user: User, plan: MemberPlan) -> GroupPreview:
     """For someone who may change the members, and so can read each item where the group holds a role."""
     held = holdings_of(Participant.of_group(plan.group), live_roles(plan.group))
     counted = [*plan.add, *plan.remove][:MOST_COUNTED]
-    told = Plan([Holding(item_id, role_id, who) for item_id, role_id, _ in held[:1] for who in plan.add])
     return GroupPreview(
         Excerpt.of(held),
         _effects(plan.group, counted, plan.add[:MOST_COUNTED]) if held else [],
         len(plan.add) + len(plan.remove) - len(counted) if held else 0,
-        mailed_by(told, user),
+        to_be_mailed(plan.add, user) if held else [],
         [who for who in plan.add if who.is_guest],
     )
 

@@ -12,7 +12,7 @@ from participants import handover, standing
 from participants.actions import PlanChanged
 from participants.handover import Estate, Handover
 from participants.mentions import Mention
-from participants.models import User
+from participants.models import Group, User
 from participants.people import Participant
 from participants.picking import reading
 from participants.picking.candidates import Candidates
@@ -104,7 +104,12 @@ def _held(estate: Estate) -> dict[str, Any]:
         roles = [(role.name, counts[pk]) for pk, role in schema_of(app).roles.items() if counts[pk]]
         trashed, rules = len(held) - len(live), sum(rule.template.app_id == app.pk for rule in estate.rules)
         shares.append(Share(app, app in estate.admin_of, roles, Excerpt.of(live), trashed, rules))
-    return {"leaving": [Participant.of_user(estate.holder)], "holder": estate.holder, "shares": shares}
+    return {
+        "leaving": [Participant.of_user(estate.holder)],
+        "holder": estate.holder,
+        "shares": shares,
+        "groups": estate.groups,
+    }
 
 
 def _previewed(planned: Handover) -> dict[str, Any]:
@@ -115,14 +120,23 @@ def _previewed(planned: Handover) -> dict[str, Any]:
         "moving": Excerpt.of(shown.remove),
         "kept": len(shown.remove) - len(shown.add),
         "trashed": len(planned.plan.remove) - len(shown.remove),
+        "groups_joined": _names(planned.groups_handed_on.member_of),
+        "groups_managed": _names(planned.groups_handed_on.manager_of),
+        "groups_left": _names(planned.estate.groups.member_of),
+        "groups_unmanaged": _names(planned.estate.groups.manager_of),
+        "groups_synced": _names(planned.estate.groups.from_directory),
         "apps": listed([app.name for app in planned.estate.admin_of]) if planned.estate.admin_of else "",
     }
 
 
+def _names(groups: list[Group]) -> str:
+    return listed([group.name for group in groups])
+
+
 def _sentence(done: Handover, in_rules: bool) -> str:
-    handed = counted(len(done.plan.remove), "role")
-    if done.apps_handed_on:
-        handed += f" and {counted(len(done.apps_handed_on), 'app')}"
+    groups = {*done.groups_handed_on.member_of, *done.groups_handed_on.manager_of}
+    others = [(len(done.apps_handed_on), "app"), (len(groups), "group")]
+    handed = listed([counted(len(done.plan.remove), "role"), *(counted(n, noun) for n, noun in others if n)])
     said = f"Handed {handed} to {done.successor}. {Participant.of_user(done.estate.holder)} is deactivated."
     said += sentences.open_resources([done.successor])
     if not done.estate.rules:

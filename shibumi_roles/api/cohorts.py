@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Exists, F, OuterRef
 
+from participants.held import with_users
 from participants.keys import RELATIONS, as_number
 from participants.models import Assignment, User
 from participants.visibility import Sight
@@ -104,19 +105,23 @@ class Cohort:
         keyed = rows.annotate(owner=F("item_id"), key=as_number())
         return self.once(("participants", first, after), lambda: Pages(keyed, first, after))
 
-    def visible_to(self, first: int, after: str | None) -> tuple["Cohort", Pages]:
-        """A row is an assignment on an ancestor, at its `depth`. The cohort is the readable ones of those."""
+    def visible_to(self, first: int, after: str | None) -> tuple["Cohort", dict[int, User], Pages]:
+        """A row is an assignment, `depth` levels up, once for each user who has it.
 
-        def load() -> tuple[Cohort, Pages]:
-            rows = Assignment.objects.filter(
-                item__descendant_links__descendant_id__among=self.items, user__is_active=True
-            ).annotate(
+        With the pages come those of the rows' items that are readable, and the users by id.
+        """
+
+        def load() -> tuple[Cohort, dict[int, User], Pages]:
+            reaching = Assignment.objects.filter(item__descendant_links__descendant_id__among=self.items)
+            rows = with_users(reaching, active=True).annotate(
                 owner=F("item__descendant_links__descendant_id"),
                 depth=F("item__descendant_links__depth"),
-                key=F("user_id"),
+                key=F("holder_id"),
             )
-            direct = Grant.objects.filter(content_object_id=OuterRef("owner"), user_id=OuterRef("user_id"))
-            pages = Pages(rows.exclude(Exists(direct)).select_related("user"), first, after)
-            return self.kin(readable_among(self.user, {row.item_id for row in pages.found}).values()), pages
+            direct = Grant.objects.filter(content_object_id=OuterRef("owner"), user_id=OuterRef("key"))
+            pages = Pages(rows.exclude(Exists(direct)).select_related("group"), first, after)
+            sources = readable_among(self.user, {row.item_id for row in pages.found}).values()
+            users = User.objects.filter(id__among={row.key for row in pages.found}).only("email", "name")
+            return self.kin(sources), users.in_bulk(), pages
 
         return self.once(("visible_to", first, after), load)

@@ -14,6 +14,7 @@ from strawberry.tools import merge_types
 from participants.models import User
 from shibumi_roles.api import cost, write_cost
 from shibumi_roles.api.context import Context
+from shibumi_roles.api.group_mutations import GroupMutations
 from shibumi_roles.api.item_mutations import ItemMutations
 from shibumi_roles.api.parsing import ParsedOnce, QueryText
 from shibumi_roles.api.queries import Query
@@ -44,7 +45,7 @@ class Savepoints(SchemaExtension):
 
 schema = Schema(
     Query,
-    merge_types("Mutation", (ItemMutations, RoleMutations)),
+    merge_types("Mutation", (ItemMutations, RoleMutations, GroupMutations)),
     extensions=[ParsedOnce, cost.CountedValues, Savepoints],
 )
 

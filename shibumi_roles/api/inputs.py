@@ -16,7 +16,7 @@ class AttributeValueUpdate:
 
 
 @strawberry.input(
-    description="An address is a user, invited if new; any other username is an open resource. "
+    description="An address is a user, invited if new; `@Name` is a group; any other is an open resource. "
     "A role is added to what they hold. A null role takes away all that they hold on the item."
 )
 class ParticipantUpdate:

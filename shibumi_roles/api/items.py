@@ -1,54 +1,25 @@
 """The schema's work item, and the lists that hang on it."""
 
-from collections.abc import Callable
-from typing import Any, Generic, Optional, TypeVar
+from typing import Any, Optional
 
 import strawberry
 from django.conf import settings
 
+from participants import people
 from participants.history import Holder, last_change_ids
 from participants.reasons import RoleOnItem, as_told
 from participants.roster import participant_of
 from shibumi_roles.api import past
 from shibumi_roles.api.cohorts import Cohort
+from shibumi_roles.api.connections import Connection, connection, size
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
-from shibumi_roles.api.paging import Slice, cursor_of
+from shibumi_roles.api.groups import Group
 from shibumi_roles.api.people import Access, AccessLevel, Participant, User
 from workitems import models
 from workitems.errors import NotFound
 from workitems.schema import Schema, find
-
-Node = TypeVar("Node")
-
-
-@strawberry.type
-class PageInfo:
-    has_next_page: bool
-    end_cursor: str | None
-
-
-@strawberry.type
-class Connection(Generic[Node]):
-    nodes: list[Node]
-    page_info: PageInfo
-    count: strawberry.Private[Callable[[], int]]
-
-    @strawberry.field
-    def total_count(self) -> int:
-        return self.count()
-
-
-def connection(page: Slice, node: Callable[[int, list[Any]], Node]) -> Connection[Node]:
-    info = PageInfo(has_next_page=page.has_more, end_cursor=cursor_of(max(page.rows)) if page.rows else None)
-    return Connection(
-        nodes=[node(key, rows) for key, rows in page.rows.items()], page_info=info, count=page.total
-    )
-
-
-def size(first: int | None) -> int:
-    return DEFAULT_PAGE if first is None else first
 
 
 @strawberry.type
@@ -56,6 +27,9 @@ class Inherited:
     user: User
     level: AccessLevel
     source: Optional["WorkItem"] = strawberry.field(description="Null where it is hidden from the caller.")
+    group: Group | None = strawberry.field(
+        description="The group that holds the role. Null if the user does, or if the source is hidden."
+    )
 
 
 @strawberry.type
@@ -156,7 +130,7 @@ class WorkItem:
         holders = past.access_at(info.context, self.cohort, item.pk, as_of).direct
         return connection(past.page_of(holders, size(first), after), then)
 
-    @described("Users with no role on the item who inherit access. Null for a guest.")
+    @described("Users whose access is from above or by a group, with no own role here. Null for a guest.")
     def visible_to(
         self, info: Info, as_of: str | None = None, first: int | None = DEFAULT_PAGE, after: str | None = None
     ) -> Connection[Inherited] | None:
@@ -166,18 +140,23 @@ class WorkItem:
             holders = past.access_at(info.context, self.cohort, self.item.pk, as_of).inherited
             sources = self.cohort.kin(filter(None, (holder.reasons[0].item for holder in holders)))
             return connection(
-                past.page_of(holders, size(first), after), lambda _, rows: _inherited_then(rows[0], sources)
+                past.page_of(holders, size(first), after),
+                lambda _, rows: _inherited_then(rows[0], self.cohort, sources),
             )
-        sources, pages = self.cohort.visible_to(size(first), after)
+        sources, users, pages = self.cohort.visible_to(size(first), after)
 
-        def inherited(_: int, rows: list[Any]) -> Inherited:
-            nearest_first = sorted(rows, key=lambda row: row.depth)
-            held = (RoleOnItem.by_level(row.item_id, self.schema.roles[row.role_id]) for row in nearest_first)
-            best, user = as_told(held, sources.items)[0], rows[0].user
+        def role_on_item(row: Any) -> RoleOnItem:
+            group = people.Participant.of_group(row.group) if row.group_id else None
+            return RoleOnItem.by_level(row.item_id, self.schema.roles[row.role_id], group)
+
+        def inherited(user_id: int, rows: list[Any]) -> Inherited:
+            nearest_first = sorted(rows, key=lambda row: (row.depth, row.group_id or 0))
+            best, user = as_told(map(role_on_item, nearest_first), sources.items)[0], users[user_id]
             return Inherited(
                 user=User.of(user.email, user.name),
                 level=AccessLevel(best.level),
                 source=WorkItem.of(sources, best.item.pk) if best.item else None,
+                group=_group(self.cohort, best.group),
             )
 
         return connection(pages.of(self.item.pk), inherited)
@@ -191,8 +170,15 @@ class WorkItem:
         return strawberry.ID(str(newest[self.item.pk])) if self.item.pk in newest else None
 
 
-def _inherited_then(holder: Holder, sources: Cohort) -> Inherited:
+def _inherited_then(holder: Holder, cohort: Cohort, sources: Cohort) -> Inherited:
     who, best = holder.who, holder.reasons[0]
     user = User.of(who.email, "" if who.name == who.email else who.name)
     source = WorkItem.of(sources, best.item.pk) if best.item else None
-    return Inherited(user=user, level=AccessLevel(best.level), source=source)
+    return Inherited(
+        user=user, level=AccessLevel(best.level), source=source, group=_group(cohort, best.group)
+    )
+
+
+def _group(cohort: Cohort, who: people.Participant | None) -> Group | None:
+    """One object for each group, however many of the cohort's lists name it."""
+    return cohort.once(("group", who.id), lambda: Group.named_to(cohort.user, who)) if who else None

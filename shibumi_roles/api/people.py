@@ -59,6 +59,7 @@ class Participant:
     username: str
     name: str
     is_open_resource: bool
+    is_group: bool
     roles: list[Role]
 
     @classmethod
@@ -67,7 +68,11 @@ class Participant:
     ) -> "Participant":
         roles = [Role.of(schema, template_id, role) for role in held]
         return cls(
-            username=who.email or who.name, name=who.name, is_open_resource=who.is_open_resource, roles=roles
+            username=who.written if who.is_group else who.email or who.name,
+            name=who.name,
+            is_open_resource=who.is_open_resource,
+            is_group=who.is_group,
+            roles=roles,
         )
 
 

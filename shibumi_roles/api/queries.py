@@ -1,12 +1,15 @@
 import strawberry
 from django.db.models import Q
 
+from participants.groups.membership import visible_groups
 from shibumi_roles.api import references
 from shibumi_roles.api.cohorts import Cohort
+from shibumi_roles.api.connections import Connection, connection, size
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
-from shibumi_roles.api.items import Connection, WorkItem, connection, size
+from shibumi_roles.api.groups import Group, find_group, group_page
+from shibumi_roles.api.items import WorkItem
 from shibumi_roles.api.paging import Slice, key_of
 from shibumi_roles.api.people import Role, User
 from workitems.schema import Schema
@@ -86,3 +89,14 @@ class Query:
     def app(self, info: Info, api_name: str) -> App | None:
         schema = references.app_named(info.context.user, api_name)
         return App(name=schema.app.name, api_name=schema.app.api_name, schema=schema) if schema else None
+
+    @described("Null if it is absent, or hidden from the caller.")
+    def group(self, info: Info, name: str) -> Group | None:
+        group = find_group(info.context.user, name)
+        return Group.of(group) if group else None
+
+    @described("Those that the caller can see.")
+    def groups(
+        self, info: Info, first: int | None = DEFAULT_PAGE, after: str | None = None
+    ) -> Connection[Group]:
+        return group_page(visible_groups(info.context.user), first, after)

@@ -1,15 +1,17 @@
 import strawberry
 
 from participants import actions, mentions
+from participants.groups.plans import MemberPlan
 from participants.views.replies import number
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.fields import described
 from shibumi_roles.api.item_mutations import item_id
 from shibumi_roles.api.queries import WorkItemReference
 from shibumi_roles.lifecycle import undoing
+from shibumi_roles.lifecycle.reversing.groups import GroupReversal
 
 
-@strawberry.type(description="Counts are of assignments.")
+@strawberry.type(description="Counts are of assignments, or of members where a group's members change.")
 class RoleChange:
     change_id: strawberry.ID | None = strawberry.field(
         description="Null for a dry run and where nothing changed."
@@ -27,6 +29,11 @@ class RoleChange:
         return cls(
             change_id=change_id, added=len(plan.add), removed=len(plan.remove), skipped=len(plan.skipped)
         )
+
+    @classmethod
+    def of_members(cls, plan: MemberPlan, change_id: int | None) -> "RoleChange":
+        shown_id = strawberry.ID(str(change_id)) if change_id else None
+        return cls(change_id=shown_id, added=len(plan.add), removed=len(plan.remove), skipped=0)
 
 
 @strawberry.type
@@ -109,7 +116,10 @@ class RoleMutations:
 
     @described("Reverses a change, even a whole import, with the rights that doing so by hand needs now.")
     def undo(self, info: Info, change_id: strawberry.ID) -> RoleChange:
-        return _answer(info, undoing.undo(number(change_id), actor=info.context.actor))
+        undone = undoing.undo(number(change_id), actor=info.context.actor)
+        if isinstance(undone.reversal, GroupReversal) and undone.reversal.members:
+            return RoleChange.of_members(undone.reversal.members, undone.change_id)
+        return _answer(info, undone)
 
 
 def _answer(info: Info, outcome: actions.Outcome) -> RoleChange:

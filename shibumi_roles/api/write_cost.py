@@ -25,7 +25,7 @@ from workitems.write_budget import WriteBudget
 # A subtree may have any size, so a request that is just one of these has no budget.
 ON_A_SUBTREE = {
     *("copyWorkItem", "moveWorkItem", "deleteWorkItem", "deleteWorkItems"),
-    *("removeFromBranch", "replaceAll", "assignAll", "undo"),
+    *("removeFromBranch", "replaceAll", "assignAll", "undo", "deleteGroup", "restoreGroup"),
 }
 MAY_SHRINK_A_SUBTREE = {"moveWorkItem", "deleteWorkItem", "deleteWorkItems", "undo"}
 

@@ -14,14 +14,23 @@ from participants.models import Action, Change, Event, EventKind, User
 from participants.plans import Plan, fingerprint_of
 from shibumi_roles.lifecycle import deleting, moving, restoring, saving
 from shibumi_roles.lifecycle.moving import Move
+from shibumi_roles.lifecycle.reversing import groups
 from shibumi_roles.lifecycle.reversing.edits import plan_edits
-from shibumi_roles.lifecycle.reversing.events import ARRIVAL_KINDS, EDIT_KINDS, named, reversible, schemas_of
+from shibumi_roles.lifecycle.reversing.events import (
+    ARRIVAL_KINDS,
+    EDIT_KINDS,
+    NoSuchChange,
+    require_not_undone,
+    reversible,
+    schemas_of,
+)
+from shibumi_roles.lifecycle.reversing.groups import GroupReversal
 from shibumi_roles.lifecycle.reversing.moves import plan_move_back
 from shibumi_roles.lifecycle.reversing.roles import plan_roles
 from shibumi_roles.lifecycle.reversing.subtrees import Subtree, plan_restoring, plan_trashing
 from shibumi_roles.lifecycle.saving import BatchPlan
 from workitems.access import access_to, access_to_each
-from workitems.errors import Conflict, Invalid, NotFound
+from workitems.errors import Invalid
 from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
 from workitems.text import counted, listed
@@ -85,15 +94,18 @@ class Reversal:
 
 @dataclass(frozen=True, slots=True)
 class Undone(Outcome):
-    reversal: Reversal = field(kw_only=True)
+    reversal: Reversal | GroupReversal = field(kw_only=True)
 
 
 def undo(change_id: int, *, actor: Actor, expect: str | None = None) -> Undone:
     """`expect` is the fingerprint of the reversal, as it was shown."""
+    if group_id := groups.groups_changed_by([change_id]).get(change_id):
+        of_group, new_id = groups.undo(change_id, group_id, actor, expect)
+        return Undone(of_group.roles, new_id, reversal=of_group)
     # What lies outside the user's sight is refused before anything is locked.
     _visible_change(actor.user, change_id)
     with changing(actor, Action.UNDO, item_ids=_items_to_lock(change_id)) as change:
-        reversal = plan_undo(change.user, change_id)
+        reversal = _plan_on_items(change.user, change_id)
         if expect is not None and expect != reversal.fingerprint:
             raise PlanChanged
         change.undoes_id, change.item_id = change_id, reversal.item.pk
@@ -117,12 +129,17 @@ def _apply(change: OpenChange, reversal: Reversal) -> None:
         assigning.react(change, reversal.roles)
 
 
-def plan_undo(user: User, change_id: int) -> Reversal:
+def plan_undo(user: User, change_id: int) -> Reversal | GroupReversal:
+    if group_id := groups.groups_changed_by([change_id]).get(change_id):
+        return groups.plan_undo(user, change_id, group_id)
+    return _plan_on_items(user, change_id)
+
+
+def _plan_on_items(user: User, change_id: int) -> Reversal:
     change, item = _visible_change(user, change_id)
     if not (parts := reversible([change_id]).get(change_id)):
         raise Invalid("Changes of this kind cannot be undone.")
-    if undone := Change.objects.filter(undoes=change).first():
-        raise Conflict(f"This was undone already, by {named(undone, user)}.")
+    require_not_undone(change, user)
     reversal = Reversal(
         item,
         move=plan_move_back(user, change_id) if parts.has(EventKind.MOVED) else None,
@@ -144,7 +161,7 @@ def _visible_change(user: User, change_id: int) -> tuple[Change, WorkItem]:
     # A guest sees no history, so knows of no change but their own.
     if change and not (user.is_guest and change.actor_id != user.pk) and (item_id := _seen_on(user, change)):
         return change, WorkItem.with_trashed.select_related("app").get(pk=item_id)
-    raise NotFound("This change does not exist, or you have no access to it.")
+    raise NoSuchChange
 
 
 def _seen_on(user: User, change: Change) -> int | None:

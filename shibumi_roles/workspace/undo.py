@@ -1,18 +1,21 @@
 """Undo, from the status line and from History."""
 
+from typing import Any
 from urllib.parse import urlsplit
 
 from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, resolve, reverse
 from django_htmx.http import HttpResponseClientRedirect
 
 from participants.actions import PlanChanged
+from participants.groups.previews import of_members
 from participants.plans import item_ids_of
 from participants.previews import Excerpt, Preview, mailed_by
-from participants.views.replies import Request, actor_of, again, done, form_view, go
+from participants.views.replies import Request, actor_of, again, done, form_view, go, refreshed
 from shibumi_roles.lifecycle import restoring, undoing
 from shibumi_roles.lifecycle.reversing.edits import edit_lines
+from shibumi_roles.lifecycle.reversing.groups import GroupReversal
 from shibumi_roles.lifecycle.undoing import Reversal
 from workitems import tree
 from workitems.access import access_to, readable_among
@@ -29,31 +32,48 @@ def undo(request: Request, change_id: int) -> HttpResponse:
     stale = None
     if request.method == "POST":
         expect = request.POST.get("expect")
-        if expect is None and (move := undoing.plan_undo(request.user, change_id).move) and move.new_holders:
+        if expect is None and _brings_new_holders(undoing.plan_undo(request.user, change_id)):
             return (HttpResponseClientRedirect if request.htmx else HttpResponseRedirect)(request.path)
         try:
             return _undone(request, undoing.undo(change_id, actor=actor_of(request), expect=expect).reversal)
         except PlanChanged as refusal:
             stale = refusal
     reversal = undoing.plan_undo(request.user, change_id)
+    if isinstance(reversal, GroupReversal):
+        template, context = "workspace/undo_group.html", _about_group(request, reversal)
+    else:
+        template, context = "workspace/undo.html", _about_items(request, reversal)
+    context |= {"title": "Undo", "reversal": reversal, "stale": stale}
+    return again(request, template, context, stale.status) if stale else render(request, template, context)
+
+
+def _brings_new_holders(reversal: Reversal | GroupReversal) -> bool:
+    return isinstance(reversal, Reversal) and bool(reversal.move and reversal.move.new_holders)
+
+
+def _about_group(request: Request, reversal: GroupReversal) -> dict[str, Any]:
+    if reversal.members:
+        return {"preview": of_members(request.user, reversal.members)}
     roles = reversal.roles.shown
-    context = {
-        "title": "Undo",
+    return {"returning": Excerpt.of(roles.add), "lost": len(roles.skipped)}
+
+
+def _about_items(request: Request, reversal: Reversal) -> dict[str, Any]:
+    roles = reversal.roles.shown
+    return {
         "item": None if reversal.item.deletion_id else reversal.item,
-        "reversal": reversal,
         "move": reversal.move,
-        "stale": stale,
         "edits": list(edit_lines(request.user, reversal.edits)),
         "days": restoring.KEPT_FOR.days,
         "parts": [("given back", Excerpt.of(roles.add)), ("taken away", Excerpt.of(roles.remove))],
         "preview": None if request.user.is_guest else _preview(request, reversal),
     }
-    if stale:
-        return again(request, "workspace/undo.html", context, stale.status)
-    return render(request, "workspace/undo.html", context)
 
 
-def _undone(request: Request, reversal: Reversal) -> HttpResponse:
+def _undone(request: Request, reversal: Reversal | GroupReversal) -> HttpResponse:
+    if isinstance(reversal, GroupReversal):
+        page, said = reverse("group", args=[reversal.group.pk]), f"Undone: {reversal.summary}."
+        return refreshed(request, said, back=page) if reversal.members else go(request, page, said)
     item = reversal.item
     # A move that has been made is false, as one that has nothing to do.
     if reversal.move is not None and access_to(request.user, item.pk).level:

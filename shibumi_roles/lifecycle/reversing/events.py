@@ -10,7 +10,7 @@ from django.utils.formats import date_format
 
 from participants.history.offers import ROLE_KINDS
 from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Action, Change, Event, EventKind, User
-from workitems.errors import Forbidden
+from workitems.errors import Conflict, Forbidden, NotFound
 from workitems.models import App, WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.sql import finds
@@ -18,6 +18,11 @@ from workitems.sql import finds
 EDIT_KINDS = [EventKind.RENAMED, EventKind.VALUE_SET]
 ARRIVAL_KINDS = [EventKind.CREATED, EventKind.RESTORED]
 ROLES_AND_MOVES = {*ROLE_KINDS, EventKind.MOVED, EventKind.LEFT}
+
+
+class NoSuchChange(NotFound):
+    def __init__(self) -> None:
+        super().__init__("This change does not exist, or you have no access to it.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +107,11 @@ def named(change: Change, viewer: User) -> str:
     who = "" if viewer.is_guest or change.actor is None else f", {change.actor}"
     when = date_format(timezone.localtime(change.at), "j M Y, H:i")
     return f"change {change.pk} ({change.get_action_display()}{who}, {when})"
+
+
+def require_not_undone(change: Change, viewer: User) -> None:
+    if undone := Change.objects.filter(undoes=change).first():
+        raise Conflict(f"This was undone already, by {named(undone, viewer)}.")
 
 
 def changes_among(change_ids: Collection[int], events: QuerySet[Event]) -> set[int]:

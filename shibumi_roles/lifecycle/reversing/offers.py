@@ -4,14 +4,13 @@ from collections.abc import Collection
 
 from participants.history import offers
 from participants.models import Change, EventKind, User
-from shibumi_roles.lifecycle.reversing import edits, moves, roles, subtrees
+from shibumi_roles.lifecycle.reversing import edits, groups, moves, roles, subtrees
 from shibumi_roles.lifecycle.reversing.events import ARRIVAL_KINDS, EDIT_KINDS, reversible
 from workitems.errors import Refusal
 
 
 def register() -> None:
-    if would_succeed not in offers.judges:
-        offers.judges.append(would_succeed)
+    offers.judges.extend({would_succeed, groups.would_succeed}.difference(offers.judges))
 
 
 def would_succeed(user: User, change_ids: Collection[int]) -> set[int]:

@@ -10,7 +10,7 @@ from participants import last_admin, people
 from participants.ceiling import Ceiling, above_ceiling
 from participants.history.offers import ROLE_KINDS
 from participants.keys import COLUMNS, ParticipantKey, keyed
-from participants.models import Change, Event, EventKind, User
+from participants.models import Change, Event, EventKind, Group, User
 from participants.people import Directory
 from participants.plans import Holding, Plan, item_ids_of
 from shibumi_roles.lifecycle.reversing.events import (
@@ -91,10 +91,11 @@ def _is_stuck(user: User) -> Q:
     later = Event.objects.filter(item=OuterRef("item_id"), change__gt=OuterRef("change_id"))
     enabled = EnabledRole.objects.filter(role=OuterRef(OuterRef("role_id")), template=OuterRef("template_id"))
     unassignable = Exists(User.objects.filter(_can_be_given_no_role(), pk=OuterRef("user_id")))
+    is_deleted = Exists(Group.objects.filter(pk=OuterRef("group_id"), deleted_at__isnull=False))
     return (
         Q(finds(_on_same_role(later)))
         | ~Q(finds(WorkItem.with_trashed.filter(Exists(enabled), pk=OuterRef("item_id"))))
-        | Q(unassignable, kind=EventKind.UNASSIGNED)
+        | Q(unassignable | is_deleted, kind=EventKind.UNASSIGNED)
         | above_ceiling(user)
         | (Q(pk__in=[]) if user.is_superuser else _gave_the_last_admin())
     )
