@@ -56,8 +56,8 @@ NO_ROLES = HeldRoles()
 
 def group_ids_of(user: User | OuterRef) -> QuerySet[Membership, Any]:
     """A subquery. Deleted groups are among them, but hold no roles."""
-    user_id = OuterRef(user) if isinstance(user, OuterRef) else user.pk or 0
-    return Membership.objects.filter(user=user_id).values("group_id")
+    theirs = Q(user=OuterRef(user) if isinstance(user, OuterRef) else user.pk or 0)
+    return Membership.objects.filter(theirs).values("group_id")
 
 
 def held_by(user: User | OuterRef) -> Q:

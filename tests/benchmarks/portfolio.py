@@ -78,17 +78,23 @@ class Portfolio:
         ).values()
 
     def add_users(self, total):
+        self.user_ids += [user.pk for user in self.make_users("user", total, len(self.user_ids))]
+        self.settle()
+
+    def make_users(self, handle, total, start=0):
         made = User.objects.bulk_create(
             User(
-                email=f"user{n}@example.com", name=name, folded_name=name.lower(), accepted_at=timezone.now()
+                email=f"{handle}{n}@example.com",
+                name=name,
+                folded_name=name.lower(),
+                accepted_at=timezone.now(),
             )
-            for n in range(len(self.user_ids), total)
+            for n in range(start, total)
             if (name := f"{self.random.choice(GIVEN)} {self.random.choice(FAMILY)}")
         )
         with transaction.atomic():
             SearchWord.index(made)
-        self.user_ids += [user.pk for user in made]
-        self.settle()
+        return made
 
     def grow_to(self, programs):
         fan, new = self.scale.fan, []

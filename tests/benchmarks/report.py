@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 from django.db import connection
@@ -33,6 +33,17 @@ class Work:
     def through(self, meter):
         with self.around():
             return meter(self.do)
+
+
+def followed_by(reset):
+    """For `Work.around`."""
+
+    @contextmanager
+    def around():
+        yield
+        reset()
+
+    return around
 
 
 def timed(work):

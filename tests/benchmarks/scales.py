@@ -10,6 +10,8 @@ class Scale:
     programs: tuple[int, ...] = (1, 10)
     users: int = 100_000
     busy_roles: int = 2_000
+    groups: int = 50
+    group_size: int = 10_000
     crowd: int = 5_000
     wide: int = 50_000
     imported: int = 100_000
@@ -26,6 +28,8 @@ TINY = Scale(
     (1, 2),
     users=200,
     busy_roles=5,
+    groups=1,
+    group_size=20,
     crowd=30,
     wide=60,
     imported=100,

@@ -1,13 +1,11 @@
 """The product beside its peers, on one tree and in one run. Their answers must agree with its own."""
 
-from contextlib import contextmanager
-
 from django.db import OperationalError
 
 from participants import actions
 from tests.benchmarks.peers.stock_guardian import StockGuardian
 from tests.benchmarks.peers.wagtail_pages import WagtailPages
-from tests.benchmarks.report import Work
+from tests.benchmarks.report import Work, followed_by
 from tests.factories import by, mention, person
 from workitems.models import WorkItem
 from workitems.search import Search
@@ -80,20 +78,11 @@ def _grants(report, portfolio, guardian):
     adding = Work(
         "Add a participant on a program, with history and mail",
         lambda: actions.add(program.pk, [mention(user)], ["collaborator"], actor=actor),
-        _followed_by(lambda: actions.remove_all(program.pk, mention(user), actor=actor)),
+        followed_by(lambda: actions.remove_all(program.pk, mention(user), actor=actor)),
         runs=10,
     )
     granting = Work(
-        GUARDIAN_GRANT, lambda: guardian.grant(user, program.pk), _followed_by(lambda: guardian.revoke(user))
+        GUARDIAN_GRANT, lambda: guardian.grant(user, program.pk), followed_by(lambda: guardian.revoke(user))
     )
     ours, stock = report.in_turns([adding, granting], 5)
     report.at_least("Add a participant against stock guardian", stock.median / ours.median, 200)
-
-
-def _followed_by(reset):
-    @contextmanager
-    def around():
-        yield
-        reset()
-
-    return around
