@@ -6,7 +6,8 @@ A row stands on the item where a role is held. `workitems.access` carries it dow
 from typing import Any, Protocol
 
 from django.conf import settings
-from django.db.models import BooleanField, F, Func, QuerySet, Value
+from django.db import connection
+from django.db.models import BooleanField, F, Func, Value
 from django.db.models.expressions import RawSQL
 
 from workitems.models import WorkItem
@@ -41,7 +42,10 @@ def _gives(right: Right) -> str:
     if right <= Right.VIEW:
         return ""
     names = ", ".join(f"'{name}'" for name in codenames_giving(right))
-    return f"AND {CODENAME} IN ({names})"
+    # Put this way, both databases look the permissions up once, and start no plan from them.
+    return (
+        f"AND (g.permission_id + 0 IN (SELECT id FROM auth_permission WHERE codename IN ({names}))) IS TRUE"
+    )
 
 
 def _id_of(user: Person) -> int:
@@ -86,5 +90,13 @@ def granted_ids(user: Person, right: Right = Right.VIEW) -> RawSQL:
 
 def holds_any(user: Person, right: Right = Right.VIEW, **item_filters: Any) -> bool:
     """Whether a role gives the user the right on some such item, in the trash or not."""
-    items: QuerySet[WorkItem] = WorkItem.with_trashed.filter(pk__in=granted_ids(user, right), **item_filters)
-    return items.exists()
+    held = granted_ids(user, right)
+    # Asked row by row, so that it stops at the first of however many roles.
+    item = WorkItem.with_trashed.filter(pk=RawSQL("held.content_object_id", ()), **item_filters)
+    item_sql, item_params = item.order_by().values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT 1 FROM ({held.sql}) held WHERE ({item_sql}) IS NOT NULL LIMIT 1",
+            [*held.params, *item_params],
+        )
+        return cursor.fetchone() is not None

@@ -16,6 +16,7 @@ from guardian.models import GroupObjectPermission, UserObjectPermission
 
 from participants import actions, mentions, standing
 from participants.actors import Actor, operator
+from participants.groups import actions as groups
 from participants.mail.delivery import send_due
 from participants.models import User, Via
 from shibumi_roles import demo
@@ -58,6 +59,12 @@ def fill():
     standing.set_standing(leaver.pk, is_active=False, actor=by(root))
     send_due()
     actions.add(project, [mention(guest)], ["Contributor"], actor=Actor(owner, Via.PAGE, uuid4()))
+
+    finance = groups.create(
+        "Finance; EMEA", members=[mention(viewer), mention(guest)], managers=[mention(owner)], actor=by(root)
+    )
+    actions.add(first, [mention(finance)], ["Collaborator"], actor=by(owner))
+    groups.delete(groups.create("Disbanded", members=[mention(viewer)], actor=by(root)).pk, actor=by(root))
 
     # The newest item and the newest role are gone, so only the sequences know their ids.
     delete(_create(owner, app, "Risk", project, "In the trash"), actor=by(owner))

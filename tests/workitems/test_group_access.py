@@ -1,5 +1,7 @@
 """A member has what their group holds, by every access question, and nothing is copied to them."""
 
+from functools import partial
+
 import pytest
 from django.db.models import OuterRef
 from guardian.shortcuts import get_group_perms
@@ -10,12 +12,13 @@ from participants.consistency import check_access
 from participants.groups import membership, writing
 from participants.held import held_roles, roles_of, with_users
 from participants.models import Action, Assignment, User
-from shibumi_roles.lifecycle import deleting, restoring
-from tests.factories import by, give, make_group, make_item, mention, person, schema
+from shibumi_roles.configuration.configuring import configuring
+from shibumi_roles.lifecycle import copying, deleting, purging, restoring
+from tests.factories import by, give, make_group, make_item, make_role, mention, person, schema
 from tests.participants.traces import refused
 from workitems import access
 from workitems.errors import Forbidden
-from workitems.models import Grant, GroupGrant, WorkItem
+from workitems.models import AccessLevel, Deletion, Grant, GroupGrant, Role, WorkItem
 from workitems.rights import Right
 
 
@@ -139,3 +142,36 @@ def test_check_access_finds_and_repairs_a_groups_rows(scene, crew):
     assert check_access(repair=True).grants == 2
     assert not check_access()
     assert not scene.outsider.has_perm("workitems.view_workitem", scene.program)
+
+
+def test_a_change_of_a_roles_level_reaches_the_members_at_once(scene, crew):
+    role = make_role(scene.app, "Auditor", AccessLevel.VIEW)
+    give(crew, "Auditor", scene.project)
+    assert not scene.outsider.has_perm("workitems.change_workitem", scene.milestone)
+    with configuring(scene.app, actor=operator()):
+        Role.objects.filter(pk=role.pk).update(level=AccessLevel.EDIT)
+    assert scene.outsider.has_perm("workitems.change_workitem", scene.milestone)
+    assert not check_access()
+
+
+def test_a_groups_roles_are_copied_on_request_and_purged_with_their_item(scene, crew):
+    give(crew, "viewer", scene.project)
+    copy = copying.copy(
+        scene.project.pk, scene.sibling.pk, with_participants=True, actor=by(scene.owner)
+    ).item
+    deleting.delete(scene.project.pk, actor=by(scene.owner))
+    Deletion.objects.update(at=restoring.expiry_line())
+    while purging.purge_some():
+        pass
+    assert [grant.content_object for grant in GroupGrant.objects.all()] == [copy]
+    assert not check_access()
+
+
+def test_a_preview_is_stale_once_the_groups_members_have_changed(scene, crew):
+    give(crew, "viewer", scene.project)
+    take_away = partial(actions.remove_all, scene.project.pk, mention(crew), actor=by(scene.owner))
+    shown = take_away(dry_run=True).plan.fingerprint
+    remove(crew, scene.outsider)
+    with refused(actions.PlanChanged, "Something changed"):
+        take_away(expect=shown)
+    assert take_away(expect=take_away(dry_run=True).plan.fingerprint).change_id
