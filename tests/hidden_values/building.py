@@ -10,8 +10,8 @@ from participants.models import Action
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit
-from tests.factories import UserFactory, give, make_item, schema
-from tests.hidden_values.generating import PEOPLE, app_file
+from tests.factories import UserFactory, give, make_group, make_item, schema
+from tests.hidden_values.generating import GROUPS, PEOPLE, app_file
 from workitems.models import WorkItem
 
 MARK = re.compile(r"\b7,?\d{3},?\d{3}\b")
@@ -34,8 +34,9 @@ class Installation:
 
     def _give_roles(self):
         """The one place where holders get their roles. `Viewpoint.roles` is the one that reads them."""
-        for person, role, item in self.case.holders:
-            give(self.users[person], role, self.rows[item])
+        groups = {name: make_group(name, *map(self.users.get, members)) for name, members in GROUPS.items()}
+        for holder, role, item in self.case.holders:
+            give((self.users | groups)[holder], role, self.rows[item])
 
     def _plant_values(self):
         """As a business rule would write them, so that history records each one."""

@@ -15,7 +15,10 @@ CUSTOM_ROLES = {"Finance": "edit", "Auditor": "view"}
 ROLES = ["owner", "collaborator", "viewer", *CUSTOM_ROLES]
 EDITING_ROLES = {"owner", "collaborator", "Finance"}
 LISTINGS = ["list", "view", "table"]
-PEOPLE = ["ann", "bob", "cat", "guest", "root"]
+HOLDERS = ["ann", "bob", "cat", "guest", "root"]
+# Dee holds roles only through groups, and Bob in both ways. What the empty group holds is nobody's.
+GROUPS = {"Crew": ["dee"], "Panel": ["dee", "bob"], "Empty": []}
+PEOPLE = [*HOLDERS, "dee"]
 # Every planted value holds a number of its own from this range, by which it is found on any page.
 MARKS = range(7_000_000, 8_000_000)
 MIDDLE = 7_500_000
@@ -45,7 +48,7 @@ class Item:
 
 @dataclass
 class Case:
-    """`tabs` holds each template's tabs as an app file has them, and `holders` (person, role, item)."""
+    """`tabs` has each template's tabs as in an app file, and `holders` (person or group, role, item)."""
 
     tabs: dict
     items: list
@@ -65,9 +68,9 @@ def generate(random):
         }
     tabs = {template: _tabs(random, template) for template in CHILDREN}
     holders = [("ann", random.choice(["owner", "collaborator"]), items[0])]
-    for person in PEOPLE:
-        for role in random.sample(ROLES, random.randint(1, 3)):
-            holders.append((person, role, random.choice(items[:3] + items)))
+    for holder in [*HOLDERS, *GROUPS]:
+        for role in random.sample(ROLES, random.randint(1, 3) if holder in HOLDERS else 1):
+            holders.append((holder, role, random.choice(items[:3] + items)))
     return Case(tabs, items, list(dict.fromkeys(holders)), sorted(item.values["Grade"] for item in items))
 
 

@@ -1,6 +1,6 @@
 """Who sees which value, worked out the slow and obvious way from a generated case alone."""
 
-from tests.hidden_values.generating import EDITING_ROLES, TYPES
+from tests.hidden_values.generating import EDITING_ROLES, GROUPS, TYPES
 
 FIGURES = ("count", "chart")
 
@@ -52,7 +52,8 @@ class Viewpoint:
 
     def roles(self, item, here_only=False):
         places = [item] if here_only else [item, *item.ancestors]
-        return {role for who, role, place in self.case.holders if who == self.person and place in places}
+        sources = [self.person, *(group for group, members in GROUPS.items() if self.person in members)]
+        return {role for who, role, place in self.case.holders if who in sources and place in places}
 
     def can_edit(self, item):
         return self.person == "root" or bool(self.roles(item) & EDITING_ROLES)
