@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import Exists, OuterRef, Q
 
-from participants.held import NO_ROLES, held_roles, roles_of, with_users
+from participants.held import NO_ROLES, has_role, held_roles, with_users
 from participants.models import Assignment, User
 from participants.people import Participant, users_to_name
 from workitems.access import access_to_each, is_granted, items_by_user, reaches
@@ -95,11 +95,11 @@ def above_ceiling(user: User, *, is_manager: bool = False) -> Q:
     def lacks(right: Right) -> Q:
         return ~Q(finds(above.filter(is_granted(user, "ancestor_id", right))))
 
-    held = roles_of(user).filter(item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
+    held = has_role(user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
     return (
         (Q() if is_manager else lacks(Right.MANAGE))
         | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)
-        | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(finds(held))))
+        | Exists(role.filter(restricted=True)) & ~Q(finds(above.filter(held)))
     )
 
 

@@ -60,16 +60,25 @@ def group_ids_of(user: User | OuterRef) -> QuerySet[Membership, Any]:
     return Membership.objects.filter(theirs).values("group_id")
 
 
-def held_by(user: User | OuterRef) -> Q:
-    """A filter on assignments: the user's own, and those of their groups."""
+def _own_and_shared(user: User | OuterRef) -> tuple[Q, Q]:
+    """Filters on assignments: the user's own, and those of their groups."""
     # A command acts as a user who is not stored, and who holds nothing.
     user_id = user if isinstance(user, OuterRef) else user.pk or 0
-    return Q(user=user_id) | Q(group_id__each_of=group_ids_of(user))
+    return Q(user=user_id), Q(group_id__each_of=group_ids_of(user))
 
 
 def roles_of(user: User | OuterRef) -> QuerySet[Assignment]:
     """The assignments that give the user a role, in the trash too. An `OuterRef` stands for a user's id."""
-    return Assignment.objects.filter(held_by(user))
+    return Assignment.objects.filter(Q(*_own_and_shared(user), _connector=Q.OR))
+
+
+def has_role(user: User | OuterRef, *conditions: Any, **lookups: Any) -> Q:
+    """A filter that is true where `roles_of(user)`, narrowed like this, has a row.
+
+    It asks twice, so that each half has an index. Asked in one, it can read every assignment for each row.
+    """
+    matching = Assignment.objects.filter(*conditions, **lookups)
+    return Q(*(finds(matching.filter(half)) for half in _own_and_shared(user)), _connector=Q.OR)
 
 
 def with_users(
@@ -84,7 +93,8 @@ def with_users(
     else:
         # The condition is in the join, so that only these members of a large group are looked up.
         member = FilteredRelation("group__memberships", condition=Q(group__memberships__user_id__among=among))
-        theirs = assignments.filter(Q(user_id__among=among) | Q(user=None))
+        their_groups = Membership.objects.filter(user_id__among=among).values("group_id")
+        theirs = assignments.filter(Q(user_id__among=among) | Q(group_id__each_of=their_groups))
         rows = theirs.annotate(member=member).annotate(holder_id=Coalesce("user_id", "member__user_id"))
     if active:
         return rows.filter(finds(User.objects.filter(pk=OuterRef("holder_id"), is_active=True)))

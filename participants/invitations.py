@@ -13,7 +13,7 @@ from participants import notices, outbox, people, standing, withdrawn
 from participants.actors import Actor
 from participants.addresses import stored_form
 from participants.changes import changing
-from participants.held import roles_of
+from participants.held import has_role
 from participants.mail.links import find_invitation
 from participants.mentions import Form, Mention, clean_address
 from participants.models import (
@@ -50,8 +50,8 @@ def resend(item_id: int, who: Mention, *, actor: Actor) -> None:
         if who.form is not Form.ADDRESS:
             raise Invalid("An open resource gets no mail.")
         below = Ancestry.objects.filter(ancestor_id=item_id, descendant_id=OuterRef("item_id"))
-        near = roles_of(OuterRef("pk")).filter(Q(item_id__in=lineage_ids(item_id)) | Q(Exists(below)))
-        user_id = User.objects.filter(Exists(near), email=who.text).values_list("pk", flat=True).first()
+        near = has_role(OuterRef("pk"), Q(item_id__in=lineage_ids(item_id)) | Q(Exists(below)))
+        user_id = User.objects.filter(near, email=who.text).values_list("pk", flat=True).first()
         if user_id is None:
             raise Invalid(f"{quoted(who.text)} holds no role on this item, above it or below it.")
         _invite(_locked(user_id), change.user)

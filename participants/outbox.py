@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from participants import invitation_limits
-from participants.held import roles_of
+from participants.held import has_role
 from participants.mail import merging
 from participants.models import Group, InvitationLink, Message, MessageKind, MessageState, User
 from workitems.errors import LimitExceeded
@@ -18,10 +18,10 @@ ASKED_FOR_PER_HOUR = 3
 
 def has_reason_to_join() -> Q:
     """A filter on users: they hold a role on an item that is not deleted, or administer something."""
-    holds_role = roles_of(OuterRef("pk")).filter(item__deletion__isnull=True)
+    holds_role = has_role(OuterRef("pk"), item__deletion__isnull=True)
     administers = AppGrant.objects.filter(user=OuterRef("pk"))
     manages_group = Group.live.filter(managers=OuterRef("pk"))
-    reasons = (Exists(rows) for rows in (holds_role, administers, manages_group))
+    reasons = (holds_role, Exists(administers), Exists(manages_group))
     return Q(is_active=True) & Q(*reasons, is_superuser=True, _connector=Q.OR)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
-from participants.held import NO_ROLES, HeldRoles, held_roles, roles_of
+from participants.held import NO_ROLES, HeldRoles, has_role, held_roles, roles_of
 from participants.models import User
 from workitems.access import reaches
 from workitems.errors import Forbidden
@@ -156,15 +156,14 @@ def _passed(user: User, gate: Gate) -> Q:
     """`passes`, as a filter on work items."""
     wanted = gate.condition.as_filter() if gate.condition else Q()
     above = Ancestry.with_trashed.filter(descendant=OuterRef("pk"))
-    held = roles_of(user).filter(role__in=gate.role_ids)
     if gate.host:
         depths = {SectionReach.CHILDREN: Q(depth=1), SectionReach.BELOW: Q(depth__gt=0)}
         starts = _starts_at(user, gate.host, "ancestor_id")
         wanted &= Q(finds(above.filter(depths.get(gate.host.reach, Q()), starts)))
     elif gate.role_ids and gate.held_here_only:
-        wanted &= Q(Exists(held.filter(item=OuterRef("pk"))))
+        wanted &= has_role(user, item=OuterRef("pk"), role__in=gate.role_ids)
     elif gate.role_ids:
-        wanted &= Q(finds(above.filter(finds(held.filter(item=OuterRef("ancestor_id"))))))
+        wanted &= Q(finds(above.filter(has_role(user, item=OuterRef("ancestor_id"), role__in=gate.role_ids))))
     for gates in gate.also_needs:
         wanted &= _passes_any(user, gates)
     return wanted

@@ -7,13 +7,13 @@ from django.db.models import Exists, OuterRef, Q
 
 from participants import addresses, outbox, standing
 from participants.changes import OpenChange
-from participants.held import roles_of
+from participants.held import has_role
 from participants.models import EventKind, Membership, User
 
 
 def is_withdrawn() -> Q:
     """A filter on users. Whoever was added ahead of a first role, by an admin or to a group, is not one."""
-    keeps_roles = Q(Exists(roles_of(OuterRef("pk"))), is_active=False)
+    keeps_roles = Q(has_role(OuterRef("pk")), is_active=False)
     in_group = Exists(Membership.objects.filter(user=OuterRef("pk"), group__deleted_at=None))
     unexpected = Q(~in_group, accepted_at=None, added_by_admin=False)
     return unexpected & ~outbox.has_reason_to_join() & ~keeps_roles

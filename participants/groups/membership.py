@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Count, OuterRef, Q, QuerySet
 
-from participants.held import group_ids_of, held_by, with_users
+from participants.held import group_ids_of, with_users
 from participants.models import Assignment, Group, Membership, User
 from workitems.access import holds_any, reaches
 from workitems.rights import MANAGE_ROLES
@@ -19,7 +19,6 @@ __all__ = [
     "group_ids_of",
     "groups_of",
     "has_any",
-    "held_by",
     "member_ids",
     "sizes",
     "visible_groups",

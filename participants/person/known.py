@@ -5,7 +5,7 @@ from collections.abc import Collection
 from django.db.models import OuterRef, Q, QuerySet
 
 from participants.groups.membership import visible_groups
-from participants.held import roles_of, with_users
+from participants.held import has_role, with_users
 from participants.models import Assignment, Group, Membership, User
 from workitems.access import Reach, holds_any, reaches
 from workitems.models import Ancestry
@@ -42,8 +42,7 @@ def _in_a_window_of(viewer: User) -> Q:
     inheriting = Q(pk__in=from_above.values("holder_id"), is_active=True)
     # Start from the fewer: one person's roles, or the viewer's items.
     if reach.is_wide:
-        held = roles_of(OuterRef("pk")).filter(reaches(viewer, OuterRef("item_id")))
-        return inheriting | Q(finds(held))
+        return inheriting | has_role(OuterRef("pk"), reaches(viewer, OuterRef("item_id")))
     within = with_users(Assignment.objects.filter(item_id__each_of=reach.links.values("descendant_id")))
     return inheriting | Q(pk__in=within.values("holder_id"))
 

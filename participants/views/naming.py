@@ -1,9 +1,9 @@
 """Reads whom a link or a form names: by key in `participant`, or in text in `who`."""
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q
 
 from participants import mentions, roster
-from participants.held import roles_of
+from participants.held import has_role
 from participants.keys import RELATIONS, ParticipantKey, ParticipantKind
 from participants.mentions import Mention
 from participants.models import Assignment, User
@@ -39,7 +39,7 @@ def user_near(item: WorkItem, key: ParticipantKey) -> User | None:
     if key.kind is not ParticipantKind.USER:
         return None
     near = Q(item_id__in=tree.lineage_ids(item.pk)) | Q(item_id__in=tree.subtree_ids(item.pk))
-    return User.objects.filter(Exists(roles_of(OuterRef("pk")).filter(near)), pk=key.id).first()
+    return User.objects.filter(has_role(OuterRef("pk"), near), pk=key.id).first()
 
 
 def named_user(request: Request) -> User | None:

@@ -11,7 +11,7 @@ from django.test import override_settings
 
 from participants.consistency import check_access
 from participants.mail.delivery import send_due
-from participants.models import Assignment, Event, Message, User
+from participants.models import Assignment, Event, Group, Membership, Message, User
 from shibumi_roles.api import tokens
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.sheets.models import FileKind, ImportJob
@@ -30,6 +30,11 @@ def facts():
         "users": users.values_list("email", "name", "is_active", "is_guest", "is_superuser", "accepted_at"),
         "items": items.values_list("pk", "parent", "template__api_name", "name", "values", "deletion__at"),
         "roles": Assignment.objects.values_list("item", "role__name", "user__email", "open_resource__name"),
+        "groups": Group.objects.values_list("name", "revision", "deleted_at", "managers__email"),
+        "members": Membership.objects.filter(group__name__gt="").values_list("group__name", "user__email"),
+        "roles of groups": Assignment.objects.exclude(group=None).values_list(
+            "item", "role__name", "group__name"
+        ),
         "history": Event.objects.values_list("change__at", "change__action", "kind", "item_id", "data"),
         "mail": Message.objects.values_list("user__email", "kind", "state", "attempts"),
         "invited": users.filter(links__isnull=False).values_list("email", "links__digest"),
