@@ -119,23 +119,6 @@ class Migration(migrations.Migration):
                 max_length=20,
             ),
         ),
-        migrations.AlterField(
-            model_name="message",
-            name="kind",
-            field=models.CharField(
-                choices=[
-                    ("roles", "New roles"),
-                    ("invitation", "Invitation"),
-                    ("reset", "Password reset"),
-                    ("restricted_move", "A move to new holders of a restricted role"),
-                    ("rule_leavers", "Rules name someone who has left"),
-                    ("address_changed", "A change of address"),
-                    ("joined_group", "Added to a group"),
-                    ("group_roles", "New roles for a group"),
-                ],
-                max_length=20,
-            ),
-        ),
         migrations.AddField(
             model_name="group",
             name="managers",

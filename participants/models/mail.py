@@ -12,8 +12,6 @@ class MessageKind(models.TextChoices):
     RESTRICTED_MOVE = "restricted_move", "A move to new holders of a restricted role"
     RULE_LEAVERS = "rule_leavers", "Rules name someone who has left"
     ADDRESS_CHANGED = "address_changed", "A change of address"
-    JOINED_GROUP = "joined_group", "Added to a group"
-    GROUP_ROLES = "group_roles", "New roles for a group"
 
 
 class MessageState(models.TextChoices):

@@ -53,7 +53,8 @@ def _brings_new_holders(reversal: Reversal | GroupReversal) -> bool:
 
 def _about_group(request: Request, reversal: GroupReversal) -> dict[str, Any]:
     if reversal.members:
-        return {"preview": of_members(request.user, reversal.members)}
+        back = reverse("group", args=[reversal.group.pk])
+        return {"preview": of_members(request.user, reversal.members), "back": back}
     roles = reversal.roles.shown
     return {"returning": Excerpt.of(roles.add), "lost": len(roles.skipped)}
 
@@ -73,7 +74,9 @@ def _about_items(request: Request, reversal: Reversal) -> dict[str, Any]:
 def _undone(request: Request, reversal: Reversal | GroupReversal) -> HttpResponse:
     if isinstance(reversal, GroupReversal):
         page, said = reverse("group", args=[reversal.group.pk]), f"Undone: {reversal.summary}."
-        return refreshed(request, said, back=page) if reversal.members else go(request, page, said)
+        if reversal.members and request.htmx.current_url_abs_path != request.path:
+            return refreshed(request, said, back=page)
+        return go(request, page, said)
     item = reversal.item
     # A move that has been made is false, as one that has nothing to do.
     if reversal.move is not None and access_to(request.user, item.pk).level:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from django.db.models import Max, OuterRef, Subquery
+from django.db.models import Max, OuterRef, Q, Subquery
 
 from participants.actions import PlanChanged
 from participants.actors import Actor
@@ -44,17 +44,15 @@ class GroupReversal:
 
 def groups_changed_by(change_ids: Collection[int]) -> dict[int, int]:
     """For those of the changes that are undone here, the id of the group."""
-    # Any one event tells what an undo was about, however large it is.
-    one_event = Event.objects.filter(change=OuterRef("pk"))[:1]
-    changes = Change.objects.filter(
+    events = Event.objects.filter(change=OuterRef("pk"))
+    # Any one event tells whether an undo was about members, however large it is.
+    changes = Change.objects.alias(kind=Subquery(events.values("kind")[:1])).filter(
+        Q(action__in=[Action.CHANGE_MEMBERS, Action.DELETE_GROUP])
+        | Q(action=Action.UNDO, kind__in=MEMBER_KINDS),
         id__among=[pk for pk in change_ids if 0 < pk <= LARGEST_ID],
-        action__in=[Action.CHANGE_MEMBERS, Action.DELETE_GROUP, Action.UNDO],
-    ).annotate(kind=Subquery(one_event.values("kind")), group_id=Subquery(one_event.values("group_id")))
-    return {
-        pk: group_id
-        for pk, action, kind, group_id in changes.values_list("pk", "action", "kind", "group_id")
-        if action != Action.UNDO or kind in MEMBER_KINDS
-    }
+    )
+    group_id = Subquery(events.filter(group__isnull=False).values("group_id")[:1])
+    return dict(changes.annotate(group_id=group_id).values_list("pk", "group_id"))
 
 
 def plan_undo(user: User, change_id: int, group_id: int) -> GroupReversal:

@@ -126,8 +126,9 @@ def test_the_page_shows_an_undo_first_and_again_if_the_groups_roles_have_changed
     give(team, "viewer", scene.workstream)
     again = client.post(url, {"expect": shown.context["reversal"].fingerprint})
     assert (again.status_code, members_of(team)) == (409, {scene.outsider.email})
-    client.post(url, {"expect": again.context["reversal"].fingerprint})
-    assert members_of(team) == set()
+    on_its_own_page = {"HX-Request": "true", "HX-Current-URL": f"http://testserver{url}"}
+    reply = client.post(url, {"expect": again.context["reversal"].fingerprint}, headers=on_its_own_page)
+    assert (members_of(team), reply["HX-Redirect"]) == (set(), reverse("group", args=[team.pk]))
 
     client.force_login(scene.root)
     deletion = actions.delete(team.pk, actor=by(scene.root)).change_id
