@@ -24,17 +24,17 @@ def added(plan: Plan, schema: Schema, *, sends_mail: bool = True, mails_members:
 
 
 def _mailed(arriving: list[Participant], sends_mail: bool, mails_members: bool) -> str:
-    has_group = any(who.is_group for who in arriving)
+    has_members = any(size.people for size in group_sizes(arriving).values())
     newcomers = sum(who.is_user and who.id is None for who in arriving)
     said = f" {prospects.of_invitations(newcomers)}" if newcomers and sends_mail else ""
-    if has_group and mails_members:
+    if has_members and mails_members:
         set_up = prospects.is_set_up()
         said += (
             " Mail to members is queued." if set_up else f" {prospects.NOT_SET_UP}, so no member is mailed."
         )
     elif not sends_mail:
         said += " No one was mailed."
-    elif has_group:
+    elif has_members:
         said += " Members were not mailed."
     if not sends_mail and any(who.invitation == Invitation.NOT_SENT for who in arriving):
         said += " Newcomers cannot sign in until you press Invite beside them."

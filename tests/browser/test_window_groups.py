@@ -37,7 +37,7 @@ def test_a_group_is_added_explained_and_removed(page, sign_in, scene, smtp):
     expect(window.locator(".picker > .chip")).to_contain_text("3 people, 1 of them a guest")
     expect(window.get_by_label("Notify", exact=True)).to_be_hidden()
     expect(window.get_by_role("button", name="Add a message")).to_be_hidden()
-    window.get_by_label("Notify the group’s members").check()
+    window.get_by_label("Mail the group’s members").check()
     press(window, "Add a message")
     page.keyboard.type("Please review")
     assert_accessible(page)

@@ -215,3 +215,10 @@ def test_a_manager_can_invite_someone_who_is_here_only_through_a_group(scene):
     assert "is queued" in status_line(
         olivia.post("resend_invitation", scene.project, participant=key(newcomer))
     )
+
+
+def test_no_mail_is_promised_to_an_empty_group(scene):
+    make_group("Legal")
+    fields = {"who": "@Legal", "roles": "viewer", "notify_members": "on"}
+    said = status_line(Visitor(scene.owner).post("add_participants", scene.project, **fields))
+    assert said == "Added Legal as Viewer. Legal has no members."
