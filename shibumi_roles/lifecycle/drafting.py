@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from participants import people
+from participants.groups.membership import groups_of
 from participants.held import NO_ROLES, HeldRoles
 from participants.people import Participant
 from participants.visibility import hidden_refusal, is_visible, with_own_hosts
@@ -112,7 +114,7 @@ class Drafting:
         with checks.at(draft.row, "name"):
             item.name = values.clean_name(draft.name)
         item.holders = self._holders(item, draft)
-        if mine := {role_id for role_id, holder in item.holders if holder == self.me}:
+        if mine := {role_id for role_id, holder in item.holders if self._includes_me(holder)}:
             item.held = item.held.with_roles(mine)
         given = []
         for attribute_id, text in draft.values.items():
@@ -125,6 +127,13 @@ class Drafting:
             with checks.at(draft.row, attribute.api_name):
                 raise hidden_refusal(self.schema, attribute, item.held)
         item.held = with_own_hosts(self.schema, item.template_id, item.held, item.values)
+
+    def _includes_me(self, holder: Participant) -> bool:
+        return holder in self._my_groups if holder.is_group else holder == self.me
+
+    @cached_property
+    def _my_groups(self) -> set[Participant]:
+        return set(map(Participant.of_group, groups_of(self.checks.user)))
 
     def _hidden_among(self, given: list[Attribute], item: NewItem) -> list[Attribute]:
         """Those that the creator could not have filled in one after another, or will not see afterwards."""

@@ -87,4 +87,4 @@ def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, c
 
 def _with_sizes(groups: set[Participant]) -> list[str]:
     names = {group.id: group.name for group in groups if group.id}
-    return sorted(f"{names[pk]}: {size}" for pk, size in sizes(names).items()) if names else []
+    return sorted(f"{names[pk]} ({size})" for pk, size in sizes(names).items()) if names else []

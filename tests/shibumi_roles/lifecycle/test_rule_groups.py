@@ -1,5 +1,7 @@
 """A rule that names a group keeps meaning that group, whatever becomes of its name."""
 
+import threading
+
 import pytest
 
 from participants.actors import operator
@@ -7,7 +9,9 @@ from participants.groups import actions as groups
 from participants.models import Assignment
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
+from shibumi_roles.lifecycle import rule_actions
 from tests.factories import by, give, make_group, person
+from tests.participants.groups.test_members import at_once
 from tests.shibumi_roles.lifecycle.test_rule_leavers import notices, works_with
 from tests.smtp import text_of
 from workitems.errors import Invalid
@@ -61,3 +65,24 @@ def test_a_deleted_group_is_passed_over_until_restored_and_a_namesake_gets_nothi
     assert viewing_groups(works.create("Billing")) == {works.sales.pk}
     groups.restore(works.audit.pk, actor=by(works.root), name="Old audit")
     assert viewing_groups(works.create("Payroll")) == {works.audit.pk, works.sales.pk}
+
+
+@pytest.mark.postgresql
+@pytest.mark.django_db(transaction=True)
+def test_a_rename_waits_for_a_rule_that_has_read_the_old_name(works, monkeypatch):
+    running, renamed, batches = threading.Event(), threading.Event(), rule_actions.batches
+
+    def after_the_rename(*args):
+        running.set()
+        renamed.wait(1)
+        return batches(*args)
+
+    def rename():
+        running.wait(30)
+        groups.rename(works.audit.pk, "Internal audit", actor=by(works.root))
+        renamed.set()
+
+    monkeypatch.setattr(rule_actions, "batches", after_the_rename)
+    project, _ = at_once(lambda: works.create("Billing"), rename)
+    assert viewing_groups(project) == {works.audit.pk, works.sales.pk}
+    assert "@Internal audit" in RuleAction.objects.get().to

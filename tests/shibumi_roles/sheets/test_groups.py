@@ -10,9 +10,10 @@ from participants.review.survey import survey
 from shibumi_roles.sheets import exporting, importing, promises, reading
 from shibumi_roles.sheets.dialogue import Dialogue
 from shibumi_roles.sheets.matrix import export as role_matrix
-from tests.factories import by, give, make_group, mention
+from tests.factories import by, give, make_group, make_role, mention, revise
 from tests.pages import Visitor
 from tests.shibumi_roles.sheets.test_people_step import mapped, send, step_of
+from workitems.models import AccessLevel, Column, Section, Tab, WorkItem
 
 NAMES = [
     "Finance team",
@@ -99,7 +100,7 @@ def test_the_preview_counts_people_and_guests_and_is_outdated_by_a_new_member(sc
         importing.Options(scene.sibling.pk),
     )
     shown = importing.preview(table, scene.app, options, user=scene.owner)
-    assert shown.groups == ["Audit: 2 people, 1 of them a guest"]
+    assert shown.groups == ["Audit (2 people, 1 of them a guest)"]
     change_members(group.pk, add=[mention(scene.outsider)], actor=by(scene.root))
     with pytest.raises(promises.Outdated):
         importing.run(table, scene.app, options, actor=by(scene.owner), promised=shown.promise)
@@ -123,4 +124,16 @@ def test_a_bare_name_is_taken_for_a_group_only_with_a_yes(scene):
     send(owner, "import_people", job, **answers)
     assert job.options["people"] == {"audit": "@Audit", "Lawyers": "@Legal"}
     assert step_of(job) == "preview"
-    assert "Groups given roles (2) Audit: 1 person" in owner.reads("import_preview", job)
+    assert "Groups given roles (2) Audit (1 person)" in owner.reads("import_preview", job)
+
+
+def test_a_new_row_opens_a_limited_tab_through_a_group_only_for_its_members(scene, load, cost):
+    tab = Tab.objects.create(template=cost.template, name="Money")
+    tab.visible_to.add(make_role(scene.app, "Finance", AccessLevel.VIEW))
+    Column.objects.create(section=Section.objects.create(tab=tab, kind="form"), attribute=cost)
+    revise(scene.app)
+    make_group("Theirs", scene.viewer), make_group("Mine", scene.owner)
+    [fault] = load.faults("Name,Finance,Whole cost\nPlan,@Theirs,5", under=scene.sibling)
+    assert "Whole cost" in fault
+    load("Name,Finance,Whole cost\nPlan,@Mine,5", under=scene.sibling)
+    assert WorkItem.objects.get(name="Plan").values == {cost.key: "5"}
