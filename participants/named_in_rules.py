@@ -67,6 +67,11 @@ def put_successor_in_rules(change: OpenChange, leaver: User, successor: Particip
     _rewrite(change, Mention(Form.ADDRESS, leaver.email), successor.written)
 
 
+def names_any(group_ids: Collection[int]) -> bool:
+    """Whether some rule names one of these groups, deleted or not."""
+    return any(_actions_naming(_in_rules(group)) for group in Group.objects.filter(id__among=group_ids))
+
+
 @contextmanager
 def following(change: OpenChange, group: Group) -> Iterator[None]:
     """Rename, delete or restore the group in the body. The rules that named it go on meaning it."""
@@ -74,7 +79,8 @@ def following(change: OpenChange, group: Group) -> Iterator[None]:
     yield
     new = _in_rules(group)
     if new != old and (app_ids := {action.rule.template.app_id for action in _actions_naming(old)}):
-        # A rule that is running has read the old name, and would find no such group.
+        # A running rule has read the old name, and would find no such group. The change has these locks
+        # already, unless the rule was written while it waited for them.
         lock_apps(app_ids, exclusive=True)
         _rewrite(change, old, _written(new))
         if group.deleted_at:

@@ -129,7 +129,8 @@ def restore(group_id: int, *, actor: Actor, name: str = "") -> Outcome:
         require_enterprise_admin(actor.user)
         raise rights.NoSuchGroup
     locked = restoring.items_to_lock(group_id)
-    with writing.changing_groups(actor, Action.RESTORE_GROUP, [group_id], item_ids=locked) as (change, found):
+    locking = writing.changing_groups(actor, Action.RESTORE_GROUP, [group_id], item_ids=locked, renames=True)
+    with locking as (change, found):
         require_enterprise_admin(change.user)
         if group_id not in found:
             raise rights.NoSuchGroup
@@ -146,7 +147,9 @@ def _administering(
 ) -> Iterator[tuple[OpenChange, Group]]:
     """A change that only an enterprise admin makes. That is checked before the locks, and under them."""
     _administered(actor.user, group_id)
-    with writing.changing_groups(actor, action, [group_id], lock_items=lock_items) as (change, _):
+    renames = action in (Action.RENAME_GROUP, Action.DELETE_GROUP)
+    locking = writing.changing_groups(actor, action, [group_id], lock_items=lock_items, renames=renames)
+    with locking as (change, _):
         yield change, _administered(change.user, group_id)
 
 

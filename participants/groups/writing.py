@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+from participants import named_in_rules
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.groups import naming
@@ -21,14 +22,17 @@ def changing_groups(
     *,
     item_ids: Collection[int] = (),
     lock_items: bool = False,
+    renames: bool = False,
 ) -> Iterator[tuple[OpenChange, dict[int, Group]]]:
     """A change during which the groups' members and roles stand still. Deleted groups are included.
 
     A manager's ceiling depends on the trees where the groups hold roles, so those are locked too. An
-    enterprise admin has no ceiling, and locks them only with `lock_items`.
+    enterprise admin has no ceiling, and locks them only with `lock_items`. `renames` is for renaming,
+    deleting and restoring, which rewrite any business rule that names a group, and so need the apps alone.
     """
     app_ids = list(App.objects.values_list("pk", flat=True))
-    with changing(actor, action, app_ids=app_ids, item_ids=item_ids) as change:
+    exclusive = renames and named_in_rules.names_any(group_ids)
+    with changing(actor, action, app_ids=app_ids, item_ids=item_ids, exclusive=exclusive) as change:
         change.item_id = None
         needs_trees = lock_items or not change.user.is_superuser
         if needs_trees:
