@@ -50,13 +50,14 @@ def _about_new_roles(message: Message) -> Letter | None:
     if None in change_ids and not message.user.accepted_at:
         return _invitation(message, listing.all_roles(message.user), giver="")
     standing = Change.objects.filter(id__among=[pk for pk in change_ids if pk], undone_by=None)
-    actors = {change.pk: change.actor for change in standing.select_related("actor")}
+    changes = list(standing.select_related("actor"))
+    actors = {change.pk: change.actor for change in changes}
     if not actors or not (items := listing.roles_given(message.user, *actors)).total:
         return None
     actor, *other_actors = set(actors.values())
     giver = one_line(str(actor)) if actor and not other_actors and not message.user.is_guest else ""
     if message.user.accepted_at:
-        return _summary(message, items, giver, _group_joined(message.user, list(actors)))
+        return _summary(message, items, giver, _group_joined(message.user, changes))
     if letter := _invitation(message, items, giver):
         return letter
     # They signed up, or their address changed, while this was being composed.
@@ -65,12 +66,11 @@ def _about_new_roles(message: Message) -> Letter | None:
     return compose(message) if message.user.accepted_at or message.user.email != address else None
 
 
-def _group_joined(user: User, change_ids: list[int]) -> str:
+def _group_joined(user: User, changes: list[Change]) -> str:
     """The name of the group, if joining it is all that the mail is about. A guest is told of no group."""
-    if user.is_guest or len(change_ids) > 1:
+    if user.is_guest or [change.action for change in changes] != [Action.CHANGE_MEMBERS]:
         return ""
-    only_members = Change.objects.filter(pk=change_ids[0], action=Action.CHANGE_MEMBERS).exists()
-    return "".join(group.name for group in listing.groups_joined(user, change_ids)) if only_members else ""
+    return "".join(group.name for group in listing.groups_joined(user, [changes[0].pk]))
 
 
 def _summary(message: Message, items: Listing, giver: str, group: str) -> Letter:
