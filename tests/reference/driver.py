@@ -3,13 +3,15 @@
 from django.db.models import Value
 from django.db.models.functions import Concat
 
-from participants import actions, standing
+from participants import actions, roster, standing
 from participants.actors import operator
 from participants.consistency import check_access
-from participants.models import Assignment, User
-from shibumi_roles.lifecycle import copying, deleting, moving, saving
+from participants.groups import actions as groups
+from participants.history import Presence, as_of
+from participants.models import Assignment, Change, Group, Membership, User
+from shibumi_roles.lifecycle import copying, deleting, moving, saving, undoing
 from shibumi_roles.lifecycle.batch import Batch, Draft, RoleEdit
-from tests.factories import UserFactory, by, give, make_app, make_item, make_role, mention, revise
+from tests.factories import UserFactory, by, give, make_app, make_group, make_item, make_role, mention, revise
 from workitems import rights, tree
 from workitems.access import access_to_each
 from workitems.errors import Refusal
@@ -25,6 +27,10 @@ NEEDS = {
     "manage": rights.MANAGE_ROLES,
     "manage admins": rights.MANAGE_ADMIN_ROLES,
 }
+
+
+def name_of(participant):
+    return participant.name if participant.is_open_resource else participant.written
 
 
 def build(model):
@@ -43,6 +49,9 @@ def build(model):
         user = UserFactory(email=email, is_guest=person.guest, is_superuser=person.enterprise_admin)
         if person.app_admin:
             standing.set_app_admin(app, user, actor=operator())
+    for name, group in model.groups.items():
+        members, managers = (User.objects.filter(email__in=some) for some in (group.members, group.managers))
+        make_group(name.removeprefix("@"), *members, managers=list(managers))
     for item, role, who in sorted(model.assignments):
         give(who, role, items[item])
 
@@ -108,6 +117,49 @@ class Driver:
     def delete(self, actor, item):
         deleting.delete(self.item_id(item), actor=actor)
 
+    def change_members(self, actor, group, add, remove):
+        add, remove = ([mention(who) for who in some] for some in (add, remove))
+        groups.change_members(self.group_id(group), add=add, remove=remove, actor=actor)
+
+    def delete_group(self, actor, group):
+        groups.delete(self.group_id(group), actor=actor)
+
+    def restore_group(self, actor, group):
+        groups.restore(self.group_id(group), actor=actor)
+
+    def undo(self, actor, change):
+        undoing.undo(change.id, actor=actor)
+
+    def last_change_id(self):
+        return Change.objects.latest("pk").pk
+
+    def group_id(self, name):
+        return Group.objects.get(name=name.removeprefix("@")).pk
+
+    def members(self):
+        found = {f"@{name}": set() for name in Group.objects.values_list("name", flat=True)}
+        for name, email in Membership.objects.values_list("group__name", "user__email"):
+            found[f"@{name}"].add(email)
+        return found
+
+    def visible_to(self, item):
+        return {user.email for user in roster.visible_to(WorkItem.objects.get(name=item))}
+
+    def holders(self, item, at):
+        """What "as of" tells an enterprise admin, in the shape of the model's `holders`."""
+        past = as_of(operator().user, self.item_id(item), at)
+        return past.presence is Presence.PRESENT and [
+            {
+                name_of(holder.who): {
+                    (reason.item.name, reason.role.name, name_of(reason.group or holder.who))
+                    for reason in holder.reasons
+                    if reason.item
+                }
+                for holder in some
+            }
+            for some in (past.direct, past.inherited)
+        ]
+
     def parents(self):
         return dict(WorkItem.objects.values_list("name", "parent__name"))
 
@@ -116,9 +168,9 @@ class Driver:
 
     def assignments(self):
         rows = Assignment.objects.filter(item__deletion=None).values_list(
-            "item__name", "role__name", "user__email", "open_resource__name"
+            "item__name", "role__name", "user__email", "open_resource__name", "group__name"
         )
-        return {(item, role, email or resource) for item, role, email, resource in rows}
+        return {(item, role, email or resource or f"@{group}") for item, role, email, resource, group in rows}
 
     def abilities(self):
         """{(address, item): what they may do}, for every user and every item."""

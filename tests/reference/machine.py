@@ -1,8 +1,11 @@
 """Random actions by random actors, done to the model and to the product, which must agree."""
 
 from collections import Counter
+from copy import deepcopy
+from random import Random
 
 from django.db import transaction
+from django.utils import timezone
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -14,66 +17,25 @@ from hypothesis.stateful import (
 )
 
 from tests.reference.driver import build
-from tests.reference.model import ADMIN, EDIT, VIEW, Item, Model, Person, Refused, Role
-
-TYPES = ("Program", "Workstream", "Project", "Milestone")
-OFF, ON = dict.fromkeys(TYPES, False), dict.fromkeys(TYPES, True)
-ANA, BEN, CAT, DAN, EVE, GUS, ROOT = (
-    f"{name}@example.com" for name in ("ana", "ben", "cat", "dan", "eve", "gus", "root")
+from tests.reference.group_model import Change
+from tests.reference.model import Refused
+from tests.reference.world import (
+    ADDRESSES,
+    ANA,
+    BEN,
+    GROUPS,
+    OPEN_RESOURCES,
+    PARTICIPANTS,
+    ROOT,
+    TYPES,
+    world,
 )
-OPEN_RESOURCES = ["Architect", "Tester"]
-PARTICIPANTS = [ANA, BEN, CAT, DAN, EVE, GUS, ROOT, "new@example.com", *OPEN_RESOURCES]
+
+UNDOABLE = {"add", "manage", "set_roles", "remove_all", "remove_from_branch", "leave", "replace_all"}
+UNDOABLE |= {"assign_all", "change_members", "undo"}
 
 # Hypothesis favours the first of a list, which would starve most actors. Seeded dice are even-handed.
 dice = st.randoms(use_true_random=True)
-
-
-def world():
-    return Model(
-        roles={
-            "Owner": Role(ADMIN, OFF),
-            "Sponsor": Role(ADMIN, OFF),
-            "Admin": Role(ADMIN, OFF),
-            "Collaborator": Role(EDIT, ON),
-            "Viewer": Role(VIEW, OFF),
-            "Director": Role(ADMIN, {"Program": False, "Workstream": False}),
-            "Lead": Role(EDIT, {"Workstream": True, "Project": False}),
-            "Auditor": Role(VIEW, ON),
-            "Finance": Role(EDIT, OFF, restricted=True),
-        },
-        items={
-            "Apollo": Item("Program"),
-            "Technology": Item("Workstream", "Apollo"),
-            "Billing": Item("Project", "Technology"),
-            "Go-live": Item("Milestone", "Billing"),
-            "People": Item("Workstream", "Apollo"),
-            "Gemini": Item("Program"),
-        },
-        people={
-            **{email: Person() for email in (ANA, CAT, DAN, EVE)},
-            BEN: Person(app_admin=True),
-            GUS: Person(guest=True),
-            ROOT: Person(enterprise_admin=True),
-        },
-        assignments={
-            ("Apollo", "Owner", ANA),
-            ("Gemini", "Owner", BEN),
-            ("Apollo", "Collaborator", BEN),
-            ("Billing", "Sponsor", BEN),
-            ("Technology", "Lead", CAT),
-            ("Technology", "Finance", CAT),
-            ("Billing", "Lead", DAN),
-            ("Go-live", "Finance", DAN),
-            ("People", "Director", DAN),
-            ("Apollo", "Auditor", EVE),
-            ("Technology", "Owner", GUS),
-            ("Technology", "Sponsor", "Architect"),
-            ("Billing", "Collaborator", "Architect"),
-            ("Go-live", "Owner", "Architect"),
-            ("People", "Viewer", "Tester"),
-            ("Gemini", "Collaborator", "Tester"),
-        },
-    )
 
 
 def mostly(dice, likely, possible):
@@ -85,24 +47,34 @@ class Roles(RuleBasedStateMachine):
     def __init__(self, driver, tally):
         super().__init__()
         self.driver, self.tally, self.model = driver, tally, world()
+        self.past = [(timezone.now(), world())]
         self.start = transaction.savepoint()
 
     def teardown(self):
         transaction.savepoint_rollback(self.start)
 
     def step(self, action, *arguments):
-        outcome = self.driver.attempt(action, *arguments)
+        outcome, before = self.driver.attempt(action, *arguments), self.model.facts()
         try:
             getattr(self.model, action)(*arguments)
             expected = {None}
         except Refused as refused:
             expected = refused.kinds
-        assert outcome in expected, f"{action}{arguments}"
+        assert outcome in expected, f"{action}{arguments} gave {outcome}, not {expected}"
         self.tally[action, outcome] += 1
+        if (now := self.model.facts()) != before:
+            self.model.changes.append(
+                Change(self.driver.last_change_id(), action, now - before, before - now)
+            )
+        if outcome is None:
+            self.past.append((timezone.now(), deepcopy(self.model)))
+
+    def users(self):
+        return [who for who, person in self.model.people.items() if person.signed_up]
 
     def actor_and_item(self, dice):
         item = dice.choice(sorted(self.model.items))
-        users = [who for who, person in self.model.people.items() if person.signed_up]
+        users = self.users()
         managers = [who for who in users if who != ROOT and "manage" in self.model.abilities(who, item)]
         return mostly(dice, managers, users), item
 
@@ -151,7 +123,7 @@ class Roles(RuleBasedStateMachine):
     @rule(dice=dice)
     def leave(self, dice):
         item = dice.choice(sorted(self.model.items))
-        users = [who for who, person in self.model.people.items() if person.signed_up]
+        users = self.users()
         self.step("leave", mostly(dice, [who for who in users if self.model.held(who, [item])], users), item)
 
     @rule(dice=dice)
@@ -176,10 +148,47 @@ class Roles(RuleBasedStateMachine):
         else:
             self.step("set_guest", actor, who, not person.guest)
 
+    @rule(dice=dice)
+    def change_members(self, dice):
+        name = dice.choice(GROUPS)
+        group = self.model.groups[name]
+        actor = mostly(dice, [*group.managers, *group.managers, ROOT], self.users())
+        add = [mostly(dice, set(ADDRESSES) - group.members, PARTICIPANTS) for _ in range(dice.randint(0, 2))]
+        remove = [mostly(dice, group.members, PARTICIPANTS) for _ in range(dice.randint(0 if add else 1, 1))]
+        self.step("change_members", actor, name, add, remove)
+
+    @rule(dice=dice)
+    def delete_or_restore_a_group(self, dice):
+        deleted = [name for name, group in self.model.groups.items() if group.had is not None]
+        action = "restore_group" if deleted else "delete_group"
+        self.step(action, mostly(dice, [ROOT], self.users()), dice.choice(deleted or GROUPS))
+
+    @precondition(lambda self: any(change.action in UNDOABLE for change in self.model.changes))
+    @rule(dice=dice)
+    def undo(self, dice):
+        change = dice.choice([change for change in self.model.changes if change.action in UNDOABLE][-3:])
+        # A second try meets a change that is undone already, or is someone else's.
+        for _ in range(dice.randint(1, 2)):
+            self.step("undo", mostly(dice, [ANA, BEN, ROOT], self.users()), change)
+
+    @invariant()
+    def the_past_and_visible_to_agree(self):
+        """One item at one moment, since all of them after every step would take minutes."""
+        dice, live = Random(self.tally.total()), self.model.items
+        (at, then), item = dice.choice(self.past), dice.choice(sorted(live))
+        assert self.driver.visible_to(item) == set(self.model.holders(item)[1])
+        # A role on an item that has been deleted since is told only as a level.
+        expected = item in then.items and [
+            {who: {role for role in roles if role[0] in live} for who, roles in some.items()}
+            for some in then.holders(item)
+        ]
+        assert self.driver.holders(item, at) == expected
+
     @invariant()
     def the_product_agrees(self):
         model = self.model
-        assert self.driver.assignments() == model.assignments
+        assert self.driver.assignments() == {held for held in model.assignments if held[0] in model.items}
+        assert self.driver.members() == {name: group.members for name, group in model.groups.items()}
         assert self.driver.abilities() == {
             (who, item): model.abilities(who, item) for who in model.people for item in model.items
         }
@@ -190,7 +199,7 @@ class RolesAndTree(Roles):
     """Items come, go and move too. The tree stays small, since every step checks all of it."""
 
     def able(self, dice, ability, item):
-        users = [who for who, person in self.model.people.items() if person.signed_up]
+        users = self.users()
         return mostly(dice, [who for who in users if ability in self.model.abilities(who, item)], users)
 
     def place(self, dice, actor, kind):

@@ -1,12 +1,12 @@
 """The role rules, written a second time in the plainest way. It imports nothing from the product.
 
-Items and roles are names. A participant is an address, or the name of an open resource.
+Items and roles are names. A participant is an address, `@` and a group's name, or an open resource's name.
 """
 
 from dataclasses import dataclass, field
 
 VIEW, EDIT, ADMIN = 1, 2, 3
-NOT_FOUND, FORBIDDEN, INVALID = "NOT_FOUND", "FORBIDDEN", "INVALID"
+NOT_FOUND, FORBIDDEN, INVALID, CONFLICT = "NOT_FOUND", "FORBIDDEN", "INVALID", "CONFLICT"
 # The types that each type stands under. None is the top level.
 PARENTS = {
     "Program": [None],
@@ -47,31 +47,61 @@ class Item:
 
 
 @dataclass
+class Group:
+    members: set[str]
+    managers: set[str]
+    # The assignments that deleting it took away. None unless it is deleted.
+    had: set[tuple[str, str, str]] | None = None
+
+
+def is_address(who):
+    return "@" in who and not who.startswith("@")
+
+
+@dataclass
 class Model:
     roles: dict[str, Role]
     items: dict[str, Item]
     people: dict[str, Person]
     assignments: set[tuple[str, str, str]] = field(default_factory=set)
+    groups: dict[str, Group] = field(default_factory=dict)
+    # Deleted items keep their roles, which some actions still reach.
+    trash: dict[str, Item] = field(default_factory=dict)
+
+    def item(self, name):
+        return self.items.get(name) or self.trash[name]
 
     def lineage(self, item):
-        return [item, *self.lineage(self.items[item].parent)] if item else []
+        return [item, *self.lineage(self.item(item).parent)] if item else []
 
-    def subtree(self, item):
-        return [other for other in self.items if item in self.lineage(other)]
+    def subtree(self, item, trashed=False):
+        return [one for one in [*self.items, *(self.trash if trashed else ())] if item in self.lineage(one)]
 
     def held(self, who, items):
         return {
             (item, role, holder) for item, role, holder in self.assignments if holder == who and item in items
         }
 
+    def has(self, who, items):
+        """What `held` finds for the user and for each of their groups."""
+        groups = [name for name, group in self.groups.items() if who in group.members]
+        return {one for holder in [who, *groups] for one in self.held(holder, items)}
+
+    def holders(self, item):
+        """The roles of those named on the item itself, then of the users who get in without that."""
+        lineage = self.lineage(item)
+        direct = {who: self.has(who, lineage) for at, _, who in self.assignments if at == item}
+        others = [who for who, person in self.people.items() if person.active and who not in direct]
+        return direct, {who: self.has(who, lineage) for who in others if self.has(who, lineage)}
+
     def enabled(self, item, role):
-        return self.items[item].type in self.roles[role].switches
+        return self.item(item).type in self.roles[role].switches
 
     def abilities(self, who, item):
         person = self.people[who]
         if not person.active:
             return set()
-        held = [(self.roles[role], self.items[at].type) for at, role, _ in self.held(who, self.lineage(item))]
+        held = [(self.roles[role], self.item(at).type) for at, role, _ in self.has(who, self.lineage(item))]
         level = ADMIN if person.enterprise_admin else max((role.level for role, _ in held), default=0)
         switched_on = any(role.level == EDIT and role.switches[kind] for role, kind in held)
         table = {
@@ -100,7 +130,8 @@ class Model:
         self._enter(actor, item)
         give = {(item, role, who) for role in tick} - self.assignments
         take = {(item, role, who) for role in untick if role not in tick} & self.assignments
-        self._apply(actor, give, take, self._faults(actor, give | take))
+        unknown = {INVALID} if who in self.groups and self._deactivated(who) else set()
+        self._apply(actor, give, take, self._faults(actor, give | take) | unknown)
 
     def set_roles(self, actor, item, who, roles):
         self.manage(actor, item, who, roles, list(self.roles))
@@ -111,7 +142,7 @@ class Model:
 
     def remove_from_branch(self, actor, item, who):
         self._enter(actor, item)
-        self._apply(actor, set(), *self._manageable(actor, self.held(who, self.subtree(item))))
+        self._apply(actor, set(), *self._manageable(actor, self.held(who, self.subtree(item, trashed=True))))
 
     def leave(self, actor, item):
         self._enter(actor, item, "read")
@@ -120,14 +151,14 @@ class Model:
 
     def replace_all(self, actor, item, who, successor):
         self._enter(actor, item)
-        take, faults = self._manageable(actor, self.held(who, self.subtree(item)))
+        take, faults = self._manageable(actor, self.held(who, self.subtree(item, trashed=True)))
         if who == successor or self._deactivated(successor):
             faults.add(INVALID)
         self._apply(actor, {(at, role, successor) for at, role, _ in take}, take, faults)
 
     def assign_all(self, actor, item, resource, user):
         self._enter(actor, item)
-        if "@" in resource or "@" not in user:
+        if "@" in resource or "@" not in user:  # An open resource is handed to a user or a group.
             raise Refused(INVALID)
         self.replace_all(actor, item, resource, user)
 
@@ -196,8 +227,7 @@ class Model:
     def delete(self, actor, item):
         self._enter(actor, item, "delete")
         for one in self.subtree(item):
-            del self.items[one]
-        self.assignments = {held for held in self.assignments if held[0] in self.items}
+            self.trash[one] = self.items.pop(one)
 
     def _require_place(self, actor, kind, parent):
         if parent:
@@ -208,7 +238,7 @@ class Model:
             raise Refused(INVALID)
 
     def _trusted_with(self, actor, item, role):
-        holds_it = any(held == role for _, held, _ in self.held(actor, self.lineage(item)))
+        holds_it = any(held == role for _, held, _ in self.has(actor, self.lineage(item)))
         return not self.roles[role].restricted or holds_it or self.people[actor].enterprise_admin
 
     def _may_give_on_new(self, actor, parent, role):
@@ -246,9 +276,13 @@ class Model:
 
     def _manageable(self, actor, held):
         take = {(item, role, who) for item, role, who in held if self.within_ceiling(actor, item, role)}
-        return take, set() if take else {FORBIDDEN if held else INVALID}
+        if any(item in self.items for item, _, _ in take):
+            return take, set()
+        return take, {FORBIDDEN if any(item in self.items for item, _, _ in held) else INVALID}
 
     def _deactivated(self, who):
+        if who in self.groups:
+            return self.groups[who].had is not None
         return who in self.people and not self.people[who].active
 
     def _led(self, assignments):
@@ -257,7 +291,7 @@ class Model:
         return {
             item
             for item, role, who in assignments
-            if self.items[item].parent is None and self.roles[role].level == ADMIN and who in counting
+            if self.item(item).parent is None and self.roles[role].level == ADMIN and who in counting
         }
 
     def _apply(self, actor, give, take, faults):
@@ -270,5 +304,5 @@ class Model:
             raise Refused(*faults)
         self.assignments = after
         for _, _, who in give:
-            if "@" in who:
+            if is_address(who):
                 self.people.setdefault(who, Person(signed_up=False))

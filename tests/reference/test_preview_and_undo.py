@@ -6,22 +6,27 @@ from django.db import transaction
 
 from participants import actions
 from participants.consistency import check_access
-from participants.models import Assignment, Change, Message, MessageKind, User
+from participants.groups import actions as groups
+from participants.groups.previews import of_members
+from participants.models import Assignment, Change, Membership, Message, MessageKind, User
 from participants.previews import Preview
 from shibumi_roles.lifecycle import moving, undoing
 from tests.factories import by, mention, schema
 from tests.reference.driver import Driver
-from tests.reference.machine import ROOT, RolesAndTree, run
+from tests.reference.machine import RolesAndTree, run
+from tests.reference.world import ROOT
 from workitems.errors import Refusal
-from workitems.models import Grant, WorkItem
+from workitems.models import Grant, GroupGrant, WorkItem
 from workitems.rights import Right
 
 
 def stored():
     return (
-        set(Assignment.objects.values_list("item", "role", "user", "open_resource")),
+        set(Assignment.objects.values_list("item", "role", "user", "open_resource", "group")),
         set(Grant.objects.values_list("content_object", "user", "permission")),
         set(WorkItem.with_trashed.values_list("pk", "parent")),
+        set(GroupGrant.objects.values_list("content_object", "group", "permission")),
+        set(Membership.objects.values_list("group", "user")),
     )
 
 
@@ -79,6 +84,13 @@ class Watching(Driver):
         )
         self.compare(preview, before, change_id)
 
+    def change_members(self, actor, group, add, remove):
+        asked = {"add": [mention(who) for who in add], "remove": [mention(who) for who in remove]}
+        plan = groups.change_members(self.group_id(group), **asked, actor=actor, dry_run=True).plan
+        preview, before = of_members(actor.user, plan), (stored(), self.abilities())
+        outcome = groups.change_members(plan.group.pk, **asked, actor=actor, expect=plan.fingerprint)
+        self.compare(preview, before, outcome.change_id)
+
     def compare(self, preview, before, change_id):
         rises, falls, shifts = Counter(), Counter(), Counter()
         for (who, item), now in self.abilities().items():
@@ -111,13 +123,13 @@ class Watching(Driver):
             reason = ""
             # An enterprise admin who puts an item back at top level, with no admin left on it, becomes one.
             root = User.objects.get(email=ROOT).pk
-            assignments, grants, parents = stored()
+            assignments, grants, *rest = stored()
             is_move = Change.objects.get(pk=change_id).action == "move"
             assert {
                 row for row in assignments if not is_move or row[2] != root or row in before[0]
             } == before[0]
             assert {row for row in grants if not is_move or row[1] != root or row in before[1]} == before[1]
-            assert parents == before[2]
+            assert rest == list(before[2:])
             assert not check_access()
         assert not reason or "deactivated" in reason
         self.seen["undone"] += not reason
@@ -126,6 +138,7 @@ class Watching(Driver):
 
 def test_previews_are_true_and_undo_restores_every_assignment_and_permission(db):
     driver = Watching()
-    tally = run(driver, RolesAndTree, examples=8)
+    tally = run(driver, RolesAndTree, examples=10)
     assert tally["move", None]
+    assert tally["change_members", None]
     assert min(driver.seen["effects"], driver.seen["undone"]) >= 15, driver.seen

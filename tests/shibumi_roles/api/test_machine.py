@@ -5,7 +5,8 @@ from django.db import transaction
 from participants.models import User
 from shibumi_roles.api.models import Token
 from tests.reference.driver import Driver
-from tests.reference.machine import ROOT, RolesAndTree, run
+from tests.reference.machine import RolesAndTree, run
+from tests.reference.world import ROOT
 from tests.shibumi_roles.api.calling import APP, Caller, at
 from workitems.errors import Refusal
 from workitems.models import WorkItem
@@ -39,9 +40,8 @@ class ApiDriver(Driver):
 
     def mutate(self, actor, field, arguments, answer="added"):
         self.last_actor = actor.user.email
-        reply = self.caller(actor.user.email).ask(
-            f"mutation {{ it: {field}({APP}, {arguments}) {{ {answer} }} }}"
-        )
+        arguments = arguments if field in ("changeGroupMembers", "undo") else f"{APP}, {arguments}"
+        reply = self.caller(actor.user.email).ask(f"mutation {{ it: {field}({arguments}) {{ {answer} }} }}")
         if "errors" not in reply:
             return reply["data"]["it"][answer]
         refusal = Refusal()
@@ -114,6 +114,13 @@ class ApiDriver(Driver):
 
     def delete(self, actor, item):
         self.mutate(actor, "deleteWorkItem", self.named(item)[1:-1], "deleteCount")
+
+    def change_members(self, actor, group, add, remove):
+        lists = f"add: {json.dumps(add)}, remove: {json.dumps(remove)}"
+        self.mutate(actor, "changeGroupMembers", f'name: "{group.removeprefix("@")}", {lists}')
+
+    def undo(self, actor, change):
+        self.mutate(actor, "undo", f"changeId: {change.id}")
 
     def everything(self, email, fields):
         app = self.caller(email).app(f"search {{ nodes {{ name {fields} }} }}")
