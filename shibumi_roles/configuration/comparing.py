@@ -18,7 +18,7 @@ from participants.visibility import has_role_for, visible_where
 from shibumi_roles.configuration.exposure import Exposure, NewReaders
 from workitems import access
 from workitems.models import Attribute, Role, Template, WorkItem
-from workitems.schema import Schema, grouped
+from workitems.schema import Schema
 from workitems.text import listed
 
 # Work is counted in items looked at, not in seconds, so that asking twice gives the same answer.
@@ -145,7 +145,9 @@ def _holders(schema: Schema) -> tuple[dict[int, set[int]], dict[User, list[User]
         sources[user_id].add(("group", group_id) if group_id else ("user", user_id))
     active = User.objects.filter(is_active=True).order_by("pk")
     users = active.filter(id__among=held) | active.filter(is_superuser=True)
-    alike = grouped(users, lambda user: (frozenset(sources[user.pk]), user.is_superuser, user.is_guest))
+    alike: dict[Hashable, list[User]] = defaultdict(list)
+    for user in users:
+        alike[frozenset(sources[user.pk]), user.is_superuser, user.is_guest].append(user)
     return held, {some[0]: some for some in alike.values()}
 
 
