@@ -95,7 +95,7 @@ def _dialog(request: Request, group: Group, *, removing: bool) -> HttpResponse:
         # Enter may be quicker than the preview, and nothing is done unseen.
         if is_confirming and (expect := request.POST.get("expect")):
             try:
-                return _changed(request, group, change(who, expect=expect))
+                return _changed(request, group, change(who, expect=expect), sends_mail=sends_mail)
             except PlanChanged:
                 pass
         if who:
@@ -144,11 +144,13 @@ def _nothing_to_do(*, removing: bool) -> str:
     )
 
 
-def _changed(request: Request, group: Group, outcome: MemberOutcome) -> HttpResponse:
+def _changed(request: Request, group: Group, outcome: MemberOutcome, *, sends_mail: bool) -> HttpResponse:
     plan = outcome.plan
     people = [*plan.add, *plan.remove]
     names = counted(len(people), "person", "people")
     if len(people) <= MOST_NAMED:
         names = listed([who.label for who in people])
     said = f"Added {names} to {group.name}." if plan.add else f"Removed {names} from {group.name}."
+    if not sends_mail:
+        said += " No one was mailed."
     return refreshed(request, said, back=reverse("group", args=[group.pk]), undo=outcome.change_id)

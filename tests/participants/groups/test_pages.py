@@ -68,7 +68,7 @@ def test_a_pasted_list_is_added_only_as_it_was_previewed(scene, audit):
     assert (stale.status_code, members_of(audit)) == (409, before)
     assert "Go-live" in text_of(stale)
     done = manager.post("add_members", audit, who=pasted, expect=expected(stale), notify="off")
-    assert status_line(done).endswith("to Audit.")
+    assert status_line(done).endswith("to Audit. No one was mailed.")
     assert members_of(audit) - before == {"vera@example.com", "new@example.com"}
     assert not Message.objects.exists()
 
