@@ -61,7 +61,7 @@ def test_home_lists_the_highest_items_and_the_open_resources_within_reach(
     give("Test lead", "viewer", scene.project, scene.milestone, scene.sibling)
     give("Chair", "sponsor", scene.project)
     home = Visitor(scene.collaborator).get("home").context
-    assert [(item.name, [role.name for role in roles]) for item, roles in home["entries"]] == [
+    assert [(item.name, [one.role.name for one in held]) for item, held in home["entries"]] == [
         ("Technology", ["Collaborator"])
     ]
     assert [(v.who.name, v.item.name, v.roles) for v in home["vacancies"]] == [("Test lead", "Technology", 2)]
