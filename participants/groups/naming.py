@@ -5,7 +5,7 @@ from django.db import IntegrityError, transaction
 from participants import mentions, named_in_rules
 from participants.changes import OpenChange
 from participants.models import EventKind, Group
-from workitems.errors import Conflict
+from workitems.errors import Conflict, Invalid
 from workitems.text import quoted
 
 
@@ -35,7 +35,11 @@ def take_name(change: OpenChange, group: Group, name: str) -> None:
 
 def save_as(group: Group, name: str) -> None:
     """The database has the last word, since another change may be taking the same name."""
-    group.name = mentions.group(name).text
+    name = mentions.group(name).text
+    # Typed as it is shown, "@Audit" would give roles to the group "Audit". A directory cannot be asked again.
+    if name.startswith("@") and name != group.name and not group.is_synced:
+        raise Invalid("Leave out the @ at the start. It marks a group in text, and is no part of its name.")
+    group.name = name
     try:
         with transaction.atomic():
             group.save()
