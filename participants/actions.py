@@ -1,15 +1,18 @@
 """Add, Manage, Remove All, Remove from branch, Leave, Replace All and Assign All.
 
+`until` is the end of the roles that an action names, held already or not: an instant, or None for good.
 Roles are given by name or API name. With `dry_run` an action returns its plan and writes nothing.
 With `expect`, the fingerprint of a previewed plan, it refuses to do anything else.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from participants import assigning, last_admin, people, planning
 from participants.actors import Actor
 from participants.changes import changing
+from participants.ends.instants import KEEP, Until
 from participants.groups import membership
 from participants.mail import notes
 from participants.mentions import Mention
@@ -46,6 +49,7 @@ def add(
     sends_mail: bool = True,
     mails_members: bool = False,
     note: str = "",
+    until: Until = KEEP,
 ) -> Outcome:
     """A `note` goes into the mail to those who are added, and not to anyone whom a rule then gives a role.
 
@@ -53,9 +57,9 @@ def add(
     """
     note = notes.clean(note) if sends_mail or mails_members else ""
     if dry_run:
-        return _run(Action.ADD, item_id, lambda scope: planning.add(scope, who, roles), actor, dry_run)
+        return _run(Action.ADD, item_id, lambda scope: planning.add(scope, who, roles, until), actor, dry_run)
     with changing(actor, Action.ADD, item_ids=[item_id]) as change:
-        plan = _checked(Scope.of(change.user, item_id), lambda scope: planning.add(scope, who, roles))
+        plan = checked(Scope.of(change.user, item_id), lambda scope: planning.add(scope, who, roles, until))
         assigning.write(change, plan)
         members = _members_of(change.groups_given_roles) if mails_members else set()
         change.note, change.note_for = note, members | change.gained_roles
@@ -70,20 +74,38 @@ def manage(
     *,
     tick: Collection[str] = (),
     untick: Collection[str] = (),
+    until: Until = KEEP,
+    ends: Mapping[str, datetime | None] | None = None,
     actor: Actor,
     dry_run: bool = False,
     expect: str | None = None,
 ) -> Outcome:
-    """Only what was ticked or unticked changes, so a stale window undoes nobody's newer work."""
+    """Only what was ticked or unticked changes, so a stale window undoes nobody's newer work.
+
+    `until` is for the ticked roles. `ends` sets those of single roles by name, ticked or held.
+    """
     return _run(
-        Action.MANAGE, item_id, lambda s: planning.manage(s, who, tick, untick), actor, dry_run, expect
+        Action.MANAGE,
+        item_id,
+        lambda s: planning.manage(s, who, tick, untick, until, ends),
+        actor,
+        dry_run,
+        expect,
     )
 
 
 def set_roles(
-    item_id: int, who: Mention, roles: Collection[str], *, actor: Actor, dry_run: bool = False
+    item_id: int,
+    who: Mention,
+    roles: Collection[str],
+    *,
+    actor: Actor,
+    dry_run: bool = False,
+    until: Until = KEEP,
 ) -> Outcome:
-    return _run(Action.MANAGE, item_id, lambda scope: planning.set_roles(scope, who, roles), actor, dry_run)
+    return _run(
+        Action.MANAGE, item_id, lambda scope: planning.set_roles(scope, who, roles, until), actor, dry_run
+    )
 
 
 def remove_all(
@@ -157,7 +179,7 @@ def _run(
     expect: str | None = None,
 ) -> Outcome:
     return _carry_out(
-        action, item_id, lambda user: _checked(Scope.of(user, item_id), planner), actor, dry_run, expect
+        action, item_id, lambda user: checked(Scope.of(user, item_id), planner), actor, dry_run, expect
     )
 
 
@@ -183,7 +205,8 @@ def _members_of(group_ids: Collection[int]) -> set[int]:
     return {user_id for some in membership.member_ids(group_ids).values() for user_id in some}
 
 
-def _checked(scope: Scope, planner: Callable[[Scope], Plan]) -> Plan:
+def checked(scope: Scope, planner: Callable[[Scope], Plan]) -> Plan:
+    """The plan, once it has passed the checks that every action on roles shares."""
     plan = planner(scope)
     newly_assigned = {holding.participant for holding in plan.add}
     for participant in newly_assigned:

@@ -1,4 +1,7 @@
-"""Who counts as a top-level item's admin: a user who has signed up, is active and is not a guest."""
+"""Who counts as a top-level item's admin: a user who has signed up, is active and is not a guest.
+
+Only a role with no end counts.
+"""
 
 from typing import Protocol
 
@@ -6,8 +9,9 @@ from django.db.models import Q
 
 from participants.models import Invitation
 
-# A filter on assignments, or on events about them.
-HOLDER_COUNTS = Q(user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False)
+# Filters on assignments, or on events about them.
+USER_COUNTS = Q(user__accepted_at__isnull=False, user__is_active=True, user__is_guest=False)
+HOLDER_COUNTS = Q(USER_COUNTS, until=None)
 
 
 class Standing(Protocol):

@@ -82,20 +82,23 @@ class Ceiling:
             )
 
 
-def above_ceiling(user: User, *, is_manager: bool = False) -> Q:
+def above_ceiling(user: User, *, is_manager: bool = False, until: str = "") -> Q:
     """The opposite of `Ceiling.allows`, as a filter on assignments or events. It is not for guests.
 
-    `is_manager` spares a test where the user is known to manage roles on every row's item.
+    `is_manager` spares a test where the user is known to manage roles on every row's item. `until` names a
+    column with an end: a role then counts too if the user's right to give it does not last that long.
     """
     if user.is_superuser:
         return Q(pk__in=[])
     above = Ancestry.with_trashed.filter(descendant=OuterRef("item_id"))
     role = Role.objects.filter(pk=OuterRef("role_id"))
+    end = OuterRef(until) if until else None
 
     def lacks(right: Right) -> Q:
-        return ~Q(finds(above.filter(is_granted(user, "ancestor_id", right))))
+        return ~Q(finds(above.filter(is_granted(user, "ancestor_id", right, until=end))))
 
-    held = has_role(user, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
+    lasts = Q(until=None) | Q(until__gte=OuterRef(end)) if end else Q()
+    held = has_role(user, lasts, item=OuterRef("ancestor_id"), role=OuterRef(OuterRef("role_id")))
     return (
         (Q() if is_manager else lacks(Right.MANAGE))
         | Exists(role.filter(level=AccessLevel.ADMIN)) & lacks(Right.ADMIN)

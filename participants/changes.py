@@ -2,23 +2,37 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
+from django.utils import timezone
+
 from participants import keys, notices, outbox
-from participants.actors import Actor
-from participants.keys import ParticipantKey
+from participants.actors import Actor, operator
+from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Action, Change, Event, EventKind, User
 from workitems import limits
 from workitems.errors import Conflict, Forbidden, NotFound
+from workitems.lasting import as_stored
 from workitems.locks import lock_apps, lock_trees, writing
 from workitems.models import WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.sql import insert_rows
 
-EVENT_COLUMNS = ["change_id", "kind", "item_id", "role_id", *keys.COLUMNS, "rule", "data"]
+EVENT_COLUMNS = [
+    "change_id",
+    "kind",
+    "item_id",
+    "role_id",
+    *keys.COLUMNS,
+    "until",
+    "old_until",
+    "rule",
+    "data",
+]
 
 
 class AlreadySubmitted(Conflict):
@@ -67,13 +81,24 @@ class OpenChange:
         open_resource_id: int | None = None,
         group_id: int | None = None,
         participant: ParticipantKey | None = None,
+        until: datetime | None = None,
+        old_until: datetime | None = None,
         **data: Any,
     ) -> None:
         """Whom it is about is given by id, or as `participant`."""
         who = participant.columns if participant else (user_id, open_resource_id, group_id)
         rule = self.rules[-1] if self.rules else ""
         details = json.dumps(data) if data else "{}"
-        self.events.append((kind.value, item_id, role_id, *who, rule, details))
+        ends = as_stored(until), as_stored(old_until)
+        self.events.append((kind.value, item_id, role_id, *who, *ends, rule, details))
+
+    def note_losses(self, holders: Iterable[ParticipantKey]) -> None:
+        """These have lost a role. For an invitee, in a group or not, it may have been their last."""
+        ids = keys.ids_by_kind(holders)
+        self.lost_roles.update(ids.get(ParticipantKind.USER, ()))
+        if group_ids := ids.get(ParticipantKind.GROUP):
+            invited = User.objects.filter(memberships__group_id__among=group_ids, accepted_at=None)
+            self.lost_roles.update(invited.values_list("pk", flat=True))
 
 
 @contextmanager
@@ -101,6 +126,14 @@ def changing(
             _close(change, action)
 
 
+@contextmanager
+def backdated(within: OpenChange, action: Action, at: datetime) -> Iterator[OpenChange]:
+    """A record of what happened by itself at an earlier instant, written under another change's locks."""
+    change = OpenChange(operator(), within.schemas, sends_mail=False)
+    yield change
+    _close(change, action, at)
+
+
 def _as_of_now(actor: Actor) -> Actor:
     if actor.user.pk is None:
         return actor
@@ -110,8 +143,9 @@ def _as_of_now(actor: Actor) -> Actor:
     return replace(actor, user=user)
 
 
-def _close(change: OpenChange, action: Action) -> None:
+def _close(change: OpenChange, action: Action, at: datetime | None = None) -> None:
     change.id = Change.objects.create(
+        at=at or timezone.now(),
         actor_id=change.user.pk,
         via=change.actor.via,
         action=action,

@@ -117,7 +117,8 @@ def _granted(holders: Collection[Participant]) -> Rights:
         live = grants.filter(Q((f"{column}__among", list(stored))), content_object__deletion__isnull=True)
         rows = live.values_list(column, "content_object_id", "permission__codename") if stored else ()
         for holder_id, item_id, name in rows:
-            rights[stored[holder_id]][item_id] = STORED[name]
+            theirs = rights[stored[holder_id]]
+            theirs[item_id] = max(STORED[name], theirs.get(item_id, Right.NONE))
     return dict(rights)
 
 

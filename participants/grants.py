@@ -1,20 +1,27 @@
-"""Derives guardian's rows from assignments: one for each user or group on an item where they hold roles."""
+"""Derives guardian's rows from assignments, for each user or group on an item where they hold roles.
 
+Roles that have ended count here until they are tidied away, so the rows do not depend on the clock.
+"""
+
+import heapq
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from participants.ends.instants import outlasts
 from participants.models import Assignment
 from workitems.access import stored_permissions
+from workitems.lasting import as_stored
 from workitems.models import Grant, GroupGrant
 from workitems.rights import Right
 from workitems.schema import Schema
 from workitems.sql import insert_rows
 
-Row = tuple[int, int, int]
+Row = tuple[int, int, int, datetime | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,14 +33,14 @@ class GrantTable:
 
     @property
     def columns(self) -> list[str]:
-        return ["content_object_id", self.column, "permission_id"]
+        return ["content_object_id", self.column, "permission_id", "until"]
 
     def expected(self, schemas: Iterable[Schema], assignments: QuerySet[Assignment]) -> Iterator[Row]:
         return _derive(schemas, self._held(assignments).iterator())
 
     def _held(self, assignments: QuerySet[Assignment]) -> QuerySet[Assignment, tuple[Any, ...]]:
         theirs = assignments.filter(Q((f"{self.column}__isnull", False))).order_by("item_id", self.column)
-        return theirs.values_list("item_id", self.column, "item__template_id", "role_id")
+        return theirs.values_list("item_id", self.column, "item__template_id", "role_id", "until")
 
     def redo(self, schemas: Iterable[Schema], item_ids: Collection[int], holder_ids: Collection[int]) -> None:
         if not item_ids or not holder_ids:
@@ -41,21 +48,28 @@ class GrantTable:
         # SQLite would try every item with every holder, so where both are many, all their rows are redone.
         are_few = min(len(holder_ids), len(item_ids)) <= 10
         holders = Q((f"{self.column}__among", holder_ids)) if are_few else Q()
-        self.model.objects.filter(holders, content_object_id__among=item_ids).delete()
-        assignments = Assignment.objects.filter(holders, item_id__among=item_ids)
-        insert_rows(self.model, self.columns, list(_derive(schemas, self._held(assignments))))
+        self.model.with_ended.filter(holders, content_object_id__among=item_ids).delete()
+        assignments = Assignment.with_ended.filter(holders, item_id__among=item_ids)
+        self.insert(_derive(schemas, self._held(assignments)))
+
+    def insert(self, rows: Iterable[Row]) -> None:
+        insert_rows(self.model, self.columns, [(*row[:3], as_stored(row[3])) for row in rows])
 
     def differences(self, schemas: Iterable[Schema]) -> int:
-        stored = self.model.objects.order_by(*self.columns[:2]).values_list(*self.columns).iterator()
-        expected = self.expected(schemas, Assignment.objects.all())
-        count, have, want = 0, next(stored, None), next(expected, None)
-        while have or want:
-            count += have != want
-            step_stored = have is not None and (want is None or have[:2] <= want[:2])
-            if want is not None and (have is None or want[:2] <= have[:2]):
-                want = next(expected, None)
-            if step_stored:
-                have = next(stored, None)
+        stored = self.model.with_ended.order_by(*self.columns[:2]).values_list(*self.columns).iterator()
+        expected = self.expected(schemas, Assignment.with_ended.all())
+        both = heapq.merge(
+            ((row[:2], True, row) for row in stored),
+            ((row[:2], False, row) for row in expected),
+            key=lambda one: one[0],
+        )
+        count = 0
+        for _, of_one_holder in groupby(both, lambda one: one[0]):
+            have: set[Row] = set()
+            want: set[Row] = set()
+            for _, is_stored, row in of_one_holder:
+                (have if is_stored else want).add(row)
+            count += max(len(have - want), len(want - have))
         return count
 
 
@@ -83,16 +97,21 @@ def differences(schemas: Iterable[Schema]) -> int:
 def rebuild(schemas: Iterable[Schema]) -> None:
     schemas = list(schemas)
     for table in TABLES:
-        table.model.objects.all().delete()
-        insert_rows(table.model, table.columns, list(table.expected(schemas, Assignment.objects.all())))
+        table.model.with_ended.all().delete()
+        table.insert(table.expected(schemas, Assignment.with_ended.all()))
 
 
 def _derive(schemas: Iterable[Schema], rows: Iterable[tuple[Any, ...]]) -> Iterator[Row]:
     permission_ids = stored_permissions()
     schema_of_role = {role_id: schema for schema in schemas for role_id in schema.roles}
     for (item_id, holder_id), held in groupby(rows, lambda row: row[:2]):
-        right = max(
-            schema_of_role[role_id].right_of(template_id, role_id) for *_, template_id, role_id in held
-        )
-        if right != Right.NONE:
-            yield item_id, holder_id, permission_ids[right]
+        ends: dict[Right, datetime | None] = {}
+        for *_, template_id, role_id, until in held:
+            right = schema_of_role[role_id].right_of(template_id, role_id)
+            if right != Right.NONE and (right not in ends or outlasts(until, ends[right])):
+                ends[right] = until
+        higher: Right | None = None
+        for right in sorted(ends, reverse=True):
+            if higher is None or outlasts(ends[right], ends[higher]):
+                yield item_id, holder_id, permission_ids[right], ends[right]
+                higher = right

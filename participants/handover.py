@@ -8,11 +8,12 @@ from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.effects import Effect, of_handover
+from participants.ends.limits import EndLimits
 from participants.groups.handover import GroupTies, hand_on, ties_of
 from participants.mentions import Mention
 from participants.models import Action, Assignment, EventKind, MessageKind, User
 from participants.people import Participant
-from participants.plans import Holding, Plan, fingerprint_of, holdings_of
+from participants.plans import Holding, Plan, fingerprint_of
 from participants.previews import mailed_by, to_be_mailed
 from workitems.errors import Invalid, NotFound
 from workitems.models import App, AppGrant, BusinessRule, WorkItem
@@ -111,9 +112,12 @@ def plan_handover(user: User, estate: Estate, successor: Mention) -> Handover:
     people.require_within_invitation_limit(user, [arriving])
     plan = Plan(trashed_ids=estate.trashed_ids)
     for app, held in estate.roles.items():
-        kept = set(holdings_of(in_app[app], Assignment.objects.filter(item__app=app)))
-        handed = (Holding(item_id, role_id, in_app[app]) for item_id, role_id, _ in held)
-        plan.add.extend(holding for holding in handed if holding not in kept)
+        handed = Plan()
+        handed.hand_on(held, in_app[app], Assignment.objects.filter(item__app=app))
+        EndLimits(user, schema_of(app), ()).settle(handed)
+        plan.add.extend(handed.add)
+        plan.ends.update(handed.ends)
+        plan.end_changes.update(handed.end_changes)
         plan.remove.extend(held)
     orphans = last_admin.orphaned_by(plan, map(schema_of, estate.roles))
     # A newcomer who takes over nothing but an app, or the managing of a group, still needs a way in.

@@ -67,9 +67,14 @@ def _own_and_shared(user: User | OuterRef) -> tuple[Q, Q]:
     return Q(user=user_id), Q(group_id__each_of=group_ids_of(user))
 
 
+def held_by(user: User | OuterRef) -> Q:
+    """A filter on assignments, or on events about them: the user's own and their groups' alike."""
+    return Q(*_own_and_shared(user), _connector=Q.OR)
+
+
 def roles_of(user: User | OuterRef) -> QuerySet[Assignment]:
     """The assignments that give the user a role, in the trash too. An `OuterRef` stands for a user's id."""
-    return Assignment.objects.filter(Q(*_own_and_shared(user), _connector=Q.OR))
+    return Assignment.objects.filter(held_by(user))
 
 
 def has_role(user: User | OuterRef, *conditions: Any, **lookups: Any) -> Q:

@@ -17,7 +17,7 @@ COUNTS_AS_ADMIN = Q(HOLDER_COUNTS, role__level=AccessLevel.ADMIN)
 
 
 def counted_admins() -> QuerySet[Assignment]:
-    """Admin-level roles held by signed-up, active users who are not guests."""
+    """Admin-level roles with no end, held by signed-up, active users who are not guests."""
     return Assignment.objects.filter(COUNTS_AS_ADMIN)
 
 
@@ -27,23 +27,27 @@ def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:
 
 
 def orphaned_by(plan: Plan, schemas: Iterable[Schema]) -> list[WorkItem]:
-    """The top-level items whose last counted admin the plan takes away."""
+    """The top-level items whose last counted admin the plan takes away, or gives an end."""
     admin_roles = {pk for s in schemas for pk, role in s.roles.items() if role.level == AccessLevel.ADMIN}
-    leaving = {h for h in plan.remove if h.role_id in admin_roles and h.participant.counts_as_admin}
-    arriving = [h for h in plan.add if h.role_id in admin_roles and h.participant.counts_as_admin]
+    ending = [h for h, change in plan.end_changes.items() if change.new]
+    lasting = [h for h in (*plan.add, *plan.end_changes) if h.role_id in admin_roles and not plan.end_of(h)]
+    leaving = {
+        h for h in (*plan.remove, *ending) if h.role_id in admin_roles and h.participant.counts_as_admin
+    }
+    arriving = [h for h in lasting if h.participant.counts_as_admin]
     at_risk = item_ids_of(leaving) - item_ids_of(arriving)
     tops = list(WorkItem.with_trashed.filter(id__among=at_risk, parent=None)) if at_risk else []
     if not tops:
         return []
-    staying = set(holdings(counted_admins().filter(item_id__among=[top.pk for top in tops]))) - leaving
-    still_led = item_ids_of(staying)
-    return [top for top in tops if top.pk not in still_led]
+    counted = set(holdings(counted_admins().filter(item_id__among=[top.pk for top in tops])))
+    orphaned = item_ids_of(counted) - item_ids_of(counted - leaving)
+    return [top for top in tops if top.pk in orphaned]
 
 
 def refusal(item: WorkItem) -> Forbidden:
     return Forbidden(
         f"{quoted(item.name)} would be left without an admin. First give an admin-level role on it to "
-        "someone who has signed up, is active and is not a guest."
+        "someone who has signed up, is active and is not a guest. That role must have no end."
     )
 
 

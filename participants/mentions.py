@@ -19,6 +19,8 @@ PLAIN_ADDRESS = re.compile(r"(?!.*=\?)[^\s\"<>()\[\],;:\\@]+@[^\s\[\]@]+")
 # Within quotes, a quotation mark is doubled.
 QUOTED_GROUP = re.compile(r'@"((?:[^"]|"")*)"')
 NEEDS_QUOTES = re.compile(r'[,;"\[\]<>@]')
+# In a cell, a holder may be followed by the role's end. `participants.ends.notation` reads it.
+END_SUFFIX = re.compile(r' until (\(none\)|[0-9][^@<>"\[\]]*)$', re.IGNORECASE)
 
 
 class Form(Enum):
@@ -75,7 +77,8 @@ def group(text: str) -> Mention:
 
 def group_written(name: str) -> str:
     """The text that mentions exactly the group of this name."""
-    return '@"{}"'.format(name.replace('"', '""')) if NEEDS_QUOTES.search(name) else f"@{name}"
+    needs_quotes = NEEDS_QUOTES.search(name) or END_SUFFIX.search(name)
+    return '@"{}"'.format(name.replace('"', '""')) if needs_quotes else f"@{name}"
 
 
 def _parse_group(text: str) -> Mention:
@@ -134,7 +137,7 @@ def _entries(line: str) -> Iterator[str]:
             continue
         if part.startswith('@"'):
             yield from (*names, part)
-        elif re.fullmatch(r'[^@<"\[][^<"]*<[^<]*>', part):
+        elif re.fullmatch(r'[^@<"\[][^<"]*<[^<]*>', END_SUFFIX.sub("", part)):
             yield ", ".join([*names, part])
         else:
             words = part.split()

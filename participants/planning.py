@@ -1,19 +1,22 @@
 """Works out each action's plan under the actor's ceiling. Nothing here writes."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
 
 from django.db.models import QuerySet
 
 from participants import people
 from participants.ceiling import Ceiling
+from participants.ends.instants import KEEP, Until
+from participants.ends.limits import EndLimits
 from participants.mentions import Form, Mention
 from participants.models import Assignment, User
 from participants.people import Participant
-from participants.plans import Holding, Plan, holdings, holdings_of, item_ids_of
+from participants.plans import Holding, Plan, ends_held, ends_held_by, holdings_of, item_ids_of
 from workitems import tree
 from workitems.access import fetch
-from workitems.errors import Forbidden, Invalid
+from workitems.errors import Conflict, Forbidden, Invalid
 from workitems.models import Role, WorkItem
 from workitems.rights import MANAGE_ROLES
 from workitems.schema import Schema, schema_of
@@ -51,8 +54,13 @@ class Scope:
             self.schema.require_enabled(self.item.template_id, role)
         return roles
 
+    def settled(self, plan: Plan, chosen: Collection[Holding] = ()) -> Plan:
+        """The plan, once its ends have been held against the limits."""
+        EndLimits(self.user, self.schema, item_ids_of(plan.add, plan.end_changes)).settle(plan, chosen)
+        return plan
 
-def add(scope: Scope, who: Collection[Mention], role_names: Collection[str]) -> Plan:
+
+def add(scope: Scope, who: Collection[Mention], role_names: Collection[str], until: Until = KEEP) -> Plan:
     if not who:
         raise Invalid("Enter a name or an email address.")
     if not role_names:
@@ -62,28 +70,44 @@ def add(scope: Scope, who: Collection[Mention], role_names: Collection[str]) -> 
         ceiling.require(scope.item.pk, role)
     participants = people.resolve(scope.item.app_id, who)
     users = scope.here.filter(user_id__among=[p.id for p in participants if p.id and p.email])
-    held = set(holdings(users | scope.here.filter(user=None)))
+    held = ends_held(users | scope.here.filter(user=None))
     wanted = [Holding(scope.item.pk, role.pk, participant) for participant in participants for role in roles]
-    return Plan(add=[holding for holding in wanted if holding not in held])
+    plan = Plan()
+    for holding in wanted:
+        plan.give(holding, until, held)
+    return scope.settled(plan, () if until is KEEP else set(wanted))
 
 
-def manage(scope: Scope, who: Mention, tick: Collection[str], untick: Collection[str]) -> Plan:
+def manage(
+    scope: Scope,
+    who: Mention,
+    tick: Collection[str],
+    untick: Collection[str],
+    until: Until = KEEP,
+    ends: Mapping[str, datetime | None] | None = None,
+) -> Plan:
     participant = scope.participant(who)
-    held = holdings_of(participant, scope.here)
+    held = ends_held_by(participant, scope.here)
     dropped = {scope.schema.role_named(name).pk for name in untick}
-    wanted = [Holding(scope.item.pk, role.pk, participant) for role in scope.roles(tick)]
-    plan = Plan(
-        add=[holding for holding in wanted if holding not in held],
-        remove=[holding for holding in held if holding.role_id in dropped and holding not in wanted],
-    )
+    wanted = {Holding(scope.item.pk, role.pk, participant): until for role in scope.roles(tick)}
+    plan = Plan(remove=[holding for holding in held if holding.role_id in dropped and holding not in wanted])
+    for name, end in (ends or {}).items():
+        role = scope.schema.role_named(name)
+        holding = Holding(scope.item.pk, role.pk, participant)
+        if holding in wanted or (holding in held and role.pk not in dropped):
+            wanted[holding] = end
+        elif role.pk not in dropped:
+            raise Conflict(f"{participant} no longer has the role {role} here, so its end cannot be changed.")
+    for holding, said in wanted.items():
+        plan.give(holding, said, held)
     ceiling = Ceiling(scope.user, scope.schema, [scope.item.pk])
-    for holding in (*plan.add, *plan.remove):
+    for holding in (*plan.add, *plan.remove, *plan.end_changes):
         ceiling.require(holding.item_id, scope.schema.roles[holding.role_id])
-    return plan
+    return scope.settled(plan, {holding for holding, said in wanted.items() if said is not KEEP})
 
 
-def set_roles(scope: Scope, who: Mention, role_names: Collection[str]) -> Plan:
-    return manage(scope, who, role_names, [role.api_name for role in scope.schema.roles.values()])
+def set_roles(scope: Scope, who: Mention, role_names: Collection[str], until: Until = KEEP) -> Plan:
+    return manage(scope, who, role_names, [role.api_name for role in scope.schema.roles.values()], until)
 
 
 def remove_all(scope: Scope, who: Mention) -> Plan:
@@ -121,9 +145,8 @@ def replace_all(scope: Scope, who: Mention, successor: Mention) -> Plan:
         raise Invalid("Pick a successor other than the one who is being replaced.")
     plan = roles_to_hand_on(scope, leaving)
     people.require_assignable(arriving)
-    kept = set(holdings_of(arriving, scope.here_and_below))
-    handed = (Holding(item_id, role_id, arriving) for item_id, role_id, _ in plan.remove)
-    return replace(plan, add=[holding for holding in handed if holding not in kept])
+    plan.hand_on(plan.remove, arriving, scope.here_and_below)
+    return scope.settled(plan)
 
 
 def assign_all(scope: Scope, resource: Mention, user: Mention) -> Plan:

@@ -1,23 +1,40 @@
 """What a role change would add, remove and skip. One plan feeds the preview, the write and the history."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from participants.ends.instants import KEEP, Until, outlasts
 from participants.keys import keyed
 from participants.models import Assignment
 from participants.people import Directory, Participant
 
 
 class Holding(NamedTuple):
-    """An assignment, as a value."""
+    """An assignment, as a value. It is the same one whatever its end."""
 
     item_id: int
     role_id: int
     participant: Participant
+
+
+class EndChange(NamedTuple):
+    """None stands for no end."""
+
+    old: datetime | None
+    new: datetime | None
+
+    @property
+    def is_later(self) -> bool:
+        return outlasts(self.new, self.old)
+
+
+# Roles that are held, each with its end.
+Ends = Mapping[Holding, datetime | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,15 +45,43 @@ class Plan:
     skipped: list[Holding] = field(default_factory=list)
     # Deleted items that the plan reaches. Nothing that is shown or counted may include them.
     trashed_ids: frozenset[int] = frozenset()
+    # The ends of those in `add` that have one, and the roles of which only the end changes.
+    ends: dict[Holding, datetime] = field(default_factory=dict)
+    end_changes: dict[Holding, EndChange] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.add or self.remove)
+        return bool(self.add or self.remove or self.end_changes)
+
+    def give(self, holding: Holding, until: Until, held: Ends, *, keeps_later: bool = False) -> None:
+        """Adds the role, or changes its end if it is held. With `keeps_later`, the later end wins."""
+        if holding not in held:
+            self.add.append(holding)
+            if isinstance(until, datetime):
+                self.ends[holding] = until
+        elif until is not KEEP and until != held[holding]:
+            change = EndChange(held[holding], until)
+            if change.is_later or not keeps_later:
+                self.end_changes[holding] = change
+
+    def hand_on(
+        self, leaving: Collection[Holding], successor: Participant, among: QuerySet[Assignment]
+    ) -> None:
+        """Gives one participant's roles, with their ends, to a successor who may have some already."""
+        ends, held = stored_ends(leaving), ends_held_by(successor, among)
+        for holding in leaving:
+            self.give(holding._replace(participant=successor), ends.get(holding), held, keeps_later=True)
+
+    def end_of(self, holding: Holding) -> datetime | None:
+        """The end that a role will have, if the plan adds it or changes its end."""
+        return change.new if (change := self.end_changes.get(holding)) else self.ends.get(holding)
 
     @property
     def shown(self) -> "Plan":
         parts = (self.add, self.remove, self.skipped)
         add, remove, skipped = ([h for h in part if h.item_id not in self.trashed_ids] for part in parts)
-        return Plan(add, remove, skipped)
+        ends = {h: until for h, until in self.ends.items() if h.item_id not in self.trashed_ids}
+        changes = {h: change for h, change in self.end_changes.items() if h.item_id not in self.trashed_ids}
+        return Plan(add, remove, skipped, ends=ends, end_changes=changes)
 
     @property
     def fingerprint(self) -> str:
@@ -46,7 +91,12 @@ class Plan:
             sorted((h.item_id, h.role_id, h.participant.key, h.participant.revision) for h in part)
             for part in (shown.add, shown.remove, shown.skipped)
         ]
-        return fingerprint_of(parts)
+        changes = {h: EndChange(None, until) for h, until in shown.ends.items()} | shown.end_changes
+        ends = sorted(
+            (h.item_id, h.role_id, h.participant.key, [until.timestamp() if until else 0 for until in change])
+            for h, change in changes.items()
+        )
+        return fingerprint_of([*parts, *ends])
 
 
 def fingerprint_of(facts: object) -> str:
@@ -54,14 +104,30 @@ def fingerprint_of(facts: object) -> str:
 
 
 def holdings(assignments: QuerySet[Assignment]) -> list[Holding]:
-    rows = list(keyed(assignments.order_by("pk"), "item_id", "role_id"))
-    directory = Directory(key for key, *_ in rows)
-    return [Holding(item_id, role_id, directory[key]) for key, item_id, role_id in rows]
+    return list(ends_held(assignments))
 
 
 def holdings_of(participant: Participant, assignments: QuerySet[Assignment]) -> list[Holding]:
-    rows = assignments.filter(participant.as_filter).values_list("item_id", "role_id")
-    return [Holding(item_id, role_id, participant) for item_id, role_id in sorted(rows)]
+    return list(ends_held_by(participant, assignments))
+
+
+def ends_held(assignments: QuerySet[Assignment]) -> dict[Holding, datetime | None]:
+    rows = list(keyed(assignments.order_by("pk"), "item_id", "role_id", "until"))
+    directory = Directory(key for key, *_ in rows)
+    return {Holding(item_id, role_id, directory[key]): until for key, item_id, role_id, until in rows}
+
+
+def ends_held_by(
+    participant: Participant, assignments: QuerySet[Assignment]
+) -> dict[Holding, datetime | None]:
+    rows = assignments.filter(participant.as_filter).values_list("item_id", "role_id", "until")
+    return {Holding(item_id, role_id, participant): until for item_id, role_id, until in sorted(rows)}
+
+
+def stored_ends(held: Collection[Holding]) -> dict[Holding, datetime | None]:
+    """Of one participant's roles. One that has ended since it was read must not seem to have no end."""
+    ending = Assignment.with_ended.filter(item_id__among=item_ids_of(held), until__isnull=False)
+    return ends_held_by(next(iter(held)).participant, ending) if held else {}
 
 
 def item_ids_of(*parts: Iterable[Holding]) -> set[int]:

@@ -13,7 +13,7 @@ from participants.mentions import Mention
 from participants.models import Action, Assignment, EventKind, OpenResource
 from participants.people import Participant
 from participants.planning import Scope
-from participants.plans import Holding, Plan, holdings_of, item_ids_of
+from participants.plans import Plan, holdings_of, item_ids_of
 from participants.suggestions import known_open_resources, offered_users
 from workitems.errors import Invalid
 from workitems.models import WorkItem
@@ -46,9 +46,7 @@ def rename_open_resource(
                 "Use Assign All to hand them these roles, or pick another name."
             )
         else:
-            kept = set(holdings_of(new, Assignment.objects.all()))
-            renamed = (Holding(at, role_id, new) for at, role_id, _ in plan.remove)
-            plan.add.extend(holding for holding in renamed if holding not in kept)
+            plan.hand_on(plan.remove, new, Assignment.objects.all())
             assigning.write(change, plan)
         OpenResource.objects.filter(pk=people.stored_ids([new], None)[new]).update(name=wanted.text)
     return Outcome(plan, change.id)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from django.db import Error, close_old_connections, connections, reset_queries
 
+from participants.ends import tidying
 from participants.mail import delivery
 from shibumi_roles import expired
 from shibumi_roles.lifecycle import purging
@@ -25,6 +26,7 @@ JOBS: tuple[Job, ...] = (
     delivery.send_due,
     uploads.purge_old,
     purging.purge_due,
+    tidying.tidy_due,
     expired.purge_sessions,
     expired.purge_cache,
 )
@@ -32,6 +34,7 @@ LONG_JOBS: tuple[Job, ...] = (imports.run_due,)
 # How long these rest after finding no work. The others are asked again in every round.
 REST_SECONDS: dict[Job, float] = {
     heartbeat.beat: heartbeat.BEAT_SECONDS,
+    tidying.tidy_due: 5,
     expired.purge_sessions: 60,
     expired.purge_cache: 60,
 }

@@ -117,14 +117,15 @@ def make_item(under, kind, name):
     return make_items(under, kind, [name])[0]
 
 
-def give(who, role, *items):
+def give(who, role, *items, until=None):
     """Assign a role, with no check and no mail. `who` may be a list."""
     app = items[0].app
     with changing(operator(), Action.ADD, item_ids=[item.pk for item in items]) as change:
         change.sends_mail = False
         role_id = change.schemas[app.pk].role_named(role).pk
         holders = people.resolve(app.pk, [mention(one) for one in (who if isinstance(who, list) else [who])])
-        assigning.write(change, Plan([Holding(item.pk, role_id, one) for item in items for one in holders]))
+        given = [Holding(item.pk, role_id, one) for item in items for one in holders]
+        assigning.write(change, Plan(given, ends=dict.fromkeys(given, until) if until else {}))
 
 
 def roles_on(item):

@@ -1,6 +1,7 @@
 """What may this user do here, which items may they read, and who can reach this item?
 
-Every answer joins guardian's rows, the user's own and their groups', to the ancestry table. None is cached.
+Every answer joins guardian's rows, the user's own and their groups', to the ancestry table. None is cached,
+and none counts a row that has ended.
 """
 
 from collections import defaultdict
@@ -12,9 +13,9 @@ from django.db import connection
 from django.db.models import Case, OuterRef, Q, QuerySet, Value, When
 from django.db.models.lookups import IsNull
 
-from workitems import limits
+from workitems import lasting, limits
 from workitems.errors import Forbidden, NotFound
-from workitems.granted import CODENAME, IS_MEMBER, codenames_giving
+from workitems.granted import CODENAME, IS_OF_OWN_GROUP, IS_OWN, codenames_giving
 from workitems.granted import Person as Person
 from workitems.granted import granted_ids as granted_ids
 from workitems.granted import holds_any as holds_any
@@ -30,10 +31,10 @@ FEW = 3_000
 # SQLite keeps the order of a CROSS JOIN: from the item upward, however many roles the user holds.
 RIGHTS = f"""
     SELECT a.descendant_id, {CODENAME} FROM workitems_ancestry a CROSS JOIN workitems_grant g
-    WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s AND {{items}}
+    WHERE g.content_object_id = a.ancestor_id AND {IS_OWN} AND {{items}}
     UNION ALL
     SELECT a.descendant_id, {CODENAME} FROM workitems_ancestry a CROSS JOIN workitems_groupgrant g
-    WHERE g.content_object_id = a.ancestor_id AND {IS_MEMBER} AND {{items}}
+    WHERE g.content_object_id = a.ancestor_id AND {IS_OF_OWN_GROUP} AND {{items}}
 """
 RUNG = (
     "CASE " + CODENAME + "".join(f" WHEN '{name}' THEN {int(rung)}" for name, rung in STORED.items()) + " END"
@@ -43,13 +44,14 @@ RIGHTS_ON_ONE = Prepared(
     "rights_on_one",
     f"""
     SELECT
-        (SELECT {RUNG} FROM workitems_grant g WHERE g.content_object_id = a.ancestor_id AND g.user_id = %s),
+        (SELECT max({RUNG}) FROM workitems_grant g WHERE g.content_object_id = a.ancestor_id AND {IS_OWN}),
         (
             SELECT max({RUNG}) FROM workitems_groupgrant g
-            WHERE g.content_object_id = a.ancestor_id AND {IS_MEMBER}
+            WHERE g.content_object_id = a.ancestor_id AND {IS_OF_OWN_GROUP}
         )
     FROM workitems_ancestry a WHERE a.descendant_id = %s AND NOT a.trashed
     """,
+    ["timestamptz", "bigint", "timestamptz", "bigint", "bigint"],
 )
 PERMISSIONS = Prepared(
     "work_item_permissions",
@@ -65,7 +67,8 @@ def access_to(user: Person, item_id: int) -> Access:
         return Access(Right.NONE)
     if user.is_superuser:
         return Access(Right.ADMIN)
-    rungs = (rung for row in RIGHTS_ON_ONE.rows(user.pk, user.pk, item_id) for rung in row if rung)
+    now = lasting.now()
+    rungs = (rung for row in RIGHTS_ON_ONE.rows(now, user.pk, now, user.pk, item_id) for rung in row if rung)
     return Access(Right(max(rungs, default=Right.NONE)), user.is_guest)
 
 
@@ -76,7 +79,7 @@ def access_to_each(user: Person, item_ids: Collection[int], *, trashed: bool = F
         test, ids = among(rights)
         items = f"a.descendant_id {test} {'' if trashed else 'AND NOT a.trashed'}"
         with connection.cursor() as cursor:
-            cursor.execute(RIGHTS.format(items=items), [user.pk, ids] * 2)
+            cursor.execute(RIGHTS.format(items=items), [lasting.now(), user.pk, ids] * 2)
             for item_id, codename in cursor.fetchall():
                 rights[item_id] = max(rights[item_id], STORED[codename])
     ladder = {right: Access(right, user.is_guest) for right in Right}

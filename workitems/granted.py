@@ -7,17 +7,22 @@ from typing import Any, Protocol
 
 from django.conf import settings
 from django.db import connection
-from django.db.models import BooleanField, F, Func, Value
+from django.db.models import BooleanField, F, Func, OuterRef, Value
 from django.db.models.expressions import RawSQL
 
+from workitems import lasting
 from workitems.models import WorkItem
 from workitems.rights import STORED, Right
 
 # The table behind Django's `user.groups`.
 MEMBERS = f"{settings.AUTH_USER_MODEL.lower().replace('.', '_')}_groups"
 CODENAME = "(SELECT codename FROM auth_permission WHERE id = g.permission_id)"
+NOT_ENDED = lasting.not_ended("g.until")
 # From the item's few groups to the user, so it costs the same however many groups or members there are.
 IS_MEMBER = f"(SELECT 1 FROM {MEMBERS} m WHERE m.user_id = %s AND m.group_id = g.group_id) IS NOT NULL"
+# Whether the row `g` counts for a user. Each takes the time, and then the user's id.
+IS_OWN = f"{NOT_ENDED} AND g.user_id = %s"
+IS_OF_OWN_GROUP = f"{NOT_ENDED} AND {IS_MEMBER}"
 
 
 class Person(Protocol):
@@ -58,34 +63,41 @@ class IsGranted(Func):
 
     output_field = BooleanField()
 
-    def __init__(self, user_id: int, column: str, right: Right) -> None:
-        super().__init__(F(column), Value(user_id))
+    def __init__(self, user_id: int, column: str, right: Right, until: OuterRef | None) -> None:
+        super().__init__(F(column), Value(user_id), *([until] if until else []))
         self.right = right
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:
-        (item, item_params), (_, user_params) = map(compiler.compile, self.get_source_expressions())
+        (item, params), (_, user_params), *ends = map(compiler.compile, self.get_source_expressions())
         here = f"g.content_object_id = {item} {_gives(self.right)}"
+        for end, end_params in ends:
+            here, params = f"{here} AND (g.until IS NULL OR g.until >= {end})", [*params, *end_params]
         sql = f"""(
-            (SELECT 1 FROM workitems_grant g WHERE {here} AND g.user_id = %s) IS NOT NULL
-            OR (SELECT 1 FROM workitems_groupgrant g WHERE {here} AND {IS_MEMBER} LIMIT 1) IS NOT NULL
+            (SELECT 1 FROM workitems_grant g WHERE {here} AND {IS_OWN} LIMIT 1) IS NOT NULL
+            OR (SELECT 1 FROM workitems_groupgrant g WHERE {here} AND {IS_OF_OWN_GROUP} LIMIT 1) IS NOT NULL
         )"""
-        return sql, [*item_params, *user_params] * 2
+        return sql, [*params, lasting.now(), *user_params] * 2
 
 
-def is_granted(user: Person, column: str, right: Right = Right.VIEW) -> IsGranted:
-    """A filter: the user has the right from a role on the very item whose id is in this column."""
-    return IsGranted(_id_of(user), column, right)
+def is_granted(
+    user: Person, column: str, right: Right = Right.VIEW, *, until: OuterRef | None = None
+) -> IsGranted:
+    """A filter: the user has the right from a role on the very item whose id is in this column.
+
+    With `until`, they keep it at least that long, and for good where it is null.
+    """
+    return IsGranted(_id_of(user), column, right, until)
 
 
 def granted_ids(user: Person, right: Right = Right.VIEW) -> RawSQL:
     """A subquery: the ids of the items where the user has a role that gives the right. Some may repeat."""
     sql = f"""
-        SELECT g.content_object_id FROM workitems_grant g WHERE g.user_id = %s {_gives(right)}
+        SELECT g.content_object_id FROM workitems_grant g WHERE {IS_OWN} {_gives(right)}
         UNION ALL
         SELECT g.content_object_id FROM {MEMBERS} m CROSS JOIN workitems_groupgrant g
-        WHERE m.user_id = %s AND g.group_id = m.group_id {_gives(right)}
+        WHERE {NOT_ENDED} AND m.user_id = %s AND g.group_id = m.group_id {_gives(right)}
     """
-    return RawSQL(sql, [_id_of(user)] * 2)
+    return RawSQL(sql, [lasting.now(), _id_of(user)] * 2)
 
 
 def holds_any(user: Person, right: Right = Right.VIEW, **item_filters: Any) -> bool:

@@ -100,15 +100,19 @@ def is_behind_pooler(session: Any) -> bool:
 
 
 class Prepared:
-    """A query of integers that PostgreSQL plans once for each direct connection. SQLite does so unasked."""
+    """A query that PostgreSQL plans once for each direct connection. SQLite does so unasked.
 
-    def __init__(self, name: str, sql: str) -> None:
+    Its parameters are integers, unless `types` names PostgreSQL's type for each.
+    """
+
+    def __init__(self, name: str, sql: str, types: Sequence[str] = ()) -> None:
         self._sql, numbers = sql, range(1, sql.count("%s") + 1)
-        self._prepare = f"PREPARE {name} AS " + sql % tuple(f"${number}::bigint" for number in numbers)
+        marks = (f"${number}::{types[number - 1] if types else 'bigint'}" for number in numbers)
+        self._prepare = f"PREPARE {name} AS " + sql % tuple(marks)
         self._execute = f"EXECUTE {name}" + (f"({', '.join('%s' for _ in numbers)})" if numbers else "")
         self._known_to: WeakSet[Any] = WeakSet()
 
-    def rows(self, *params: int) -> list[tuple[Any, ...]]:
+    def rows(self, *params: object) -> list[tuple[Any, ...]]:
         with connection.cursor() as cursor:
             session = cursor.db.connection
             prepares = cursor.db.vendor == "postgresql" and not is_behind_pooler(session)

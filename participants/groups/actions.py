@@ -91,6 +91,8 @@ def change_members(
     def plan_for(user: User) -> MemberPlan:
         group = rights.fetch_group(user, group_id)
         rights.require_may_change_members(user, group)
+        if add:
+            rights.require_may_add_members(user, group)
         return plans.plan_members(user, group, add, remove)
 
     if dry_run:

@@ -10,6 +10,7 @@ from participants.models import Event, EventKind, Group, User
 from participants.people import Participant
 from participants.plans import Holding, Plan
 from workitems.errors import Conflict
+from workitems.lasting import NotEnded
 from workitems.models import App, WorkItem
 from workitems.schema import schema_of
 from workitems.text import quoted
@@ -26,7 +27,10 @@ def items_to_lock(group_id: int) -> set[int]:
 
 
 def plan_restore(user: User, group: Group) -> Plan:
-    """A role is `skipped` if its item has been purged, or it has been disabled or deleted there since."""
+    """A role is `skipped` if its item has been purged, or it has been disabled or deleted there since.
+
+    One whose end has come meanwhile is left out.
+    """
     if group.deleted_at is None:
         raise Conflict(f"{quoted(group.name)} has been restored already.")
     if not restorable_groups(user).filter(pk=group.pk).exists():
@@ -36,10 +40,14 @@ def plan_restore(user: User, group: Group) -> Plan:
     apps = App.objects.filter(id__among={item.app_id for item in items.values()})
     schemas = {app.pk: schema_of(app) for app in apps}
     plan = Plan(trashed_ids=frozenset(pk for pk, item in items.items() if item.deletion_id))
-    for item_id, role_id in taken.order_by("pk").values_list("item_id", "role_id"):
+    rows = taken.filter(NotEnded()).order_by("pk").values_list("item_id", "role_id", "until")
+    for item_id, role_id, until in rows:
         item = items.get(item_id)
         fits = item is not None and schemas[item.app_id].right_of(item.template_id, role_id)
-        (plan.add if fits else plan.skipped).append(Holding(item_id, role_id, who))
+        if fits:
+            plan.give(Holding(item_id, role_id, who), until, {})
+        else:
+            plan.skipped.append(Holding(item_id, role_id, who))
     return plan
 
 

@@ -4,12 +4,14 @@ Enterprise admins do everything. A group's manager changes its members, and only
 take each of its roles themselves, since that is what adding or removing a member does.
 """
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from participants.ceiling import above_ceiling
+from participants.ends.limits import is_bound
 from participants.groups.membership import visible_groups
 from participants.models import Assignment, Group, User
 from workitems.access import reaches
@@ -78,6 +80,23 @@ def obstacle(user: User, group: Group) -> str:
 def require_may_change_members(user: User, group: Group) -> None:
     if reason := obstacle(user, group):
         raise Forbidden(reason)
+
+
+def outlasting_groups(user: User, group_ids: Collection[int]) -> set[int]:
+    """Those with a role that outlasts the user's right to give it. They can only remove members there."""
+    if not (group_ids and is_bound(user)):
+        return set()
+    roles = Assignment.objects.filter(above_ceiling(user, until="until"), group_id__among=group_ids)
+    return set(roles.values_list("group_id", flat=True).distinct())
+
+
+def require_may_add_members(user: User, group: Group) -> None:
+    """Ask `require_may_change_members` first."""
+    if outlasting_groups(user, [group.pk]):
+        raise Forbidden(
+            f"{quoted(group.name)} holds a role that lasts longer than your own right to give it. "
+            "A new member would have that role, so ask an enterprise admin to add them."
+        )
 
 
 def require_kept_by_hand(group: Group) -> None:

@@ -7,7 +7,7 @@ from django.db.models import Count
 from participants.history.scopes import Scope
 from participants.models import Action, Change, Event, EventKind, User
 
-ROLE_KINDS = [EventKind.ASSIGNED, EventKind.UNASSIGNED]
+ROLE_KINDS = [EventKind.ASSIGNED, EventKind.UNASSIGNED, EventKind.END_CHANGED]
 BULK_ACTIONS = {Action.IMPORT, Action.COPY, Action.UNDO}
 MANY_EVENTS = 5_000
 

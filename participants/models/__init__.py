@@ -1,5 +1,6 @@
 from participants.models.assignments import Assignment, OpenResource
 from participants.models.groups import Group, Membership
+from participants.models.guest_stay import GuestStay
 from participants.models.history import (
     UNDOABLE_ACTIONS,
     UNDOABLE_KINDS,
@@ -23,6 +24,7 @@ __all__ = [
     "Event",
     "EventKind",
     "Group",
+    "GuestStay",
     "Invitation",
     "InvitationLink",
     "MailServer",

@@ -1,7 +1,10 @@
+from typing import ClassVar
+
 from django.db import models
 
 from participants.models.groups import Group
 from participants.models.users import User
+from workitems.lasting import InForce
 from workitems.models import App, Role, WorkItem
 from workitems.sorting import SortNameField
 from workitems.sql import BytewiseTextField
@@ -24,7 +27,10 @@ class OpenResource(models.Model):
 
 
 class Assignment(models.Model):
-    """One participant in one role on one item. Guardian's rows are derived from these."""
+    """One participant in one role on one item, for good or until an instant.
+
+    Guardian's rows are derived from these. One that has ended is stored until the worker tidies it away.
+    """
 
     item = models.ForeignKey(WorkItem, models.DO_NOTHING, related_name="assignments", db_index=False)
     # With an index, a query plan could start from "every Owner" instead of from the items in hand.
@@ -34,6 +40,12 @@ class Assignment(models.Model):
         OpenResource, models.PROTECT, null=True, related_name="assignments", db_index=False
     )
     group = models.ForeignKey(Group, models.PROTECT, null=True, related_name="assignments", db_index=False)
+    until = models.DateTimeField(null=True)
+    end_set_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    reminded_at = models.DateTimeField(null=True)
+
+    objects: ClassVar[InForce["Assignment"]] = InForce()
+    with_ended: ClassVar[models.Manager["Assignment"]] = models.Manager()
 
     class Meta:
         constraints = [
@@ -55,4 +67,7 @@ class Assignment(models.Model):
                 name="group_holds_role_once",
             ),
         ]
-        indexes = [models.Index(fields=["user", "item"], name="assignment_by_user")]
+        indexes = [
+            models.Index(fields=["user", "item"], name="assignment_by_user"),
+            models.Index(fields=["until"], condition=models.Q(until__isnull=False), name="assignment_by_end"),
+        ]

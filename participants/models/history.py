@@ -27,6 +27,7 @@ class Action(models.TextChoices):
     REPLACE_ALL = "replace_all", "Replace All"
     ASSIGN_ALL = "assign_all", "Assign All"
     HANDOVER = "handover"
+    END = "end"
     UNDO = "undo"
     CREATE = "create"
     EDIT = "edit"
@@ -51,6 +52,8 @@ class EventKind(models.TextChoices):
 
     ASSIGNED = "assigned"
     UNASSIGNED = "unassigned"
+    END_CHANGED = "end_changed"
+    ENDED = "ended"
     CREATED = "created"  # parent
     RENAMED = "renamed"  # old, new
     RESPELLED = "respelled"  # old, new: an open resource's name, of which only the capitals changed
@@ -96,6 +99,7 @@ UNDOABLE_ACTIONS = {
 UNDOABLE_KINDS = {
     EventKind.ASSIGNED,
     EventKind.UNASSIGNED,
+    EventKind.END_CHANGED,
     EventKind.CREATED,
     EventKind.RENAMED,
     EventKind.VALUE_SET,
@@ -142,6 +146,9 @@ class Event(Record):
     user = models.ForeignKey(User, models.DO_NOTHING, null=True, **LOOSE)
     open_resource = models.ForeignKey(OpenResource, models.DO_NOTHING, null=True, **LOOSE)
     group = models.ForeignKey(Group, models.DO_NOTHING, null=True, **LOOSE)
+    # The end of the role that it is about. Where that end was changed, it is the new one.
+    until = models.DateTimeField(null=True)
+    old_until = models.DateTimeField(null=True)
     rule = models.CharField(max_length=100, blank=True)
     data = models.JSONField(default=dict)
 

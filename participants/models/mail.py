@@ -11,6 +11,7 @@ class MessageKind(models.TextChoices):
     RESET = "reset", "Password reset"
     RESTRICTED_MOVE = "restricted_move", "A move to new holders of a restricted role"
     RULE_LEAVERS = "rule_leavers", "Rules name someone who has left"
+    ROLES_ENDING = "roles_ending", "Roles that are about to end"
     ADDRESS_CHANGED = "address_changed", "A change of address"
 
 

@@ -9,6 +9,7 @@ from django.db.models import Model, ProtectedError, RestrictedError
 
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
+from participants.ends import tidying
 from participants.models import Action, Assignment, EventKind
 from shibumi_roles.configuration import comparing, invariants, names, recording, roles, stored_values
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
@@ -53,6 +54,8 @@ def configuring(
     """
     with changing(actor, Action.CONFIGURE, app_ids=[app.pk], exclusive=True) as change:
         require_app_admin(change.user, app, "configure it")
+        # Or a role that has ended would still keep its definition from being disabled or deleted.
+        tidying.tidy(change, tidying.ended().filter(item__app=app.pk))
         before = Snapshot(app.pk)
         with _in_plain_words():
             yield change

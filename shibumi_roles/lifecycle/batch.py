@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from participants.mentions import Mention
 from workitems.errors import Refusal
@@ -9,12 +10,17 @@ from workitems.errors import Refusal
 
 @dataclass(frozen=True, slots=True)
 class RoleEdit:
-    """With `exactly`, `add` becomes the role's only holders. Without a role, `remove` leaves them all."""
+    """With `exactly`, `add` becomes the role's only holders. Without a role, `remove` leaves them all.
+
+    Those in `add` who are not in `ends` keep the end that they have. With `keeps_later`, the later end wins.
+    """
 
     role_id: int | None
     add: Sequence[Mention] = ()
     remove: Sequence[Mention] = ()
     exactly: bool = False
+    ends: Mapping[Mention, datetime | None] = field(default_factory=dict)
+    keeps_later: bool = False
 
 
 @dataclass(slots=True, eq=False)

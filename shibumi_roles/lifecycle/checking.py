@@ -2,16 +2,18 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
 
 from participants import people
 from participants.ceiling import Ceiling
+from participants.ends.limits import EndLimits
 from participants.held import HeldRoles
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
 from participants.visibility import Sight, could_be_visible, hidden_refusal
-from shibumi_roles.lifecycle.batch import Batch
+from shibumi_roles.lifecycle.batch import Batch, RoleEdit
 from workitems import values
 from workitems.errors import Invalid, NotFound, Problem, Refusal
 from workitems.limits import LARGEST_ID
@@ -36,6 +38,7 @@ class Checks:
         item_ids = [pk for pk in batch.item_ids if 0 < pk <= LARGEST_ID]
         self.items = {item.pk: item for item in WorkItem.objects.filter(id__among=item_ids, app=batch.app_id)}
         self.ceiling = Ceiling(user, schema, self.items)
+        self.end_limits = EndLimits(user, schema, self.items)
         self._participants = people.resolve_each(batch.app_id, batch.mentions)
 
     @cached_property
@@ -84,3 +87,12 @@ class Checks:
                 raise participant
             found.append(participant)
         return list(dict.fromkeys(found))
+
+    def ends(self, edit: RoleEdit) -> dict[Participant, datetime | None]:
+        """The ends that the edit names."""
+        found: dict[Participant, datetime | None] = {}
+        for mention in (mention for mention in edit.add if mention in edit.ends):
+            (who,) = self.participants([mention])
+            if found.setdefault(who, edit.ends[mention]) != edit.ends[mention]:
+                raise Invalid(f"{who} is here twice, with different ends. Keep one.")
+        return found

@@ -1,12 +1,15 @@
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from participants.actors import Actor
 from participants.ceiling import Ceiling
 from participants.changes import changing
+from participants.ends.instants import KEEP, earliest
+from participants.ends.limits import EndLimits
 from participants.models import Action, Assignment, User
 from participants.people import Participant, is_assignable
-from participants.plans import Plan, holdings
+from participants.plans import Plan, ends_held
 from participants.visibility import Sight
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.drafting import NewItem
@@ -55,6 +58,8 @@ def copy(
             )
         if user.pk is not None:
             top.holders = list(dict.fromkeys([(schema.owner.pk, Participant.of_user(user)), *top.holders]))
+            top.ends.pop((schema.owner.pk, Participant.of_user(user)), None)
+        _limit_ends(EndLimits(user, schema, [parent_id] if parent_id else []), copies.values())
         saving.apply(change, saving.BatchPlan(schema, list(copies.values()), [], Plan()))
         change.item_id = top.id
         made = WorkItem.objects.get(pk=top.id)
@@ -86,11 +91,22 @@ def _copies(
 def _copy_roles(ceiling: Ceiling, schema: Schema, source: WorkItem, copies: dict[int, NewItem]) -> int:
     under_id = copies[source.pk].under_id
     allowed = {pk for pk, role in schema.roles.items() if ceiling.allows_on_new_item(under_id, role)}
-    held = holdings(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(source.pk)))
+    held = ends_held(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(source.pk)))
     holders = defaultdict(list)
-    for item_id, role_id, participant in held:
+    for (item_id, role_id, participant), until in held.items():
         if role_id in allowed and is_assignable(participant):
             holders[item_id].append((role_id, participant))
+            if until:
+                copies[item_id].ends[role_id, participant] = until
     for item_id, some in holders.items():
         copies[item_id].holders = some
     return len(held) - sum(len(some) for some in holders.values())
+
+
+def _limit_ends(limits: EndLimits, copies: Iterable[NewItem]) -> None:
+    """A role keeps its end, unless the copier's own access or a guest's longest stay ends sooner."""
+    for item in copies:
+        for role_id, who in item.holders:
+            limit = limits.on_new_item(item.under_id, limits.schema.roles[role_id], who, KEEP)
+            if until := earliest([item.ends.get((role_id, who)), limit]):
+                item.ends[role_id, who] = until

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 
 from participants import people
+from participants.ends.instants import KEEP, Until, earliest
 from participants.groups.membership import groups_of
 from participants.held import NO_ROLES, HeldRoles
 from participants.people import Participant
@@ -14,7 +16,7 @@ from shibumi_roles.lifecycle.checking import Checks, clean_value
 from workitems import limits, tree, values
 from workitems.access import require_app_admin
 from workitems.errors import Invalid, LimitExceeded
-from workitems.models import AccessLevel, Attribute, Template
+from workitems.models import AccessLevel, Attribute, Role, Template
 from workitems.rights import CREATE
 from workitems.schema import Schema
 
@@ -36,6 +38,8 @@ class NewItem:
     # The nearest stored item above it, and the roles that the actor will hold on it.
     under_id: int | None = None
     held: HeldRoles = NO_ROLES
+    # The ends of those in `holders` that have one.
+    ends: dict[tuple[int, Participant], datetime] = field(default_factory=dict)
 
 
 def too_deep() -> LimitExceeded:
@@ -50,9 +54,15 @@ def require_fits(schema: Schema, parent_template_id: int | None, template: Templ
     raise Invalid(f"{template.plural} cannot stand under {schema.templates[parent_template_id].plural}.")
 
 
-def keeps_top_level(actor: Participant, is_superuser: bool, admins: Sequence[Participant]) -> bool:
-    """Whether someone who puts an item at top level needs no Admin role on it, given its admins."""
-    return actor in admins or (is_superuser and any(holder.counts_as_admin for holder in admins))
+def keeps_top_level(
+    actor: Participant, is_superuser: bool, admins: Sequence[Participant], ending: Sequence[Participant] = ()
+) -> bool:
+    """Whether someone who puts an item at top level needs no Admin role on it.
+
+    `admins` have an admin-level role there for good, and `ending` have one with an end.
+    """
+    is_led = any(holder.counts_as_admin for holder in admins)
+    return actor in admins or (is_led and (is_superuser or actor in ending))
 
 
 class Drafting:
@@ -113,7 +123,8 @@ class Drafting:
         checks = self.checks
         with checks.at(draft.row, "name"):
             item.name = values.clean_name(draft.name)
-        item.holders = self._holders(item, draft)
+        holders = self._holders(item, draft)
+        item.holders, item.ends = tuple(holders), {held: until for held, until in holders.items() if until}
         if mine := {role_id for role_id, holder in item.holders if self._includes_me(holder)}:
             item.held = item.held.with_roles(mine)
         given = []
@@ -151,26 +162,37 @@ class Drafting:
             waiting = still
         return hidden(gated, item.values) if gated else []
 
-    def _holders(self, item: NewItem, draft: Draft) -> Holders:
+    def _holders(self, item: NewItem, draft: Draft) -> dict[tuple[int, Participant], datetime | None]:
         checks, schema = self.checks, self.schema
-        holders: dict[tuple[int, Participant], None] = {}
+        holders: dict[tuple[int, Participant], datetime | None] = {}
         for edit in (edit for edit in draft.roles if edit.add):
             with checks.at(draft.row, checks.role_field(edit.role_id)):
                 role = checks.role(edit.role_id)
                 checks.ceiling.require_on_new_item(item.under_id, role)
                 schema.require_enabled(item.template_id, role)
-                for participant in checks.participants(edit.add):
-                    people.require_assignable(participant)
-                    holders[role.pk, participant] = None
+                ends = checks.ends(edit)
+                for who in checks.participants(edit.add):
+                    people.require_assignable(who)
+                    if who in ends or (role.pk, who) not in holders:
+                        holders[role.pk, who] = self._end(item, role, who, ends.get(who, KEEP))
         if self.me.id is None:
-            return tuple(holders)
+            return holders
         if checks.batch.creator_owns and not any(role_id == schema.owner.pk for role_id, _ in holders):
-            holders[schema.owner.pk, self.me] = None
+            holders[schema.owner.pk, self.me] = self._end(item, schema.owner, self.me, KEEP)
         if item.parent is None:
-            admins = [who for role_id, who in holders if schema.roles[role_id].level == AccessLevel.ADMIN]
-            if not keeps_top_level(self.me, checks.user.is_superuser, admins):
-                holders[schema.admin.pk, self.me] = None
-        return tuple(holders)
+            admins = [held for held in holders if schema.roles[held[0]].level == AccessLevel.ADMIN]
+            lasting, ending = [h[1] for h in admins if not holders[h]], [h[1] for h in admins if holders[h]]
+            if not keeps_top_level(self.me, checks.user.is_superuser, lasting, ending):
+                with checks.at(draft.row, checks.role_field(schema.admin.pk)):
+                    if holders.setdefault((schema.admin.pk, self.me), None):
+                        raise Invalid("A top-level item needs an admin whose role has no end.")
+        return holders
+
+    def _end(self, item: NewItem, role: Role, who: Participant, until: Until) -> datetime | None:
+        end_limits = self.checks.end_limits
+        if self.checks.sees_all and until is not KEEP:
+            return earliest([until, end_limits.on_new_item(item.under_id, role, who, KEEP)])
+        return end_limits.on_new_item(item.under_id, role, who, until)
 
     def _contents(self, items: list[NewItem]) -> list[NewItem]:
         """A child that the batch makes itself, as an exported file does, is not brought a second time."""

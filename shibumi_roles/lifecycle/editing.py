@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
 from participants import last_admin, people
+from participants.ends.instants import KEEP
 from participants.models import Assignment
-from participants.plans import Holding, Plan, holdings
+from participants.plans import Holding, Plan, ends_held
 from shibumi_roles.lifecycle.batch import Edit, RoleEdit
 from shibumi_roles.lifecycle.checking import Checks
 from shibumi_roles.lifecycle.revising import require_unchanged, revised_values
@@ -32,10 +34,10 @@ class Editing:
         self.checks, self.schema = checks, checks.schema
         self._revisions: dict[int, Revision] = {}
         with_roles = checks.items.keys() & {edit.item_id for edit in checks.batch.edits if edit.roles}
-        self._before = holdings(Assignment.objects.filter(item_id__among=with_roles)) if with_roles else []
-        self._held: dict[int, dict[Holding, None]] = defaultdict(dict)
-        for holding in self._before:
-            self._held[holding.item_id][holding] = None
+        self._before = ends_held(Assignment.objects.filter(item_id__among=with_roles)) if with_roles else {}
+        self._held: dict[int, dict[Holding, datetime | None]] = defaultdict(dict)
+        for holding, until in self._before.items():
+            self._held[holding.item_id][holding] = until
 
     def plan(self) -> tuple[list[Revision], Plan]:
         for edit in self.checks.batch.edits:
@@ -44,11 +46,12 @@ class Editing:
         with_values = (e for e in self.checks.batch.edits if e.values and e.item_id in self._revisions)
         for item_id, revised in revised_values(self.checks, with_values).items():
             self._revisions[item_id].values = revised
-        before = set(self._before)
         roles = Plan(
-            add=[holding for held in self._held.values() for holding in held if holding not in before],
-            remove=[holding for holding in self._before if holding not in self._held[holding.item_id]],
+            remove=[holding for holding in self._before if holding not in self._held[holding.item_id]]
         )
+        for held in self._held.values():
+            for holding, until in held.items():
+                roles.give(holding, until, self._before)
         self._keep_last_admins(roles)
         return [revision for revision in self._revisions.values() if revision], roles
 
@@ -84,13 +87,18 @@ class Editing:
             role_ids = list(self.schema.roles) if edit.role_id is None else [edit.role_id]
             concerned = [Holding(item.pk, role_id, who) for who in leaving for role_id in role_ids]
         remove = [holding for holding in concerned if holding in held and holding not in kept]
-        add = [holding for holding in wanted if holding not in held]
-        for role_id in {holding.role_id for holding in (*add, *remove)}:
+        ends, given = checks.ends(edit), Plan()
+        for holding in wanted:
+            given.give(holding, ends.get(holding.participant, KEEP), held, keeps_later=edit.keeps_later)
+        for role_id in {holding.role_id for holding in (*given.add, *given.end_changes, *remove)}:
             checks.ceiling.require(item.pk, self.schema.roles[role_id])
             self.schema.require_enabled(item.template_id, self.schema.roles[role_id])
-        for holding in add:
+        for holding in given.add:
             people.require_assignable(holding.participant)
-        held.update(dict.fromkeys(add))
+        # A rule's end is cut to a guest's longest stay, since a refusal would block whoever set it off.
+        chosen = () if checks.sees_all else {holding for holding in wanted if holding.participant in ends}
+        checks.end_limits.settle(given, chosen)
+        held.update({holding: given.end_of(holding) for holding in (*given.add, *given.end_changes)})
         for holding in remove:
             del held[holding]
 
@@ -99,6 +107,7 @@ class Editing:
         if checks.user.is_superuser:
             return
         rows = {edit.item_id: edit.row for edit in checks.batch.edits if edit.roles}
-        fields = {holding.item_id: checks.role_field(holding.role_id) for holding in reversed(roles.remove)}
+        at_fault = reversed([*roles.remove, *roles.end_changes])
+        fields = {holding.item_id: checks.role_field(holding.role_id) for holding in at_fault}
         for item in last_admin.orphaned_by(roles, [self.schema]):
             checks.problems.append(Problem(rows[item.pk], fields[item.pk], last_admin.refusal(item)))

@@ -2,14 +2,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from participants import assigning
+from participants import assigning, last_admin
 from participants.actions import PlanChanged
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.effects import Effect, of_move
+from participants.ends.limits import EndLimits
 from participants.models import Action, Assignment, EventKind, User
 from participants.people import Participant
-from participants.plans import Holding, Plan, fingerprint_of, holdings
+from participants.plans import Holding, Plan, ends_held, fingerprint_of
 from shibumi_roles.lifecycle import restricted_moves
 from shibumi_roles.lifecycle.drafting import keeps_top_level
 from shibumi_roles.lifecycle.placing import destination
@@ -61,13 +62,27 @@ def plan_move(user: User, item_id: int, parent_id: int | None) -> Move:
     parent, _ = destination(user, schema, item, parent_id)
     if parent and not user.is_superuser:
         restricted_moves.require_no_gain(user, schema, item, parent)
-    roles, me = Plan(), Participant.of_user(user)
-    if parent is None and me.id is not None:
-        admins = holdings(Assignment.objects.filter(item=item, role__level=AccessLevel.ADMIN))
-        if not keeps_top_level(me, user.is_superuser, [holding.participant for holding in admins]):
-            roles.add.append(Holding(item.pk, schema.admin.pk, me))
+    limits = EndLimits(user, schema, [item.pk, parent.pk] if parent else [item.pk])
+    if parent:
+        limits.require_no_gain_by_move(item.pk, parent.pk)
+    roles = Plan() if parent or user.pk is None else _to_keep_at_top_level(user, schema, item)
+    limits.require(roles)
     new_holders = restricted_moves.new_holders(user, schema, item, parent) if parent else []
     return Move(schema, item, parent, roles, new_holders, user.is_guest)
+
+
+def _to_keep_at_top_level(user: User, schema: Schema, item: WorkItem) -> Plan:
+    me = Participant.of_user(user)
+    admins = ends_held(Assignment.objects.filter(item=item, role__level=AccessLevel.ADMIN))
+    lasting = [holding.participant for holding, until in admins.items() if not until]
+    ending = [holding.participant for holding, until in admins.items() if until]
+    if keeps_top_level(me, user.is_superuser, lasting, ending):
+        return Plan()
+    if (own := Holding(item.pk, schema.admin.pk, me)) not in admins:
+        return Plan(add=[own])
+    if not user.is_superuser:
+        raise last_admin.refusal(item)
+    return Plan()
 
 
 def move(item_id: int, parent_id: int | None, *, actor: Actor, expect: str | None = None) -> int | None:

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, Value
 from participants import assigning
 from participants.actors import operator
 from participants.changes import OpenChange, changing
+from participants.ends import tidying
 from participants.models import Action, Assignment, EventKind
 from participants.plans import Plan, holdings
 from shibumi_roles.lifecycle.restoring import expiry_line
@@ -56,7 +57,8 @@ def _leaves(top_id: int) -> list[int]:
 
 
 def _purge(change: OpenChange, item_ids: list[int]) -> None:
-    assigning.write(change, Plan(remove=holdings(Assignment.objects.filter(item_id__among=item_ids))))
+    tidying.tidy(change, tidying.ended().filter(item_id__among=item_ids))
+    assigning.write(change, Plan(remove=holdings(Assignment.with_ended.filter(item_id__among=item_ids))))
     items = WorkItem.with_trashed.filter(id__among=item_ids)
     for item_id, parent_id, name in items.values_list("pk", "parent_id", "name"):
         change.record(EventKind.PURGED, item_id, parent=parent_id, name=name)

@@ -1,7 +1,7 @@
 """Creates and edits items: plan a batch, then apply it whole or not at all."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from participants import assigning, people
@@ -38,6 +38,14 @@ class BatchPlan:
         """Every role that is given. On a new item, `item_id` is 0 until the plan is applied."""
         on_new = [Holding(item.id, role_id, who) for item in self.new_items for role_id, who in item.holders]
         return on_new + self.roles.add
+
+    @property
+    def all_roles(self) -> Plan:
+        """`roles`, and those of the new items."""
+        ends = {
+            Holding(item.id, *held): until for item in self.new_items for held, until in item.ends.items()
+        }
+        return replace(self.roles, add=self.added, ends=ends | self.roles.ends)
 
 
 # Called inside the transaction after items were created or edited. Business rules register here.
@@ -78,13 +86,13 @@ def write(change: OpenChange, plan: BatchPlan) -> None:
         budget.spend(items=len(plan.new_items) + len(plan.revisions))
     _insert(change, plan)
     _revise(change, plan)
-    assigning.write(change, Plan(plan.added, plan.roles.remove))
+    assigning.write(change, plan.all_roles)
 
 
 def react(change: OpenChange, plan: BatchPlan) -> None:
     for hook in after_items_change:
         hook(change, plan)
-    assigning.react(change, Plan(plan.added, plan.roles.remove))
+    assigning.react(change, plan.all_roles)
 
 
 def changed_values(schema: Schema, revision: Revision) -> Iterator[tuple[Attribute, str, str]]:

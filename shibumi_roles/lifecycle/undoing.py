@@ -88,6 +88,7 @@ class Reversal:
             (0 if self.move is None else self.move.count, "item", "moved back"),
             (len(roles.add), "role", "given back"),
             (len(roles.remove), "role", "taken away"),
+            (len(roles.end_changes), "end date", "changed back"),
         ]
         return listed([f"{counted(count, noun)} {what}" for count, noun, what in parts if count])
 

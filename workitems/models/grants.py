@@ -5,6 +5,7 @@ from django.contrib.auth.models import Group, Permission
 from django.db import models
 
 from workitems.errors import Invalid
+from workitems.lasting import InForce
 from workitems.models.apps import App
 from workitems.models.items import WorkItem
 
@@ -33,11 +34,11 @@ class DerivedFromRoles:
     remove_perm = bulk_remove_perm = remove_perm_from_many = _refuse_direct_write
 
 
-class Grants(DerivedFromRoles, UserObjectPermissionManager["Grant"]):
+class Grants(DerivedFromRoles, InForce["Grant"], UserObjectPermissionManager["Grant"]):
     pass
 
 
-class GroupGrants(DerivedFromRoles, GroupObjectPermissionManager["GroupGrant"]):
+class GroupGrants(DerivedFromRoles, InForce["GroupGrant"], GroupObjectPermissionManager["GroupGrant"]):
     pass
 
 
@@ -46,34 +47,51 @@ class AppGrants(UserObjectPermissionManager["AppGrant"]):
 
 
 class Grant(UserObjectPermissionBase):
-    """Guardian's row for the highest right that a user's roles give on the item where they are held."""
+    """Guardian's row for the highest right that a user's roles give on the item where they are held.
+
+    If that right ends, each lower one that outlasts it has a row too.
+    """
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, db_index=False)
     content_object = models.ForeignKey(WorkItem, models.DO_NOTHING, related_name="grants", db_index=False)
     # Without an index of its own, no query plan can start from "all rows with this permission".
     permission = models.ForeignKey(Permission, models.CASCADE, db_index=False)
+    until = models.DateTimeField(null=True)
 
     objects: ClassVar[Grants] = Grants()
+    with_ended: ClassVar[models.Manager["Grant"]] = models.Manager()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["content_object", "user"], name="one_grant_a_pair")]
-        indexes = [models.Index(fields=["user", "content_object", "permission"], name="grant_by_user")]
+        constraints = [
+            models.UniqueConstraint(fields=["content_object", "user", "permission"], name="one_grant_a_right")
+        ]
+        indexes = [
+            models.Index(fields=["user", "content_object", "permission", "until"], name="grant_by_user")
+        ]
 
 
 class GroupGrant(GroupObjectPermissionBase):
-    """Guardian's row for the highest right that a group's roles give on the item where they are held."""
+    """Like `Grant`, for a group's roles."""
 
     group = models.ForeignKey(Group, models.CASCADE, db_index=False)
     content_object = models.ForeignKey(
         WorkItem, models.DO_NOTHING, related_name="group_grants", db_index=False
     )
     permission = models.ForeignKey(Permission, models.CASCADE, db_index=False)
+    until = models.DateTimeField(null=True)
 
     objects: ClassVar[GroupGrants] = GroupGrants()
+    with_ended: ClassVar[models.Manager["GroupGrant"]] = models.Manager()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["content_object", "group"], name="one_grant_a_group")]
-        indexes = [models.Index(fields=["group", "content_object", "permission"], name="grant_by_group")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["content_object", "group", "permission"], name="one_group_grant_a_right"
+            )
+        ]
+        indexes = [
+            models.Index(fields=["group", "content_object", "permission", "until"], name="grant_by_group")
+        ]
 
 
 class AppGrant(UserObjectPermissionBase):

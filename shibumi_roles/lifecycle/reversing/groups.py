@@ -76,6 +76,8 @@ def plan_undo(user: User, change_id: int, group_id: int) -> GroupReversal:
     for member in users_to_name().filter(id__among=kinds).order_by("sort_name", "pk"):
         was_added = kinds[member.pk] == EventKind.MEMBER_ADDED
         (plan.remove if was_added else plan.add).append(Participant.of_user(member))
+    if plan.add:
+        rights.require_may_add_members(user, group)
     for who in plan.add:
         plans.require_able_to_join(who)
     return GroupReversal(group, plan.as_shown())
@@ -110,12 +112,13 @@ def would_succeed(user: User, change_ids: Collection[int]) -> set[int]:
     )
     changeable = rights.changeable_groups(user).filter(id__among=set(group_ids.values()))
     open_ids = set(changeable.values_list("pk", flat=True))
-    return _unhindered([pk for pk in actions.keys() - deletions if group_ids[pk] in open_ids]) | {
+    of_members = [pk for pk in actions.keys() - deletions if group_ids[pk] in open_ids]
+    return _unhindered(of_members, rights.outlasting_groups(user, open_ids)) | {
         pk for pk in deletions if group_ids[pk] in restorable and _can_restore(pk, restorable[group_ids[pk]])
     }
 
 
-def _unhindered(change_ids: list[int]) -> set[int]:
+def _unhindered(change_ids: list[int], closed_group_ids: set[int]) -> set[int]:
     """The changes of members that no later one touched, and whose leavers could all join again."""
     if not change_ids:
         return set()
@@ -130,7 +133,7 @@ def _unhindered(change_ids: list[int]) -> set[int]:
         change_id
         for change_id, group_id, user_id, kind in rows
         if last_change[group_id, user_id] != change_id
-        or (kind == EventKind.MEMBER_REMOVED and user_id in barred)
+        or (kind == EventKind.MEMBER_REMOVED and (user_id in barred or group_id in closed_group_ids))
     }
 
 
