@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from operator import itemgetter
 from typing import Any
 
 from django.utils import timezone
@@ -14,6 +15,7 @@ from participants import keys, notices, outbox
 from participants.actors import Actor, operator
 from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Action, Change, Event, EventKind, User
+from participants.requests import closing
 from workitems import limits
 from workitems.errors import Conflict, Forbidden, NotFound
 from workitems.lasting import as_stored
@@ -154,6 +156,8 @@ def _close(change: OpenChange, action: Action, at: datetime | None = None) -> No
         submission=change.actor.submission,
     ).pk
     insert_rows(Event, EVENT_COLUMNS, ((change.id, *event) for event in change.events))
+    about = itemgetter(*(EVENT_COLUMNS[1:].index(column) for column in ("kind", "user_id", "group_id")))
+    closing.close_settled(change.id, map(about, change.events), change.schemas.keys())
     if change.sends_mail:
         outbox.announce_roles(change.id, change.gained_roles - {change.user.pk})
         outbox.attach_note(change.id, change.note_for, change.note)

@@ -7,6 +7,7 @@ from participants.history.scopes import Scope
 from participants.keys import ParticipantKey, named_in
 from participants.models import Change, Event, EventKind
 from participants.people import Directory
+from participants.requests.sentences import requests_in
 from workitems.access import access_to_each, readable_among
 from workitems.models import WorkItem
 
@@ -26,6 +27,7 @@ class Names:
         self.here = scope.item
         actors = [ParticipantKey.of_user(change.actor_id) for change in changes if change.actor_id]
         self.people = Directory([*actors, *(key for event in events for key in named_in(event))])
+        self.requests = requests_in(events)
         self.apps = {schema.app.pk: schema.app.name for schema in scope.schemas}
         self.templates = {pk: one for schema in scope.schemas for pk, one in schema.templates.items()}
         self.attributes = {pk: one for schema in scope.schemas for pk, one in schema.attributes.items()}

@@ -10,8 +10,9 @@ from django.utils.text import Truncator
 from participants.history.group_sentences import about_group
 from participants.history.names import Names
 from participants.keys import ParticipantKey, ParticipantKind
-from participants.models import Action, Change, Event, EventKind
+from participants.models import REQUEST_KINDS, Action, Change, Event, EventKind
 from participants.people import Participant
+from participants.requests.sentences import about_request
 from workitems import values
 from workitems.errors import Refusal
 from workitems.models import AccessLevel, Attribute
@@ -48,6 +49,10 @@ HEADLINES = {
     Action.RESTORE_GROUP: ("restored a group", ""),
     Action.CHANGE_MEMBERS: ("changed a group’s members", ""),
     Action.CHANGE_MANAGERS: ("changed a group’s managers", ""),
+    Action.ASK: ("asked for access", "to"),
+    Action.WITHDRAW_REQUEST: ("withdrew a request", "on"),
+    Action.APPROVE_REQUEST: ("approved a request", "on"),
+    Action.DECLINE_REQUEST: ("declined a request", "on"),
 }
 TOTALS = {
     EventKind.CREATED: ("item", "created"),
@@ -73,6 +78,10 @@ TOTALS = {
     EventKind.MEMBER_ADDED: ("member", "added"),
     EventKind.MEMBER_REMOVED: ("member", "removed"),
     EventKind.GROUP_MANAGER: ("group manager", "changed"),
+    EventKind.ASKED: ("request", "made"),
+    EventKind.REQUEST_WITHDRAWN: ("request", "withdrawn"),
+    EventKind.REQUEST_APPROVED: ("request", "approved"),
+    EventKind.REQUEST_DECLINED: ("request", "declined"),
 }
 STANDINGS = {
     ("is_active", True): "reactivated {}",
@@ -100,6 +109,9 @@ def totals(counts: Mapping[str, int]) -> str:
 
 
 def sentence(event: Event, names: Names) -> SafeString:
+    if event.kind in REQUEST_KINDS:
+        request = names.requests[event.data["request"]]
+        return about_request(event, request, _who(event, names), _item(event.item_id, names))
     if event.item_id is None and event.group_id:
         group = names.people[ParticipantKey(ParticipantKind.GROUP, event.group_id)]
         user = _name(names.people.user(event.user_id)) if event.user_id else NOTHING

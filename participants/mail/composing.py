@@ -17,6 +17,7 @@ from participants.mail.folding import Mail
 from participants.mail.listing import Listing
 from participants.mail.warnings import WarningText
 from participants.models import INVITATION_LIFE, Action, Change, InvitationLink, Message, MessageKind, User
+from participants.requests import letters
 from workitems.text import counted, one_line, quoted
 
 
@@ -37,6 +38,8 @@ def compose(message: Message) -> Letter | None:
         return _warning(message, warnings.of_rule_leavers(user))
     if message.kind == MessageKind.RESTRICTED_MOVE and message.change_id is not None:
         return _warning(message, warnings.of_restricted_move(user, message.change_id))
+    if message.kind in letters.KINDS:
+        return _about_request(message)
     if message.kind == MessageKind.ROLES:
         return None if merging.wants_none(user) else _about_new_roles(message)
     if not user.accepted_at:
@@ -103,6 +106,13 @@ def _warning(message: Message, text: WarningText | None) -> Letter | None:
     return Letter(_mail(message, "warning", text.subject, text=text, url=text.url)) if text else None
 
 
+def _about_request(message: Message) -> Letter | None:
+    if not (text := letters.text_of(message)):
+        return None
+    parts = {"text": text, "url": text.url, "notes": text.notes, "items": text.items}
+    return Letter(_mail(message, "request", text.subject, **parts))
+
+
 def _reset(message: Message) -> Letter:
     url = settings.SITE_URL + links.reset_path(message.user, message.landing)
     life = counted(settings.PASSWORD_RESET_TIMEOUT // 3600, "hour")
@@ -111,7 +121,7 @@ def _reset(message: Message) -> Letter:
 
 def _mail(message: Message, template: str, subject: str, **context: Any) -> EmailMultiAlternatives:
     context |= {"heading": subject, "address": message.recipient, "site": urlsplit(settings.SITE_URL).netloc}
-    context["notes"] = notes.carried_by(message) if message.kind == MessageKind.ROLES else []
+    context.setdefault("notes", notes.carried_by(message) if message.kind == MessageKind.ROLES else [])
     mail = Mail(
         # A reader's mail program would decode an encoded word that someone typed into a name.
         subject=subject.replace("=?", "= ?"),

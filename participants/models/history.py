@@ -45,6 +45,10 @@ class Action(models.TextChoices):
     RESTORE_GROUP = "restore_group"
     CHANGE_MEMBERS = "change_members"
     CHANGE_MANAGERS = "change_managers"
+    ASK = "ask", "Ask for access"
+    WITHDRAW_REQUEST = "withdraw_request"
+    APPROVE_REQUEST = "approve_request"
+    DECLINE_REQUEST = "decline_request"
 
 
 class EventKind(models.TextChoices):
@@ -75,11 +79,23 @@ class EventKind(models.TextChoices):
     GROUP_MANAGER = "group_manager"  # new; it names both the group and the user, as the next two do
     MEMBER_ADDED = "member_added"
     MEMBER_REMOVED = "member_removed"
+    ASKED = "asked"  # request; this and the next three name the asker
+    REQUEST_WITHDRAWN = "request_withdrawn"  # request
+    REQUEST_APPROVED = "request_approved"  # request
+    REQUEST_DECLINED = "request_declined"  # request
 
 
+# These tell of a request for access. They change nothing themselves, so an undo passes over them.
+REQUEST_KINDS = {
+    EventKind.ASKED,
+    EventKind.REQUEST_WITHDRAWN,
+    EventKind.REQUEST_APPROVED,
+    EventKind.REQUEST_DECLINED,
+}
 # A change can be undone if it is one of these actions and, business rules aside, has only these events.
 UNDOABLE_ACTIONS = {
     Action.ADD,
+    Action.APPROVE_REQUEST,
     Action.MANAGE,
     Action.REMOVE_ALL,
     Action.REMOVE_FROM_BRANCH,

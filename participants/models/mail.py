@@ -13,6 +13,8 @@ class MessageKind(models.TextChoices):
     RULE_LEAVERS = "rule_leavers", "Rules name someone who has left"
     ROLES_ENDING = "roles_ending", "Roles that are about to end"
     ADDRESS_CHANGED = "address_changed", "A change of address"
+    REQUEST = "request", "A request for access"
+    REQUEST_DECIDED = "request_decided", "The answer to a request"
 
 
 class MessageState(models.TextChoices):

@@ -13,6 +13,7 @@ from strawberry.tools import merge_types
 
 from participants.models import User
 from shibumi_roles.api import cost, write_cost
+from shibumi_roles.api.access_requests import RequestMutations, RequestQueries
 from shibumi_roles.api.context import Context
 from shibumi_roles.api.group_mutations import GroupMutations
 from shibumi_roles.api.item_mutations import ItemMutations
@@ -44,8 +45,8 @@ class Savepoints(SchemaExtension):
 
 
 schema = Schema(
-    Query,
-    merge_types("Mutation", (ItemMutations, RoleMutations, GroupMutations)),
+    merge_types("Query", (Query, RequestQueries)),
+    merge_types("Mutation", (ItemMutations, RoleMutations, GroupMutations, RequestMutations)),
     extensions=[ParsedOnce, cost.CountedValues, Savepoints],
 )
 

@@ -18,7 +18,8 @@ from participants import actions, mentions, standing
 from participants.actors import Actor, operator
 from participants.groups import actions as groups
 from participants.mail.delivery import send_due
-from participants.models import User, Via
+from participants.models import AccessRequest, User, Via
+from participants.requests import asking, deciding
 from shibumi_roles import demo
 from shibumi_roles.api import tokens
 from shibumi_roles.configuration.loading import load_app
@@ -58,6 +59,9 @@ def fill():
     undo(actions.remove_all(program, mention(viewer), actor=by(owner)).change_id, actor=by(owner))
     standing.set_standing(leaver.pk, is_active=False, actor=by(root))
     send_due()
+    asking.ask(first, message="May I see it?\nThank you", actor=by(guest))
+    deciding.decline(AccessRequest.objects.get().pk, actor=by(owner))
+    asking.ask(second, actor=by(viewer))
     actions.add(project, [mention(guest)], ["Contributor"], actor=Actor(owner, Via.PAGE, uuid4()))
 
     finance = groups.create(

@@ -9,7 +9,16 @@ from django.utils import timezone
 from django.utils.formats import date_format
 
 from participants.history.offers import ROLE_KINDS
-from participants.models import UNDOABLE_ACTIONS, UNDOABLE_KINDS, Action, Change, Event, EventKind, User
+from participants.models import (
+    REQUEST_KINDS,
+    UNDOABLE_ACTIONS,
+    UNDOABLE_KINDS,
+    Action,
+    Change,
+    Event,
+    EventKind,
+    User,
+)
 from workitems.errors import Conflict, Forbidden, NotFound
 from workitems.models import App, WorkItem
 from workitems.schema import Schema, schema_of
@@ -46,7 +55,7 @@ def reversible(change_ids: Collection[int]) -> dict[int, Reversible]:
     actions = dict(changes.values_list("pk", "action"))
     kinds: dict[int, set[str]] = defaultdict(set)
     by_hand: dict[int, set[str]] = defaultdict(set)
-    events = Event.objects.filter(change_id__among=actions)
+    events = Event.objects.filter(change_id__among=actions).exclude(kind__in=REQUEST_KINDS)
     for change_id, kind, rule in events.values_list("change_id", "kind", "rule").distinct():
         kinds[change_id].add(kind)
         if not rule:
