@@ -132,6 +132,10 @@ def _entries(line: str) -> Iterator[str]:
     # Outlook leaves the commas in `Doe, Jane (Tax, EMEA) <jane@example.com>` unquoted.
     names: list[str] = []
     for part in _split(line, ","):
+        if END_SUFFIX.search(f" {part}") and "@" not in part:
+            yield from (*names, part)
+            names = []
+            continue
         if "@" not in part and not part.startswith("["):
             names.append(part)
             continue

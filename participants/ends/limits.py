@@ -21,7 +21,7 @@ from participants.people import Participant
 from participants.plans import EndChange, Holding, Plan
 from workitems.errors import Forbidden, Invalid
 from workitems.models import Role
-from workitems.rights import CREATE, STORED, Right
+from workitems.rights import CREATE, MANAGE_ROLES, STORED, Right
 from workitems.schema import Schema
 
 
@@ -105,7 +105,8 @@ class EndLimits:
         """The role's end on a new item. Unless one is given, it is that of the creator's own access."""
         limit = None
         if under_id and self._own_roles:
-            limit = earliest([self._right_ends(under_id, CREATE.right), self._trust_ends(under_id, role)])
+            need = MANAGE_ROLES if role.restricted else CREATE
+            limit = earliest([self._right_ends(under_id, need.right), self._trust_ends(under_id, role)])
         if until is KEEP:
             return earliest([limit, self._stay_ends(who)])
         self._require_choosable(who, until)
@@ -113,9 +114,13 @@ class EndLimits:
         return until
 
     def require_no_gain_by_move(self, item_id: int, parent_id: int) -> None:
-        for right in STORED.values() if self._own_roles else ():
-            here = self._right_ends(item_id, right)
-            if here and outlasts(self._right_ends(parent_id, right), here):
+        def ends_on(pk: int) -> list[datetime | None]:
+            rights = [self._right_ends(pk, right) for right in STORED.values()]
+            return rights + [self._trust_ends(pk, role) for role in self.schema.roles.values()]
+
+        for here, there in zip(ends_on(item_id), ends_on(parent_id), strict=True):
+            # What they lack here, or there, counts as over.
+            if here and not has_ended(here) and outlasts(there, here):
                 raise Forbidden(
                     f"Your access to this item lasts until {shown(here, self._zone)}, and the move would "
                     "make it last longer. Ask an admin whose role has no end to move it."

@@ -22,6 +22,8 @@ def split(entry: str, zone: tzinfo | None = None) -> tuple[str, Until]:
     entry = one_line(entry)
     if "until" not in entry.lower():
         return entry, KEEP
+    if mentions.END_SUFFIX.fullmatch(f" {entry}"):
+        raise Invalid(f"{quoted(entry)} follows nobody. Write it after the holder, with no comma between.")
     if found := mentions.END_SUFFIX.search(entry):
         holder, end = entry[: found.start()], found[1]
     elif found := AFTER_A_WHOLE_NAME.fullmatch(entry):

@@ -3,6 +3,7 @@
 from functools import partial
 
 from participants import actions
+from participants.ends.instants import in_days
 from participants.groups import actions as group_actions
 from participants.models import User
 from tests.benchmarks.pages import opener
@@ -25,12 +26,17 @@ def measure(report, portfolio):
 
 
 def _member_of_many(portfolio):
-    """Someone who has the busy user's roles, but only through groups."""
+    """Someone who has the busy user's roles, but only through groups, and each with an end."""
     user, count = person("teammate"), portfolio.scale.groups
     held = WorkItem.objects.filter(pk__in=granted(portfolio.busy).values("content_object_id"))
     items = list(held.select_related("app").order_by("pk"))
     for number in range(count):
-        give(make_group(f"Team {number}", user), "collaborator", *items[number::count])
+        give(
+            make_group(f"Team {number}", user),
+            "collaborator",
+            *items[number::count],
+            until=in_days(30 + number),
+        )
     portfolio.settle()
     return user
 
@@ -40,7 +46,7 @@ def _checks(report, portfolio, teammate):
     guardian.copy_groups_of(teammate)
     portfolio.settle()
     works = [
-        Work(f"Cold check, member of {portfolio.scale.groups} groups", _checker(teammate, leaf)),
+        Work(f"Cold check, member of {portfolio.scale.groups} groups, with ends", _checker(teammate, leaf)),
         Work("  with no group", _checker(portfolio.narrow, leaf)),
         Work("  stock guardian with groups", guardian.checker(teammate, leaf.pk)),
     ]

@@ -35,6 +35,10 @@ def facts():
         "roles of groups": Assignment.objects.exclude(group=None).values_list(
             "item", "role__name", "group__name"
         ),
+        "ends": Assignment.with_ended.exclude(until=None).values_list(
+            "item", "role__name", "until", "end_set_by"
+        ),
+        "history of ends": Event.objects.exclude(until=None).values_list("kind", "old_until", "until"),
         "history": Event.objects.values_list("change__at", "change__action", "kind", "item_id", "data"),
         "mail": Message.objects.values_list("user__email", "kind", "state", "attempts"),
         "invited": users.filter(links__isnull=False).values_list("email", "links__digest"),

@@ -147,6 +147,24 @@ def test_nor_is_moving(scene, temp):
     assert move(scene.project.pk, scene.sibling.pk, actor=by(temp))
 
 
+def test_nor_is_a_restricted_role_kept_by_moving_or_creating(scene, temp):
+    make_role(scene.app, "Finance", AccessLevel.VIEW, restricted=True)
+    give(scene.owner, "Finance", scene.workstream, until=SOON)
+    give(scene.owner, "Finance", scene.sibling)
+    with pytest.raises(Forbidden, match="make it last longer"):
+        move(scene.project.pk, scene.sibling.pk, actor=by(scene.owner))
+    make_role(scene.app, "Writer", AccessLevel.EDIT)
+    for role in ("Finance", "Writer"):
+        give(temp, role, scene.program)
+    kind = schema(scene.app).template_named("Milestone").pk
+    draft = Draft(
+        kind, scene.project.pk, "New", roles=[role_edit(scene.project, scene.outsider, "Finance", KEEP)]
+    )
+    save(Batch(scene.app.pk, [draft], creator_owns=True), actor=by(temp))
+    assert ends_of(scene.outsider, draft.id) == {"Finance__r": LATER}
+    assert ends_of(temp, draft.id) == {"owner": None}
+
+
 def test_only_a_role_with_no_end_keeps_a_top_level_item(scene, assign):
     top, olivia, otto = scene.program, scene.owner, scene.outsider
     assign(olivia, top, otto, "admin", SOON)

@@ -70,10 +70,12 @@ def test_a_name_that_looks_like_an_end_stays_a_name(holder, until):
     [
         "bo@example.com until May",
         "[Tester] until",
+        "bo@example.com, until 2027-03-31",
+        "bo@example.com, until 2027-03-31, Al <al@example.com>",
         "@Finance until 31.3.27",
         "[A] until 2027-03-31; [A] until (none)",
     ],
 )
 def test_an_end_that_cannot_be_read_is_never_taken_for_a_name(cell):
-    with pytest.raises(Invalid, match=r"not a date|different ends"):
+    with pytest.raises(Invalid, match=r"not a date|different ends|follows nobody"):
         notation.parse_cell(cell)
