@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 from django.utils.text import Truncator
 
+from participants.ends import wording
 from participants.people import Participant
 from workitems.models import AccessLevel, Role, WorkItem
 from workitems.rights import Right
@@ -21,11 +23,14 @@ class RoleOnItem(NamedTuple):
     role: Role | None
     right: Right
     group: Participant | None = None
+    until: datetime | None = None
 
     @classmethod
-    def by_level(cls, item_id: int, role: Role, group: Participant | None = None) -> "RoleOnItem":
+    def by_level(
+        cls, item_id: int, role: Role, group: Participant | None = None, until: datetime | None = None
+    ) -> "RoleOnItem":
         """For where only the level is shown, so the switch for managing roles does not matter."""
-        return cls(item_id, role, Right.of_role(role.level, manages_roles=False), group)
+        return cls(item_id, role, Right.of_role(role.level, manages_roles=False), group, until)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +45,7 @@ class Reason:
     item: WorkItem | None = None
     group: Participant | None = None
     through_group: bool = False
+    until: datetime | None = None
 
     def is_own_role_on(self, item: WorkItem) -> bool:
         return self.item == item and not self.through_group
@@ -52,8 +58,10 @@ class Reason:
     def source(self) -> str:
         source = source_of(self.role, shortened_name(self.item))
         if self.group:
-            return source + as_member_of(self.group)
-        return f"{source}, through a group" if self.through_group else source
+            source += as_member_of(self.group)
+        elif self.through_group:
+            source += ", through a group"
+        return f"{source}, {wording.lasting(self.until)}" if self.until else source
 
     @property
     def summary(self) -> str:
@@ -69,7 +77,8 @@ def as_told(
     for one in held:
         if one.item_id in readable:
             group = None if to_guest else one.group
-            reasons.append(Reason(one.right, one.role, readable[one.item_id], group, one.group is not None))
+            item, through_group = readable[one.item_id], one.group is not None
+            reasons.append(Reason(one.right, one.role, item, group, through_group, one.until))
         else:
             hidden.append(one.right)
     # However many hidden roles there are, they show as one: their number is hidden too.

@@ -1,5 +1,6 @@
 """Who takes part in an item: directly, from above, and further down."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,7 +24,7 @@ from workitems.text import fold, one_line
 
 # Sorts assignments by their participants' names.
 BY_NAME = Coalesce(*(f"{relation}__sort_name" for relation in RELATIONS))
-ROLE_COLUMNS = ("item", "item__template", "role")
+ROLE_COLUMNS = ("item", "item__template", "role", "until")
 
 
 def higher_access(user: User | None, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
@@ -90,7 +91,8 @@ def reasons(
 ) -> dict[int, list[Reason]]:
     """Why each user can open the last item of `path`, which is all that the viewer can read of its lineage.
 
-    The strongest reason comes first. Among equals it is the nearest, and one's own before a group's.
+    The strongest reason comes first. Among equals it is the one that lasts longest, then the nearest, and
+    one's own before a group's.
     """
     rows = with_users(_on_lineage(path), among=user_ids)
     return _told(schema, path, user_ids, rows.values_list("holder_id", "group", *ROLE_COLUMNS), to_guest)
@@ -144,12 +146,13 @@ def _told(
     named = Group.objects.filter(id__among=group_ids) if group_ids else ()
     groups = {group.pk: Participant.of_group(group) for group in named}
     held: dict[int, list[RoleOnItem]] = {holder_id: [] for holder_id in holder_ids}
-    for holder_id, group_id, item_id, template_id, role_id in rows:
-        right = schema.right_of(template_id, role_id)
-        held[holder_id].append(RoleOnItem(item_id, schema.roles.get(role_id), right, groups.get(group_id)))
+    for holder_id, group_id, item_id, template_id, role_id, until in rows:
+        role, right = schema.roles.get(role_id), schema.right_of(template_id, role_id)
+        held[holder_id].append(RoleOnItem(item_id, role, right, groups.get(group_id), until))
 
-    def order(one: RoleOnItem) -> tuple[int, int, str]:
-        return distance.get(one.item_id, len(path)), -one.right, one.group.name if one.group else ""
+    def order(one: RoleOnItem) -> tuple[float, int, int, str]:
+        lasts = one.until.timestamp() if one.until else math.inf
+        return -lasts, distance.get(one.item_id, len(path)), -one.right, one.group.name if one.group else ""
 
     return {pk: as_told(sorted(some, key=order), readable, to_guest=to_guest) for pk, some in held.items()}
 

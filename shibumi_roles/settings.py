@@ -101,7 +101,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.templatetags.static", "shibumi_roles.templatetags.parts"],
+            "builtins": [
+                "django.templatetags.static",
+                "shibumi_roles.templatetags.parts",
+                "shibumi_roles.templatetags.ends",
+            ],
         },
     }
 ]

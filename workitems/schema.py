@@ -38,10 +38,11 @@ from workitems.tabs import TabLayout as TabLayout
 from workitems.text import name_key, quoted
 
 T = TypeVar("T")
+K = TypeVar("K")
 N = TypeVar("N", bound=Named)
 
 
-def grouped(rows: Iterable[T], key: Callable[[T], int]) -> dict[int, list[T]]:
+def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)

@@ -7,6 +7,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
+from participants.ends import wording
 from participants.history.group_sentences import about_group
 from participants.history.names import Names
 from participants.keys import ParticipantKey, ParticipantKind
@@ -32,6 +33,7 @@ HEADLINES = {
     Action.REPLACE_ALL: ("used Replace All", "on"),
     Action.ASSIGN_ALL: ("used Assign All", "on"),
     Action.HANDOVER: ("handed over someone’s roles", ""),
+    Action.END: ("ended roles whose time was up", "on"),
     Action.UNDO: ("undid an earlier change", "to"),
     Action.CREATE: ("added work", ""),
     Action.EDIT: ("made changes", "to"),
@@ -58,6 +60,8 @@ TOTALS = {
     EventKind.CREATED: ("item", "created"),
     EventKind.ASSIGNED: ("role", "given"),
     EventKind.UNASSIGNED: ("role", "taken away"),
+    EventKind.END_CHANGED: ("role", "given another end"),
+    EventKind.ENDED: ("role", "ended"),
     EventKind.VALUE_SET: ("value", "set"),
     EventKind.RENAMED: ("item", "renamed"),
     EventKind.RESPELLED: ("open resource", "renamed"),
@@ -82,6 +86,12 @@ TOTALS = {
     EventKind.REQUEST_WITHDRAWN: ("request", "withdrawn"),
     EventKind.REQUEST_APPROVED: ("request", "approved"),
     EventKind.REQUEST_DECLINED: ("request", "declined"),
+}
+ROLE_EVENTS: dict[str, str] = {
+    EventKind.ASSIGNED: "gave {who} the role {role}{on}{until}",
+    EventKind.UNASSIGNED: "took the role {role}{on} from {who}{had_it}",
+    EventKind.END_CHANGED: "let {who} have the role {role}{on} {changed}",
+    EventKind.ENDED: "ended the role {role}{on} for {who}{had_it}",
 }
 STANDINGS = {
     ("is_active", True): "reactivated {}",
@@ -118,16 +128,10 @@ def sentence(event: Event, names: Names) -> SafeString:
         return about_group(event, _name(group), user)
     if event.item_id is None:
         return _about_account(event, names) if event.user_id else _about_configuration(event, names)
+    if event.kind in ROLE_EVENTS:
+        return _about_role(event, names)
     data, item = event.data, _item(event.item_id, names) or "an item"
     match event.kind:
-        case EventKind.ASSIGNED | EventKind.UNASSIGNED:
-            gave = event.kind == EventKind.ASSIGNED
-            return format_html(
-                "gave {who} the role {role}{on}" if gave else "took the role {role}{on} from {who}",
-                who=_who(event, names),
-                role=_bold(names.roles.get(event.role_id or 0, "that was since deleted")),
-                on=_place("on", event.item_id, names),
-            )
         case EventKind.CREATED:
             return format_html("created {}{}", item, _place("under", data["parent"], names))
         case EventKind.RENAMED:
@@ -146,6 +150,18 @@ def sentence(event: Event, names: Names) -> SafeString:
         case EventKind.PURGED:
             return format_html("purged {} for good", item)
     return _trash(event, names)
+
+
+def _about_role(event: Event, names: Names) -> SafeString:
+    return format_html(
+        ROLE_EVENTS[event.kind],
+        who=_who(event, names),
+        role=_bold(names.roles.get(event.role_id or 0, "that was since deleted")),
+        on=_place("on", event.item_id, names),
+        until=wording.with_end("", event.until),
+        had_it=wording.with_end(", who had it", event.until) if event.until else "",
+        changed=wording.changed(event.old_until, event.until),
+    )
 
 
 def _new_holders(event: Event, names: Names) -> SafeString:
