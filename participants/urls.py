@@ -22,6 +22,7 @@ urlpatterns = [
     path("people/me/", person, name="my_roles"),
     path("people/<int:user_id>/", person, name="person"),
     path("groups/", include("participants.views.groups.urls")),
+    path("", include("participants.views.requests.urls")),
     path("handover/", handover.page, name="handover"),
     path("handover/suggestions/", handover.suggest, name="handover_suggestions"),
     path("items/<int:item_id>/review/", review, name="review"),

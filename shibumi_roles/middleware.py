@@ -8,8 +8,9 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import add_never_cache_headers, patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 
+from participants.views.requests import not_found
 from shibumi_roles.error_pages import explained
-from workitems.errors import Busy, Refusal
+from workitems.errors import Busy, NotFound, Refusal
 from workitems.locks import is_contention
 
 
@@ -35,6 +36,8 @@ class RefusalsAnswered(MiddlewareMixin):
         # Signing in and other writes of Django's own do not go through `writing`.
         if is_contention(error):
             error, request.session.modified = Busy(), False
+        if isinstance(error, NotFound) and (page := not_found.instead_of_page(request)):
+            return page
         return explained(request, error.status, str(error)) if isinstance(error, Refusal) else None
 
 

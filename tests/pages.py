@@ -41,6 +41,11 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
 
 
+def without_id_and_token(response):
+    """The Not found page of an item, less the two things in which any two differ."""
+    return re.sub(r'(?<=/items/)\d+|(?<=name="csrfmiddlewaretoken" value=")\w+', "", response.text)
+
+
 def status_line(response):
     assert response.status_code == 204, text_of(response)
     return json.loads(response["HX-Trigger"])["done"]["message"]

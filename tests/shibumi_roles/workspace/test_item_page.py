@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.factories import give, make_item, make_items, make_role
-from tests.pages import Visitor
+from tests.pages import Visitor, without_id_and_token
 from workitems.models import AccessLevel
 
 
@@ -21,7 +21,10 @@ def test_the_breadcrumb_starts_at_the_highest_readable_item(scene):
 def test_a_hidden_item_answers_as_an_absent_one(scene):
     viewer = Visitor(scene.viewer, htmx=False)
     hidden, absent, huge = (viewer.get("item", pk) for pk in (scene.program.pk, 999_999, 10**30))
-    assert (hidden.status_code, hidden.text) == (404, absent.text) == (huge.status_code, huge.text)
+    assert {(one.status_code, without_id_and_token(one)) for one in (absent, huge)} == {
+        (404, without_id_and_token(hidden))
+    }
+    assert hidden.status_code == 404
 
 
 def test_a_guest_sees_no_one_else(scene):

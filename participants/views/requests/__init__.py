@@ -1,0 +1,1 @@
+"""The pages for asking for access, and for deciding a request."""
