@@ -125,7 +125,7 @@ def _section(config: Snapshot, section: Section) -> Entry:
 
 
 def _rule(config: Snapshot, rule: BusinessRule) -> Entry:
-    keys = "kind on_created template name role to to_actor to_holders_of replace attribute value"
+    keys = "kind on_created template name role to to_actor to_holders_of replace days attribute value"
     return _given(
         name=rule.name,
         trigger=rule.trigger,

@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from django.db.models import Model
 
 from participants import mentions, named_in_rules
+from participants.ends import instants
 from shibumi_roles.configuration.faults import Fault, blaming
 from shibumi_roles.configuration.names import check_names, store
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
@@ -48,7 +49,7 @@ SECTION_SETTINGS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
 }
 ACTION_SETTINGS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     ActionKind.CREATE_WORK_ITEM: (("template", "name"), ("template", "name")),
-    ActionKind.ASSIGN_ROLE: (("role", "to", "to_actor", "to_holders_of", "replace"), ("role",)),
+    ActionKind.ASSIGN_ROLE: (("role", "to", "to_actor", "to_holders_of", "replace", "days"), ("role",)),
     ActionKind.SET_VALUE: (("attribute", "value"), ("attribute",)),
 }
 TESTABLE: dict[str, tuple[str, ...]] = {
@@ -235,6 +236,9 @@ def _check_rule(config: Snapshot, rule: BusinessRule) -> None:
 
 
 def _check_recipients(config: Snapshot, action: RuleAction) -> None:
+    ends = (mentions.END_SUFFIX.search(entry) for entry in mentions.entries(action.to))
+    if any(end and instants.DAY.match(end[1]) for end in ends):
+        raise Fault(action, "to", "A rule takes no date. To end the role, give it a number of days.")
     with blaming(action, "to"):
         named = mentions.parse(action.to)
         named_in_rules.require_groups_exist(config.app.pk, named)

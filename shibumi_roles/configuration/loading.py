@@ -265,6 +265,7 @@ class _Loader:
                 kind=kind,
                 template=self.defined.shown(entry),
                 name=entry.text("name"),
+                days=entry.count("days", limits.RULE_DAYS),
                 attribute=self.defined.attribute(entry, "attribute", target),
                 **{key: self.defined.role(entry, key) for key in ("role", "to_holders_of")},
                 **{key: entry.value(key) for key in ("to", "value")},

@@ -83,6 +83,13 @@ class Table:
     def switch(self, key: str, default: bool = False) -> bool:
         return bool(self._typed(key, bool, default, "true or false, without quotes"))
 
+    def count(self, key: str, most: int) -> int | None:
+        """A whole number from 1, or None if the key is absent."""
+        number = self.entries.get(key)
+        if number is not None and (type(number) is not int or not 1 <= number <= most):
+            raise self.fault(key, f"It must be a whole number from 1 to {most:,}, without quotes.")
+        return number
+
     def word(self, key: str, words: list[str]) -> str:
         """One of the words; the first if the key is absent."""
         word = self.text(key).lower() if key in self else words[0]

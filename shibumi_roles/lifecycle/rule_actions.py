@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from django.utils import timezone
 
 from participants import mentions, named_in_rules
+from participants.ends import instants
 from participants.mentions import Form, Mention
 from participants.models import Assignment, User
 from participants.people import mentioned_in
@@ -48,7 +49,7 @@ def batches(
         else:
             who = _assignees(schema.app.pk, action, targets.keys(), user)
             edits = [
-                Edit(target, roles=[RoleEdit(action.role_id, who[pk], exactly=action.replace)])
+                Edit(target, roles=[_role_edit(action, who[pk], user)])
                 for pk, target in targets.items()
                 if who[pk]
             ]
@@ -59,6 +60,14 @@ def _draft(action: RuleAction, trigger_name: str, parent_id: int) -> Draft:
     return Draft(
         action.template_id or 0, parent_id, action.name.replace("{name}", trigger_name)[: limits.ITEM_NAME]
     )
+
+
+def _role_edit(action: RuleAction, holders: list[Mention], user: User) -> RoleEdit:
+    """The days are counted in the zone of whoever set the rule off. A role that lasts longer is left so."""
+    ends = (
+        dict.fromkeys(holders, instants.in_days(action.days, instants.zone_of(user))) if action.days else {}
+    )
+    return RoleEdit(action.role_id, holders, exactly=action.replace, ends=ends, keeps_later=True)
 
 
 def _value(schema: Schema, action: RuleAction) -> str:

@@ -1,5 +1,7 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from workitems import limits
 from workitems.models.apps import Role
 from workitems.models.conditions import Conditional
 from workitems.models.naming import Ordered
@@ -74,6 +76,13 @@ class RuleAction(Ordered):
         help_text="Whoever holds this role on the triggering item or above it.",
     )
     replace = models.BooleanField("replace the present holders", default=False)
+    days = models.PositiveSmallIntegerField(
+        "last day, in days from now",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(limits.RULE_DAYS)],
+        help_text="Counted from when the rule runs. Empty gives no end. A role is never shortened.",
+    )
 
     attribute = models.ForeignKey(Attribute, models.RESTRICT, null=True, blank=True, related_name="+")
     value = models.CharField(max_length=500, blank=True, help_text="Empty clears it. A date may be “today”.")

@@ -117,8 +117,8 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
     mei.saves("templatecontent_add", plan, name="Kick-off", child=task)
     actions = rows(
         "actions",
-        {"kind": "assign_role", "on_created": "on", "role": owner, "to_actor": "on", "order": 2},
-        {"kind": "create_work_item", "template": task, "name": "Review", "order": 1},
+        {"kind": "assign_role", "on_created": "on", "role": owner, "to_actor": "on", "days": 30, "order": 2},
+        {"kind": "create_work_item", "template": task, "name": "Review", "days": 5, "order": 1},
     )
     mei.saves(
         "businessrule_add", plan, name="Review", trigger="attribute_changed", attribute=budget, **actions
@@ -144,6 +144,7 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
         }
     ]
     assert [action["kind"] for action in built["rules"][0]["actions"]] == ["create_work_item", "assign_role"]
+    assert [action.get("days") for action in built["rules"][0]["actions"]] == [None, 30]
     assert status.choices == ["Open", "Done"]
     assert set(Change.objects.filter(actor=mei.user).values_list("via", flat=True)) == {Via.ADMIN}
 
