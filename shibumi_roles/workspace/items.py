@@ -11,7 +11,7 @@ from participants.views.replies import Request, number
 from shibumi_roles.workspace import sections
 from shibumi_roles.workspace.visits import Visit
 from workitems.access import breadcrumb
-from workitems.models import TemplateKind
+from workitems.models import AccessLevel, TemplateKind
 
 
 @require_safe
@@ -59,5 +59,6 @@ def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
         "faces": faces,
         "more_faces": more,
         "reasons": reasons,
+        "may_ask_for_more": visit.access.level != AccessLevel.ADMIN or any(one.until for one in reasons),
         "can_leave": any(reason.is_own_role_on(item) for reason in reasons),
     }
