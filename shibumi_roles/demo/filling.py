@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from participants import actions, mentions, standing
 from participants.actors import operator
+from participants.ends.instants import in_days
 from participants.models import Message, User
+from participants.requests import asking
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.demo import cast, story, teams
 from shibumi_roles.demo.cast import acting, mention
@@ -35,6 +37,7 @@ def fill_once() -> bool:
         # Mail about everything so far would bury the few messages that are worth reading.
         Message.objects.all().delete()
         _staff_with_mail(portfolio.ids)
+        _leave_things_to_decide(portfolio.ids)
     return True
 
 
@@ -74,3 +77,11 @@ def _staff_with_mail(ids: Mapping[str, int]) -> None:
     actions.assign_all(northstar, mention("[Data Engineer]"), mention("jiri"), actor=amara)
     newcomer = mentions.address(cast.email("ines"), "Inês Carvalho")
     actions.assign_all(northstar, mention("[Legal Counsel]"), newcomer, actor=amara)
+
+
+def _leave_things_to_decide(ids: Mapping[str, int]) -> None:
+    """For the program owner: a request that waits, and a role that is about to end."""
+    message = "I join the steering office on Monday, and would like to read up on the program first."
+    asking.ask(ids["Northstar Transformation"], message=message, actor=acting("marcus"))
+    supplier = [mention(cast.GUEST)]
+    actions.add(ids["Poznań cross-dock"], supplier, ["Viewer"], until=in_days(5), actor=acting("amara"))

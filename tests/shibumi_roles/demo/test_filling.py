@@ -2,7 +2,9 @@ import pytest
 from django.core.management import call_command
 
 from participants import actions
-from participants.models import Assignment, Invitation, Message, User
+from participants.ends.instants import in_days
+from participants.models import Assignment, Invitation, Message, MessageKind, User
+from participants.requests.deciding import decidable
 from shibumi_roles.demo import cast
 from shibumi_roles.demo.filling import fill_once
 from workitems.access import access_to_each
@@ -38,7 +40,11 @@ def test_the_sample_is_made_once_and_each_person_sees_what_the_sign_in_page_says
     assert Assignment.objects.filter(open_resource__name="Change Lead").count() >= 30
     assert Assignment.objects.filter(user__is_active=False).exists()
     assert User.objects.get(email="ines@example.com").invitation == Invitation.INVITED
-    assert {message.user.name for message in Message.objects.all()} == {"Inês Carvalho", "Jiří Novák"}
+    about_roles = Message.objects.exclude(kind=MessageKind.REQUEST)
+    assert {message.user.name for message in about_roles} == {"Inês Carvalho", "Jiří Novák"}
+    amara = cast.acting("amara").user
+    assert [request.user.name for request in decidable(amara)] == ["Marcus Bell"]
+    assert Assignment.objects.get(end_set_by=amara, until__lt=in_days(7)).user.is_guest
     call_command("check_access")
 
 
