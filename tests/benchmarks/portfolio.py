@@ -157,11 +157,24 @@ class Portfolio:
         )
         change = Change.objects.create(actor=self.broad, via=Via.IMPORT, action=Action.IMPORT).pk
         events = [
-            (change, "created", row[0], None, None, None, None, "", json.dumps({"parent": row[3]}))
+            (
+                change,
+                "created",
+                row[0],
+                None,
+                None,
+                None,
+                None,
+                None,
+                None,
+                "",
+                json.dumps({"parent": row[3]}),
+            )
             for row in rows
         ]
         events += [
-            (change, "assigned", pk, role, user_id, None, None, "", "{}") for pk, user_id in owners.items()
+            (change, "assigned", pk, role, user_id, None, None, None, None, "", "{}")
+            for pk, user_id in owners.items()
         ]
         insert_rows(Event, EVENT_COLUMNS, events)
         self.size += len(rows)
