@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from participants.people import Participant
+from participants.reasons import FROM_A_HIGHER_LEVEL
 from participants.review.idle import idle_roles
-from participants.review.survey import Place, Survey
+from participants.review.survey import Place, Source, Survey
 from workitems.sorting import sort_key
 from workitems.text import counted
 
@@ -64,9 +65,15 @@ def flags(survey: Survey) -> list[Flag]:
             list(_holders(survey, [who for who in users if not who.is_active])),
         ),
         Flag(
+            "guests",
+            "Guests with no end",
+            "Their access lasts until someone takes it back. Manage gives a role a last day.",
+            list(_guests_with_no_end(survey)),
+        ),
+        Flag(
             "idle",
             "Roles that add no access",
-            "Another role gives as much. These may still say who does what.",
+            "Another role gives as much, for as long. These may still say who does what.",
             [Finding(*found) for found in idle_roles(survey, [*users, *groups])],
         ),
     ]
@@ -79,12 +86,31 @@ def _holders(survey: Survey, participants: Sequence[Participant]) -> Iterator[Fi
     for who in participants:
         held = [survey.held[holder] for holder in survey.holders_for(who) if role_counts[holder]]
         place, sources = next(iter(held[0].items())) if held else (survey.places[0], survey.above[who][-1:])
-        detail = sources[0].plain if who.is_group else str(sources[0])
+        detail = sources[0].plain + sources[0].ending if who.is_group else str(sources[0])
         if (count := sum(role_counts[holder] for holder in survey.holders_for(who))) > 1:
             detail += f", and {counted(count - 1, 'more role')}"
         if who.is_active and who.invitation:
             detail = f"{who.invitation.label} · {detail}"
         yield Finding(place if sum(map(len, held)) == 1 else survey.places[0], who, detail)
+
+
+def _guests_with_no_end(survey: Survey) -> Iterator[Finding]:
+    """Each guest once, with the first such role in the subtree, or else with the nearest above it."""
+    guests = [who for who in survey.users if who.is_guest and who.is_active]
+    lasting: dict[Participant, list[Source]] = {
+        holder: [one for some in survey.held.get(holder, {}).values() for one in some if one.until is None]
+        for holder in {holder for who in guests for holder in survey.holders_for(who)}
+    }
+    top = survey.places[0]
+    for who in guests:
+        above = [one for one in reversed(survey.above.get(who, ())) if one.role and one.until is None]
+        within = [lasting[holder] for holder in survey.holders_for(who) if lasting[holder]]
+        if count := len(above) + sum(map(len, within)):
+            first = within[0][0] if within else above[0]
+            detail = str(first) + (f", and {counted(count - 1, 'more role')}" if count > 1 else "")
+            yield Finding(first.place or top, who, detail)
+        elif any(one.until is None for one in survey.hidden.get(who, ())):
+            yield Finding(top, who, f"Has access {FROM_A_HIGHER_LEVEL}")
 
 
 def _ownerless(survey: Survey) -> list[Finding]:

@@ -1,9 +1,10 @@
 """Finds the roles that could all be removed together with nobody losing anything."""
 
 from collections.abc import Iterable, Iterator
+from math import inf
 
+from participants.ends.instants import outlasts
 from participants.people import Participant
-from participants.review.matrix import regions
 from participants.review.survey import Place, Source, Survey
 from workitems.rights import Right
 
@@ -18,6 +19,11 @@ def idle_roles(survey: Survey, holders: Iterable[Participant]) -> list[IdleRole]
     return sorted(found, key=lambda one: one[0].at)
 
 
+def _most_useful_first(role: tuple[Right, bool, Source]) -> tuple[int, bool, float]:
+    right, is_needed, source = role
+    return -right, not is_needed, -(source.until.timestamp() if source.until else inf)
+
+
 class _Judge:
     def __init__(self, survey: Survey) -> None:
         self.survey, schema = survey, survey.schema
@@ -28,35 +34,36 @@ class _Judge:
         self._lasting = restricted.union(*(gate.role_ids for gate in gates))
 
     def idle_roles_of(self, who: Participant) -> Iterator[IdleRole]:
-        for place, inherited, _ in regions(self.survey, who):
-            best, through = inherited.usable_by(who.is_guest), ""
-            for given in self._from_groups(who, place):
-                if (right := given.right.usable_by(who.is_guest)) > best:
-                    best, through = right, given.through
+        above = [
+            *self.survey.hidden.get(who, ()),
+            *(one for one in self.survey.above.get(who, ()) if one.role),
+        ]
+        for place, sources in self.survey.held.get(who, {}).items():
+            # The roles that reach all that those on this item do.
+            own = [*above, *self._upward(who, place.parent)]
+            from_groups = list(self._from_groups(who, place))
             roles = [
-                (source.right.usable_by(who.is_guest), self._is_needed(who, source), source)
-                for source in self.survey.held[who][place]
+                (one.right.usable_by(who.is_guest), self._is_needed(one, [*own, *from_groups]), one)
+                for one in sources
             ]
             keeps_admin = who.counts_as_admin and not place.depth and self.survey.item.parent_id is None
-            for right, is_needed, source in sorted(roles, key=lambda role: (-role[0], not role[1])):
+            for right, is_needed, source in sorted(roles, key=_most_useful_first):
+                best, through = Right.NONE, ""
+                for other, how in [*((one, "") for one in own), *((one, one.through) for one in from_groups)]:
+                    given = other.right.usable_by(who.is_guest)
+                    if given > best and not outlasts(source.until, other.until):
+                        best, through = given, how
                 # A group cannot stand in as a top-level item's last admin.
-                if right > best or (keeps_admin and through and right == Right.ADMIN):
-                    best, through = right, ""
+                if right > best or (keeps_admin and through and right == Right.ADMIN and not source.until):
+                    own.append(source)
                 elif not is_needed:
-                    yield place, who, f"{source.plain} · has {best.label} without it{through}"
+                    yield place, who, f"{source.plain}{source.ending} · has {best.label} without it{through}"
 
-    def _is_needed(self, who: Participant, source: Source) -> bool:
+    def _is_needed(self, source: Source, others: Iterable[Source]) -> bool:
         role_id = source.role.pk if source.role else 0
         if role_id in self._local or role_id not in self._lasting:
             return role_id in self._local
-        return all(other.role != source.role for other in self._others(who, source))
-
-    def _others(self, who: Participant, source: Source) -> Iterator[Source]:
-        """The roles that reach all that this one does."""
-        if source.place:
-            yield from self._from_groups(who, source.place)
-            yield from self._upward(who, source.place.parent)
-        yield from self.survey.above.get(who, ())
+        return all(other.role != source.role or outlasts(source.until, other.until) for other in others)
 
     def _from_groups(self, who: Participant, place: Place) -> Iterator[Source]:
         for group in self.survey.groups.get(who, ()):

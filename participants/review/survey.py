@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
 
+from participants.ends import instants, wording
 from participants.groups.membership import member_ids
 from participants.keys import ParticipantKey, ParticipantKind, keyed
 from participants.models import Assignment, User
@@ -42,13 +44,18 @@ class Source:
     role: Role | None = None
     place: Place | None = None
     group: Participant | None = None
+    until: datetime | None = None
 
     def __str__(self) -> str:
-        return self.plain + self.through
+        return self.plain + self.through + self.ending
 
     @property
     def plain(self) -> str:
         return source_of(self.role, self.place.name if self.place else "")
+
+    @property
+    def ending(self) -> str:
+        return f", {wording.lasting(self.until)}" if self.until else ""
 
     @property
     def through(self) -> str:
@@ -79,6 +86,10 @@ class Survey:
     above: dict[Participant, list[Source]]
     # Each active user's groups by name, among those with a role that the reviewer sees.
     groups: dict[Participant, list[Participant]] = field(default_factory=dict)
+    # The right and end of each role on a hidden item. They are never shown: `above` has one line for all.
+    hidden: dict[Participant, list[Source]] = field(default_factory=dict)
+    # The reviewer's.
+    zone: tzinfo = UTC
 
     @property
     def users(self) -> list[Participant]:
@@ -110,7 +121,7 @@ def _by_name(who: Participant) -> tuple[str, str]:
 def survey(reviewer: User, item_id: int) -> Survey:
     item, _ = fetch(reviewer, item_id, MANAGE_ROLES)
     schema, path, places = schema_of(item.app), breadcrumb(reviewer, item), _outline(item)
-    columns = ("item", "item__template", "role")
+    columns = ("item", "item__template", "role", "until")
     within = list(keyed(Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item.pk)), *columns))
     lineage = tree.lineage_ids(item.pk).filter(depth__gt=0)
     higher = list(keyed(Assignment.objects.filter(item_id__in=lineage), *columns))
@@ -120,19 +131,19 @@ def survey(reviewer: User, item_id: int) -> Survey:
     by_id = {place.id: place for place in places}
     within = [row for row in within if row[1] in by_id and row[3] in schema.roles]
     held: dict[Participant, dict[Place, list[Source]]] = defaultdict(dict)
-    for key, place_id, template_id, role_id in sorted(
+    for key, place_id, template_id, role_id, until in sorted(
         within, key=lambda row: (by_id[row[1]].at, schema.roles[row[3]].position, row[3])
     ):
         who, place, right = directory[key], by_id[place_id], schema.right_of(template_id, role_id)
-        source = Source(right, schema.roles[role_id], place, who if who.is_group else None)
+        source = Source(right, schema.roles[role_id], place, who if who.is_group else None, until)
         held[who].setdefault(place, []).append(source)
 
     inherited: dict[Participant, list[RoleOnItem]] = defaultdict(list)
     readable = {one.pk for one in path}
-    for key, place_id, template_id, role_id in higher:
+    for key, place_id, template_id, role_id, until in higher:
         who, right = directory[key], schema.right_of(template_id, role_id)
         if right and who.is_active and not who.is_open_resource:
-            role = RoleOnItem(place_id, schema.roles[role_id], right, who if who.is_group else None)
+            role = RoleOnItem(place_id, schema.roles[role_id], right, who if who.is_group else None, until)
             # That a group holds a role on a hidden item is hidden too. Its members show only the level.
             for one in [*([who] if who.is_user or place_id in readable else []), *members.get(who, ())]:
                 inherited[one].append(role)
@@ -141,7 +152,13 @@ def survey(reviewer: User, item_id: int) -> Survey:
     for group in sorted(members.keys() & (held.keys() | inherited.keys()), key=_by_name):
         for member in members[group]:
             groups[member].append(group)
-    return Survey(item, path, schema, places, dict(held), _sources_above(inherited, path), dict(groups))
+    above = _sources_above(inherited, path)
+    hidden = {
+        who: [Source(role.right, until=role.until) for role in roles if role.item_id not in readable]
+        for who, roles in inherited.items()
+    }
+    zone = instants.zone_of(reviewer)
+    return Survey(item, path, schema, places, dict(held), above, dict(groups), hidden, zone)
 
 
 def _participants(keys: set[ParticipantKey]) -> tuple[Directory, dict[Participant, list[Participant]]]:
@@ -163,9 +180,8 @@ def _sources_above(
     places = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
 
     def source(reason: Reason) -> Source:
-        return Source(
-            reason.right, reason.role, places[reason.item.pk] if reason.item else None, reason.group
-        )
+        place = places[reason.item.pk] if reason.item else None
+        return Source(reason.right, reason.role, place, reason.group, reason.until)
 
     def position(one: Source) -> tuple[int, int]:
         return (one.place.at, one.role.pk) if one.place and one.role else (-len(path) - 1, 0)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
+from participants.ends.instants import KEEP
 from participants.held import NO_ROLES, roles_of
 from participants.mentions import Form, Mention
 from participants.models import Assignment
@@ -21,6 +22,7 @@ from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.people.identities import holders_by_cell
 from shibumi_roles.sheets.people.role_cells import Holders
 from shibumi_roles.sheets.reading import Column
+from shibumi_roles.sheets.same_days import keeping_same_days
 from shibumi_roles.sheets.shapes import Node, Outline
 from shibumi_roles.sheets.work import Work
 from workitems.access import configurable_apps
@@ -81,7 +83,8 @@ class Batching:
             elif values or roles or name not in (None, place.item.name):
                 edit = Edit(place.item.id, name, values, roles, node)
                 (edits if place.item.parent_id else top_edits).append(edit)
-        batch = Batch(self.schema.app.pk, list(drafts.values()), self._keeping_admin(top_edits) + edits)
+        edits = keeping_same_days(self.user, self._keeping_admin(top_edits) + edits)
+        batch = Batch(self.schema.app.pk, list(drafts.values()), edits)
         if self._withheld:
             self._judge_withheld(batch)
         return replace(self._request, batch=batch)
@@ -129,10 +132,14 @@ class Batching:
 
     def _role_edits(self, column: Column, cells: Holders) -> dict[str, RoleEdit | Refusal]:
         role_id = self.columns.roles[column].pk
-        return {
-            cell: holders if isinstance(holders, Refusal) else RoleEdit(role_id, holders, exactly=True)
-            for cell, holders in cells.items()
-        }
+        edits: dict[str, RoleEdit | Refusal] = {}
+        for cell, holders in cells.items():
+            if isinstance(holders, Refusal):
+                edits[cell] = holders
+            else:
+                ends = {who: until for who, until in holders.items() if until is not KEEP}
+                edits[cell] = RoleEdit(role_id, tuple(holders), exactly=True, ends=ends)
+        return edits
 
     def _roles_of(self, node: Node) -> tuple[RoleEdit, ...]:
         edits = []

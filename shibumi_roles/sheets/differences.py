@@ -1,15 +1,18 @@
 """The tree as an import would leave it: each new or changed item, old beside new, under its ancestors."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from django.db.models import OuterRef
 
+from participants.ends.instants import zone_of
+from participants.ends.notation import with_end
 from participants.models import Assignment, User
 from participants.people import Participant
-from participants.plans import holdings, item_ids_of
+from participants.plans import Holding, ends_held, item_ids_of
 from participants.visibility import Sight
 from shibumi_roles.lifecycle.drafting import NewItem
 from shibumi_roles.lifecycle.saving import BatchPlan, changed_values
@@ -18,6 +21,7 @@ from workitems.access import reaches
 from workitems.models import Ancestry, WorkItem
 
 HIDDEN = "(hidden)"
+EndsByHolder = dict[Participant, datetime | None]
 
 
 class Difference(NamedTuple):
@@ -49,7 +53,7 @@ def resulting_tree(user: User, plan: BatchPlan, spellings: Mapping[str, str]) ->
         changed[item_id].append(difference)
         if attribute_id:
             shown[item_id].append(attribute_id)
-    for item_id, difference in _reassigned(plan, spellings):
+    for item_id, difference in _reassigned(plan, spellings, zone_of(user)):
         changed[item_id].append(difference)
     anchors = {*changed, *(item.parent for item in plan.new_items if isinstance(item.parent, int))}
     stored = _with_readable_ancestors(user, anchors)
@@ -102,19 +106,21 @@ def _revised(user: User, plan: BatchPlan) -> Iterator[tuple[int, Difference, int
             yield item.pk, difference, attribute.pk if is_seen else None
 
 
-def _reassigned(plan: BatchPlan, spellings: Mapping[str, str]) -> Iterator[tuple[int, Difference]]:
+def _reassigned(
+    plan: BatchPlan, spellings: Mapping[str, str], zone: tzinfo
+) -> Iterator[tuple[int, Difference]]:
     if not (roles := plan.roles):
         return
-    before, added = defaultdict(list), defaultdict(list)
-    for holding in holdings(Assignment.objects.filter(item_id__among=item_ids_of(roles.add, roles.remove))):
-        before[holding.item_id, holding.role_id].append(holding)
-    for holding in roles.add:
-        added[holding.item_id, holding.role_id].append(holding)
-    removed = set(roles.remove)
-    for key in sorted({(holding.item_id, holding.role_id) for holding in (*roles.add, *removed)}):
-        after = [holding for holding in before[key] if holding not in removed] + added[key]
-        old = _written((holding.participant for holding in before[key]), {})
-        new = _written((holding.participant for holding in after), spellings)
+    before: dict[tuple[int, int], EndsByHolder] = defaultdict(dict)
+    given: dict[tuple[int, int], EndsByHolder] = defaultdict(dict)
+    item_ids, removed = item_ids_of(roles.add, roles.remove, roles.end_changes), set(roles.remove)
+    for holding, until in ends_held(Assignment.objects.filter(item_id__among=item_ids)).items():
+        before[holding.item_id, holding.role_id][holding.participant] = until
+    for holding in (*roles.add, *roles.end_changes):
+        given[holding.item_id, holding.role_id][holding.participant] = roles.end_of(holding)
+    for key in sorted(given.keys() | {(holding.item_id, holding.role_id) for holding in removed}):
+        staying = {who: until for who, until in before[key].items() if Holding(*key, who) not in removed}
+        old, new = _written(before[key], {}, zone), _written(staying | given[key], spellings, zone)
         yield key[0], Difference(plan.schema.roles[key[1]].name, old, new)
 
 
@@ -124,15 +130,15 @@ def _given(user: User, plan: BatchPlan, item: NewItem, spellings: Mapping[str, s
     for attribute in plan.schema.attributes_of(item.template_id):
         if attribute.pk in stated and (value := item.values.get(attribute.key)):
             yield Difference(attribute.name, "", values.display(attribute, value))
-    holders = defaultdict(list)
+    holders: dict[int, EndsByHolder] = defaultdict(dict)
     for role_id, who in () if user.is_guest else item.holders:
-        holders[role_id].append(who)
+        holders[role_id][who] = item.ends.get((role_id, who))
     for role_id, people in holders.items():
-        yield Difference(plan.schema.roles[role_id].name, "", _written(people, spellings))
+        yield Difference(plan.schema.roles[role_id].name, "", _written(people, spellings, zone_of(user)))
 
 
-def _written(people: Iterable[Participant], spellings: Mapping[str, str]) -> str:
-    return "; ".join(
-        f"[{spellings.get(who.name.casefold(), who.name)}]" if who.is_open_resource else who.written
-        for who in people
-    )
+def _written(people: EndsByHolder, spellings: Mapping[str, str], zone: tzinfo) -> str:
+    def holder(who: Participant) -> str:
+        return f"[{spellings.get(who.name.casefold(), who.name)}]" if who.is_open_resource else who.written
+
+    return "; ".join(with_end(holder(who), until, zone) for who, until in people.items())

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from participants.ends.instants import zone_of
+from participants.ends.notation import with_end
 from participants.held import HeldRoles, roles_of
 from participants.mentions import Form, group_written
 from participants.models import Assignment, User
@@ -91,9 +93,9 @@ class Extract:
         ]
 
     def _holders(self, ids: list[int]) -> dict[tuple[int, int], list[str]]:
-        holders = defaultdict(list)
+        holders, zone = defaultdict(list), zone_of(self.user)
         rows = Assignment.objects.filter(item_id__among=ids) if self._roles else Assignment.objects.none()
-        for who, item_id, role_id in mentioned_in(rows, "item", "role"):
+        for who, item_id, role_id, until in mentioned_in(rows, "item", "role", "until"):
             if who.form is Form.ADDRESS:
                 # An address may start with a formula's sign, or with an apostrophe.
                 written = who.text if who.text[0].isalnum() else f"<{who.text}>"
@@ -101,7 +103,7 @@ class Extract:
                 written = group_written(who.text)
             else:
                 written = f"[{who.text}]"
-            holders[item_id, role_id].append(written)
+            holders[item_id, role_id].append(with_end(written, until, zone))
         return holders
 
 

@@ -44,6 +44,7 @@ def add_flags(parser: ArgumentParser) -> None:
     switch("--match-names", "a user's exact, unique name is that user")
     repeatable("--person", "NAME=WHO", "this name in the file is that participant; with no WHO, nobody")
     parser.add_argument("--surname-first", action=BooleanOptionalAction, help="“Doe, Jane” is one person")
+    switch("--skip-ended", "leave out the roles whose end has passed")
     switch("--matrix", "columns that map to nothing are participants, and their cells name roles")
     repeatable("--letter", "LETTER=ROLE", "the role that a letter in the matrix stands for")
     switch("--skip-invalid", "treat cells that do not fit their attribute as empty")
@@ -76,6 +77,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
         match_names=given["match_names"],
         people=_pairs("--person", given["person"], "Ann Lee=ann@example.com"),
         surname_first=given["surname_first"],
+        skip_ended=given["skip_ended"],
         matrix=given["matrix"],
         letters=_pairs("--letter", given["letter"], "R=Responsible"),
     )

@@ -39,6 +39,7 @@ class Options:
     people: Mapping[str, str] = field(default_factory=dict)
     # Whether `Doe, Jane` is one person. With None, its column decides.
     surname_first: bool | None = None
+    skip_ended: bool = False
 
     matrix: bool = False
     letters: Mapping[str, str] = field(default_factory=dict)

@@ -17,6 +17,7 @@ RULE_EFFECTS = {
     EventKind.VALUE_SET.value: "values set",
     EventKind.ASSIGNED.value: "roles added",
     EventKind.UNASSIGNED.value: "roles removed",
+    EventKind.END_CHANGED.value: "ends changed",
 }
 
 
@@ -37,7 +38,10 @@ def _facts(plan: BatchPlan) -> Iterator[object]:
     places = {item: -place for place, item in enumerate(plan.new_items, 1)}
     for item in plan.new_items:
         parent = places[item.parent] if isinstance(item.parent, NewItem) else item.parent
-        holders = sorted((role_id, who.key, who.revision) for role_id, who in item.holders)
+        holders = sorted(
+            (role_id, who.key, who.revision, str(item.ends.get((role_id, who))))
+            for role_id, who in item.holders
+        )
         yield item.template_id, parent, item.name, sorted(item.values.items()), holders
     for revision in plan.revisions:
         old_name = revision.item.name

@@ -53,6 +53,8 @@ def outcome(summary: Summary) -> dict[str, Any]:
             "promise": summary.promise,
             "by_rules": list(summary.by_rules.items()),
             "tree": {"count": len(summary.tree), "lines": [*map(_line, summary.tree[:MOST_LINES])]},
+            "added_with_end": summary.added_with_end,
+            "ends_changed": summary.ends_changed.total(),
             "unchanged": summary.unchanged,
             "admin_kept": summary.admin_kept,
             "invited": _first(summary.invited),

@@ -43,6 +43,9 @@ class Summary:
     fingerprint: str = ""
     # The groups that get a role, each with how many people that is.
     groups: list[str] = field(default_factory=list)
+    # How many of the added roles have an end, and the roles of which only the end changes.
+    added_with_end: int = 0
+    ends_changed: Counter[str] = field(default_factory=Counter)
 
     @property
     def promise(self) -> str:
@@ -56,7 +59,7 @@ class Summary:
 def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, columns: ColumnMap) -> Summary:
     templates, roles, added = plan.schema.templates, plan.schema.roles, plan.added
     changed = {revision.item.pk for revision in plan.revisions} | item_ids_of(
-        plan.roles.add, plan.roles.remove
+        plan.roles.add, plan.roles.remove, plan.roles.end_changes
     )
     stored = {place.item.id: place.template_id for place in matches.places.values() if place.item}
     newcomers = {holding.participant for holding in added if holding.participant.id is None}
@@ -81,6 +84,8 @@ def summarise(user: User, plan: BatchPlan, request: Request, matches: Matches, c
         skipped=in_order(request.misfits),
         admin_kept=request.admin_kept,
         spellings=typed,
+        added_with_end=len(plan.roles.ends) + sum(len(item.ends) for item in plan.new_items),
+        ends_changed=Counter(roles[holding.role_id].name for holding in plan.roles.end_changes),
         groups=_with_sizes({holding.participant for holding in added if holding.participant.is_group}),
     )
 

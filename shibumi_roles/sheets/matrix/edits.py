@@ -32,18 +32,19 @@ class MatrixEdits:
 
     def of(self, row: Row, *, is_new: bool) -> Iterator[RoleEdit]:
         given = {
-            None if column.clears else edit.role_id: edit.add
+            None if column.clears else edit.role_id: edit
             for column, meanings in self._cells.items()
             if isinstance(edit := meanings.get(row.cell(column)), RoleEdit)
         }
-        if (leaving := given.pop(None, ())) and not is_new:
-            yield RoleEdit(None, remove=leaving)
-        everyone = () if is_new else dict.fromkeys(who for some in given.values() for who in some)
+        if (leaving := given.pop(None, None)) and not is_new:
+            yield RoleEdit(None, remove=leaving.add)
+        everyone = () if is_new else dict.fromkeys(who for some in given.values() for who in some.add)
         for role_id in dict.fromkeys([*given, *self._used]) if given else ():
-            add = given.get(role_id, ())
+            stated = given.get(role_id) or RoleEdit(role_id)
+            add = stated.add
             remove = [who for who in everyone if who not in add] if role_id in self._used else []
             if add or remove:
-                yield RoleEdit(role_id, add, remove)
+                yield RoleEdit(role_id, add, remove, ends=stated.ends)
 
     def mention_what_stays(self, matches: Matches) -> None:
         """Someone who empties a cell may expect the role to go."""

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime, tzinfo
 from itertools import islice
 from tempfile import TemporaryDirectory
 from typing import IO
 
 from xlsxwriter import Workbook
 
+from participants.ends.notation import with_end
 from participants.people import Participant
 from participants.review.survey import Place, Survey
 from shibumi_roles.downloads import require_room
@@ -27,6 +29,7 @@ from workitems.models import Role, WorkItem
 from workitems.sorting import sort_key
 
 MOST_PARTICIPANTS = MOST_COLUMNS - len(FIELDS)
+RolesWithEnds = tuple[tuple[Role, datetime | None], ...]
 
 
 class RoleMatrix:
@@ -43,11 +46,11 @@ class RoleMatrix:
         self.headers = [*map(str, FIELDS), *map(_header, people)]
         self.cells: dict[Place, dict[int, str]] = defaultdict(dict)
         letters = Letters(found.schema, {})
-        texts: dict[tuple[Role, ...], str] = {}
+        texts: dict[RolesWithEnds, str] = {}
         for column, who in enumerate(people, len(FIELDS)):
             for place, sources in found.held[who].items():
-                if (roles := tuple(source.role for source in sources if source.role)) not in texts:
-                    texts[roles] = _cell(roles, letters)
+                if (roles := tuple((one.role, one.until) for one in sources if one.role)) not in texts:
+                    texts[roles] = _cell(roles, letters, found.zone)
                 self.cells[place][column] = texts[roles]
         subtree = WorkItem.objects.filter(pk__each_of=tree.subtree_ids(found.item.pk))
         self._types = dict(subtree.values_list("pk", "template__name"))
@@ -105,12 +108,13 @@ def _header(who: Participant) -> str:
     return f"<{who.email}>" if who.email and not who.email[0].isalnum() else who.written
 
 
-def _cell(roles: tuple[Role, ...], letters: Letters) -> str:
+def _cell(roles: RolesWithEnds, letters: Letters, zone: tzinfo) -> str:
     """By their names, or by their API names where an import would take the names for something else."""
 
     def fits(text: str) -> bool:
         read = [letters.candidates(word) for word in letters.words(text)]
-        return read == [[role] for role in roles] and escape(text) == text and not clears(text)
+        return read == [[role] for role, _ in roles] and escape(text) == text and not clears(text)
 
-    names, api_names = [role.name for role in roles], [role.api_name for role in roles]
+    names = [with_end(role.name, until, zone) for role, until in roles]
+    api_names = [with_end(role.api_name, until, zone) for role, until in roles]
     return next(filter(fits, ("; ".join(names), "; ".join(api_names))), " / ".join(api_names))

@@ -123,7 +123,8 @@ def _fold(work: Work, people: Mapping[Column, str], letters: Letters) -> None:
     last = max(table.columns[-1].number, max((len(row.cells) for row in table.rows), default=0))
     last = max(last, *(column.number for column in work.columns.mapped))
     made: dict[Role | None, MatrixColumn] = {}
-    targets: dict[str, list[MatrixColumn]] = {}
+    # For each cell's text, the columns that its participant goes to, each with the end as it is written.
+    targets: dict[str, list[tuple[MatrixColumn, str]]] = {}
 
     def column_for(role: Role | None) -> MatrixColumn:
         column = MatrixColumn(last + len(made) + 1, role.name if role else NONE, clears=role is None)
@@ -136,10 +137,12 @@ def _fold(work: Work, people: Mapping[Column, str], letters: Letters) -> None:
             if not (cell := row.cell(column)):
                 continue
             if cell not in targets:
-                roles = [role for word in letters.words(cell) for role in letters.candidates(word)]
-                targets[cell] = [column_for(None)] if clears(cell) else list(map(column_for, roles))
-            for target in targets[cell]:
-                holders[target].append(entry)
+                roles = [(r, end) for w, end in letters.words_and_ends(cell) for r in letters.candidates(w)]
+                targets[cell] = (
+                    [(column_for(None), "")] if clears(cell) else [(column_for(r), end) for r, end in roles]
+                )
+            for target, end in targets[cell]:
+                holders[target].append(f"{entry} {end}" if end else entry)
         rows.append(row.with_cells({column: "; ".join(entries) for column, entries in holders.items()}))
     kept = {column: role for column, role in work.columns.roles.items() if column not in people}
     work.table = replace(table, columns=[*table.columns, *made.values()], rows=rows)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from shibumi_roles.sheets.escaping import unescape
 from workitems.errors import Invalid
 from workitems.models import Role
 from workitems.schema import Schema, find
-from workitems.text import name_key, quoted
+from workitems.text import name_key, one_line, quoted
 
 # The words behind RACI and its variants.
 CUSTOMARY = {"r": "responsible", "a": "accountable", "c": "consulted", "i": "informed", "s": "support"}
@@ -15,6 +16,8 @@ TICKS = {"x", "✓", "✔", "●", "•"}
 NO_ROLE = {"-", "--", "\u2013", "\u2014", ".", "n/a", "0"}
 # The widest gap comes first, so that a role's name may hold the others.
 SEPARATORS = (re.compile(r"[;\r\n]"), re.compile(r"[/,+&|\\]| and "), re.compile(r"[\s-]+"))
+# Only where it stands. The role cell that it is copied to reads the date.
+END = re.compile(r'(?<=\S)\s\(?(until (?:\(none\)|[0-9][^,@<>"()\[\]]*))\)?', re.IGNORECASE)
 FOOTNOTE_MARKS = "*†¹²³"
 LONGEST_RUN = 4
 LONGEST_CELL = 2_000
@@ -41,7 +44,21 @@ class Letters:
 
     def words(self, cell: str) -> list[str]:
         """Its letters and names. What cannot be taken apart stays whole."""
-        return [cell] if len(cell) > LONGEST_CELL else self._split(unescape(cell), SEPARATORS)
+        return [word for word, _ in self.words_and_ends(cell)]
+
+    def words_and_ends(self, cell: str) -> list[tuple[str, str]]:
+        """Each word with its `until ...`, if any. In `R/A until 2027-03-31; C`, only C has none."""
+        if len(cell) > LONGEST_CELL:
+            return [(cell, "")]
+        text = unescape(cell)
+        if "until" not in text.lower() or self.is_likely(text):
+            return [(word, "") for word in self._split(text, SEPARATORS)]
+        found = []
+        for part in map(one_line, SEPARATORS[0].split(text)):
+            pieces = [part] if self.is_likely(part) else END.split(part)
+            for roles, end in zip_longest(pieces[::2], pieces[1::2], fillvalue=""):
+                found += [(word, end) for word in self._split(roles, SEPARATORS)]
+        return found
 
     def candidates(self, word: str) -> list[Role]:
         """The roles that a word may mean, the customary one first."""

@@ -11,7 +11,8 @@ from dataclasses import replace
 from participants.mentions import Form, Mention
 from shibumi_roles.sheets.matching import Matches
 from shibumi_roles.sheets.options import Options
-from shibumi_roles.sheets.people import former, role_cells, spellings
+from shibumi_roles.sheets.people import ends, former, role_cells, spellings
+from shibumi_roles.sheets.people.ends import CellHolders
 from shibumi_roles.sheets.people.findings import FileName, keep_findings
 from shibumi_roles.sheets.people.namesakes import Namesakes
 from shibumi_roles.sheets.people.role_cells import Holders
@@ -75,7 +76,7 @@ class _Identities:
         for column, cells in self.written.items():
             role_id = self.work.columns.roles[column].pk
             for node, place in matches.places.items():
-                if place.item and isinstance(holders := cells.get(node.row.cell(column)), tuple):
+                if place.item and isinstance(holders := cells.get(node.row.cell(column)), dict):
                     yield place.item.id, role_id, [one.text for one in holders if one.form is Form.ADDRESS]
 
     def _identity(self, one: Mention) -> Identity:
@@ -172,8 +173,17 @@ def _with(identities: Mapping[Mention, Identity], cells: Holders) -> Holders:
         meant = [identities.get(holder, holder) for holder in holders]
         if refusals := [str(one) for one in meant if isinstance(one, Invalid)]:
             settled[cell] = Invalid(" ".join(refusals[:MOST_EXAMPLES]))
-        elif people := tuple(dict.fromkeys(one for one in meant if isinstance(one, Mention))):
-            settled[cell] = people
+            continue
+        people: CellHolders = {}
+        try:
+            for one, until in zip(meant, holders.values(), strict=True):
+                if isinstance(one, Mention):
+                    ends.add(people, one, until)
+        except Invalid as refusal:
+            settled[cell] = Invalid(str(refusal))
+        else:
+            if people:
+                settled[cell] = people
     return settled
 
 
