@@ -1,7 +1,8 @@
-"""Who had access to an item at a past moment: the present, rewound through the events since.
+"""Who had access to an item at another moment: the present, rewound through the events since.
 
 The earliest later event about a thing says what it was. The present is always read first, so a change
-that commits in between is rewound like any other.
+that commits in between is rewound like any other. Roles that have ended by that moment are then left
+out, which is all that a moment in the future needs.
 """
 
 from collections import defaultdict
@@ -12,6 +13,8 @@ from enum import Enum
 
 from django.db.models import F, QuerySet
 
+from participants.ends import wording
+from participants.ends.instants import outlasts
 from participants.history.scopes import SEE_HISTORY, id_in_data
 from participants.keys import ParticipantKey, ParticipantKind, keyed
 from participants.models import Assignment, Event, EventKind, Invitation, Membership, User
@@ -20,6 +23,9 @@ from participants.reasons import RoleOnItem, as_member_of, as_told, shortened_na
 from workitems.access import fetch, readable_among
 from workitems.models import AccessLevel, Ancestry, Role, WorkItem
 from workitems.sorting import sort_key
+
+# The ids of an item and a role, and the role's end.
+HeldRole = tuple[int, int, datetime | None]
 
 
 class Presence(Enum):
@@ -30,7 +36,7 @@ class Presence(Enum):
 
 @dataclass(frozen=True, slots=True)
 class PastReason:
-    """A role at the level that it had then, and the group that it came through, if any.
+    """A role with the level and the end that it had then, and the group that it came through, if any.
 
     Where its item is hidden now, only the level is told.
     """
@@ -39,14 +45,20 @@ class PastReason:
     role: Role | None = None
     item: WorkItem | None = None
     group: Participant | None = None
+    until: datetime | None = None
 
     @property
     def source(self) -> str:
-        return source_of(self.role, shortened_name(self.item)) + self.by_way_of
+        return source_of(self.role, shortened_name(self.item)) + self.terms
 
     @property
     def by_way_of(self) -> str:
         return as_member_of(self.group) if self.group else ""
+
+    @property
+    def terms(self) -> str:
+        """What follows the role and its item: the group, and the end."""
+        return self.by_way_of + (f", {wording.lasting(self.until)}" if self.until else "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,18 +93,20 @@ def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
     lineage = _lineage(item.pk, later)
     if _any_in_trash(lineage, at):
         return PastAccess(item, Presence.IN_TRASH)
-    held, roles = _held(lineage, later), _roles(item.app_id, later)
+    held, roles = _held(lineage, later, at), _roles(item.app_id, later)
     groups = _groups_by_member([key for key in held if key.kind is ParticipantKind.GROUP], later)
     people = _standing(held.keys() | groups.keys(), later)
     readable = readable_among(user, lineage)
     past = PastAccess(item, Presence.PRESENT)
     for key, who in people.items():
-        own = [(pk, roles[role_id], None) for pk, role_id in held.get(key, ())]
+        own = [(pk, roles[role_id], None, until) for pk, role_id, until in held.get(key, ())]
         shared = [
-            (pk, roles[role_id], people[one]) for one in groups.get(key, ()) for pk, role_id in held[one]
+            (pk, roles[role_id], people[one], until)
+            for one in groups.get(key, ())
+            for pk, role_id, until in held[one]
         ]
         holder = Holder(who, _reasons([*own, *shared], lineage, readable))
-        if any(pk == item.pk for pk, _, _ in own):
+        if any(pk == item.pk for pk, *_ in own):
             past.direct.append(holder)
         elif who.is_user and who.is_active:
             past.inherited.append(holder)
@@ -126,15 +140,25 @@ def _any_in_trash(item_ids: Collection[int], at: datetime) -> bool:
     return EventKind.DELETED in dict(own.values_list("item_id", "kind")).values()
 
 
-def _held(item_ids: Collection[int], later: QuerySet[Event]) -> dict[ParticipantKey, list[tuple[int, int]]]:
-    """Each participant's items and roles."""
-    rows = set(keyed(Assignment.objects.filter(item_id__among=item_ids), "item_id", "role_id"))
-    events = later.filter(item_id__among=item_ids, kind__in=[EventKind.ASSIGNED, EventKind.UNASSIGNED])
-    for key, item_id, role_id, kind in keyed(events, "item_id", "role_id", "kind"):
-        (rows.discard if kind == EventKind.ASSIGNED else rows.add)((key, item_id, role_id))
+def _held(
+    item_ids: Collection[int], later: QuerySet[Event], at: datetime
+) -> dict[ParticipantKey, list[HeldRole]]:
+    """Each participant's roles. It comes to the same whether or not those that ended have been tidied."""
+    stored = keyed(Assignment.with_ended.filter(item_id__among=item_ids), "item_id", "role_id", "until")
+    ends = {(key, item_id, role_id): until for key, item_id, role_id, until in stored}
+    kinds = [EventKind.ASSIGNED, EventKind.UNASSIGNED, EventKind.END_CHANGED, EventKind.ENDED]
+    events = later.filter(item_id__among=item_ids, kind__in=kinds)
+    for key, item_id, role_id, kind, until, old in keyed(
+        events, "item_id", "role_id", "kind", "until", "old_until"
+    ):
+        if kind == EventKind.ASSIGNED:
+            ends.pop((key, item_id, role_id), None)
+        else:
+            ends[key, item_id, role_id] = old if kind == EventKind.END_CHANGED else until
     held = defaultdict(list)
-    for key, item_id, role_id in rows:
-        held[key].append((item_id, role_id))
+    for (key, item_id, role_id), until in ends.items():
+        if outlasts(until, at):
+            held[key].append((item_id, role_id, until))
     return dict(held)
 
 
@@ -180,8 +204,10 @@ def _standing(keys: Collection[ParticipantKey], later: QuerySet[Event]) -> dict[
 
 
 def _reasons(
-    held: list[tuple[int, Role, Participant | None]], lineage: list[int], readable: dict[int, WorkItem]
+    held: list[tuple[int, Role, Participant | None, datetime | None]],
+    lineage: list[int],
+    readable: dict[int, WorkItem],
 ) -> list[PastReason]:
     held = sorted(held, key=lambda one: (lineage.index(one[0]), one[1].position, one[1].pk))
     told = as_told((RoleOnItem.by_level(*one) for one in held), readable)
-    return [PastReason(one.level, one.role, one.item, one.group) for one in told if one.level]
+    return [PastReason(one.level, one.role, one.item, one.group, one.until) for one in told if one.level]
