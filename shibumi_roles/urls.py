@@ -8,6 +8,7 @@ urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("shibumi_roles.accounts.urls")),
     path("admin/status/", include("shibumi_roles.status.page")),
+    path("admin/guest-stay/", include("shibumi_roles.configuration.admin.guest_stay")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),

@@ -75,6 +75,7 @@ ROUTES = [
         data={"email": "{app_admin}", "is_superuser": "on"},
     ),
     Route(f"{USER}_requeue", who=ROOT, get=405, post=302, but=dict.fromkeys(SIGNED_IN - ROOT, 403)),
+    Route("guest_stay", who=ROOT, post=302, data={"days": "30"}),
     Route(f"{USER}_history", "{owner_id}", who=ROOT, post=200),
 ]
 ROUTES += [

@@ -16,6 +16,7 @@ from guardian.models import GroupObjectPermission, UserObjectPermission
 
 from participants import actions, mentions, standing
 from participants.actors import Actor, operator
+from participants.ends.guest_stay import set_longest_stay
 from participants.groups import actions as groups
 from participants.mail.delivery import send_due
 from participants.models import AccessRequest, User, Via
@@ -84,6 +85,7 @@ def fill():
         tokens.create(owner, "Reports")
     job = ImportJob.objects.create(user=owner, app=app, file_name="plan.xlsx", is_small=True)
     Piece.objects.create(job=job, kind=FileKind.UPLOAD, number=0, content=UPLOAD)
+    set_longest_stay(90, actor=by(root))
     _fill_the_libraries_tables(viewer, app)
     return gone
 
