@@ -16,7 +16,7 @@ def announce_restricted_move(change_id: int, user_ids: Collection[int]) -> None:
     if user_ids:
         Message.objects.bulk_create(
             Message(user_id=user_id, kind=MessageKind.RESTRICTED_MOVE, change_id=change_id)
-            for user_id in _signed_up().filter(id__among=user_ids).values_list("pk", flat=True)
+            for user_id in signed_up().filter(id__among=user_ids).values_list("pk", flat=True)
         )
 
 
@@ -47,9 +47,9 @@ def announce_rule_leavers(app_ids: Collection[int]) -> None:
 
 def _admin_ids(app_id: int) -> list[int]:
     """The app's own admins, or the enterprise admins if it has none."""
-    own = _signed_up().filter(pk__in=AppGrant.objects.filter(content_object=app_id).values("user_id"))
-    return [user.pk for user in own or _signed_up().filter(is_superuser=True)]
+    own = signed_up().filter(pk__in=AppGrant.objects.filter(content_object=app_id).values("user_id"))
+    return [user.pk for user in own or signed_up().filter(is_superuser=True)]
 
 
-def _signed_up() -> QuerySet[User]:
+def signed_up() -> QuerySet[User]:
     return User.objects.filter(is_active=True, accepted_at__isnull=False)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from django.db import Error, close_old_connections, connections, reset_queries
 
-from participants.ends import tidying
+from participants.ends import reminding, tidying
 from participants.mail import delivery
 from shibumi_roles import expired
 from shibumi_roles.lifecycle import purging
@@ -27,6 +27,7 @@ JOBS: tuple[Job, ...] = (
     uploads.purge_old,
     purging.purge_due,
     tidying.tidy_due,
+    reminding.remind_due,
     expired.purge_sessions,
     expired.purge_cache,
 )
@@ -35,6 +36,7 @@ LONG_JOBS: tuple[Job, ...] = (imports.run_due,)
 REST_SECONDS: dict[Job, float] = {
     heartbeat.beat: heartbeat.BEAT_SECONDS,
     tidying.tidy_due: 5,
+    reminding.remind_due: 5,
     expired.purge_sessions: 60,
     expired.purge_cache: 60,
 }

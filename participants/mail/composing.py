@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
 from participants.addresses import ascii_form
-from participants.mail import links, listing, merging, notes, warnings
+from participants.mail import links, listing, merging, notes, reminders, warnings
 from participants.mail.address_change import of_address_change
 from participants.mail.folding import Mail
 from participants.mail.listing import Listing
@@ -38,6 +38,8 @@ def compose(message: Message) -> Letter | None:
         return _warning(message, warnings.of_rule_leavers(user))
     if message.kind == MessageKind.RESTRICTED_MOVE and message.change_id is not None:
         return _warning(message, warnings.of_restricted_move(user, message.change_id))
+    if message.kind == MessageKind.ROLES_ENDING:
+        return _warning(message, reminders.of_roles_ending(message))
     if message.kind in letters.KINDS:
         return _about_request(message)
     if message.kind == MessageKind.ROLES:
