@@ -9,6 +9,7 @@ WINDOW = "items/<int:item_id>/participants/"
 urlpatterns = [
     path(WINDOW, window.window, name="participants"),
     path(WINDOW + "add/", window.add, name="add_participants"),
+    path(WINDOW + "renew/", window.renew, name="renew_role"),
     path(WINDOW + "resend/", window.resend, name="resend_invitation"),
     path(WINDOW + "manage/", dialogs.manage, name="manage_roles"),
     path(WINDOW + "remove/", dialogs.remove_all, name="remove_all"),

@@ -17,6 +17,9 @@ from workitems.errors import Invalid
 from workitems.text import quoted
 
 DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+# As `shown` writes an end, since a field takes what a page displays.
+AS_SHOWN = re.compile(r"([0-9]{1,2}) ([A-Za-z]{3}) ([0-9]{4})(?:,( [0-9]{2}:[0-9]{2}))?")
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 # Outside these, an instant could not be shown in every zone.
 YEARS = range(1970, 9999)
 
@@ -57,8 +60,11 @@ def last_day(until: datetime, zone: tzinfo | None = None) -> date:
 
 def parse(text: str, zone: tzinfo | None = None) -> datetime:
     """A last day, or an ISO 8601 instant. A time with no offset is one in the zone."""
-    text = text.strip()
+    typed, text = text, text.strip()
     try:
+        if found := AS_SHOWN.fullmatch(text):
+            day, month, year, clock = found.groups("")
+            text = f"{year}-{MONTHS.index(month.lower()) + 1:02}-{day:0>2}{clock}"
         if DAY.fullmatch(text):
             return end_of(date.fromisoformat(text), zone)
         if DAY.match(text) and text[10] in "T ":
@@ -68,7 +74,7 @@ def parse(text: str, zone: tzinfo | None = None) -> datetime:
             return instant.replace(tzinfo=zone).astimezone(UTC)
     except ValueError:
         pass
-    raise Invalid(f"{quoted(text)} is not a date. Write the last day like 2027-03-31.")
+    raise Invalid(f"{quoted(typed.strip())} is not a date. Write the last day like 2027-03-31.")
 
 
 def written(until: datetime, zone: tzinfo | None = None) -> str:

@@ -6,17 +6,18 @@ from functools import cached_property
 from django.db.models import Q, QuerySet
 
 from participants import roster
+from participants.ends.instants import latest
 from participants.groups import membership
 from participants.held import roles_of
 from participants.models import Assignment, User
 from participants.people import Participant, users_to_name
-from participants.plans import Holding, holdings
+from participants.plans import Holding, ends_held
 from participants.previews import Excerpt
 from participants.reasons import Reason
 from workitems import tree
 from workitems.access import breadcrumb
 from workitems.models import WorkItem
-from workitems.schema import schema_of
+from workitems.schema import grouped, schema_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,10 +41,11 @@ def held_below(viewer: User, item: WorkItem, who: Participant) -> Excerpt:
     if not (who.is_user and who.is_active and who.id):
         return Excerpt.of([])
     below = roles_of(User(pk=who.id)).filter(group__isnull=False, item_id__in=tree.subtree_ids(item.pk))
-    held = holdings(below.exclude(item=item))
+    ends = ends_held(below.exclude(item=item))
     if viewer.is_guest:
-        held = list(dict.fromkeys(Holding(one.item_id, one.role_id, who) for one in held))
-    return Excerpt.of(held)
+        alike = grouped(ends, lambda one: Holding(one.item_id, one.role_id, who))
+        ends = {as_own: latest(ends[one] for one in some) for as_own, some in alike.items()}
+    return Excerpt.of(list(ends), ends)
 
 
 class Keepers:

@@ -9,9 +9,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils.text import Truncator
 
+from participants.ends import instants, wording
 from participants.held import group_ids_of, roles_of
 from participants.models import Assignment, Event, EventKind, Group, User
 from workitems import paths
+from workitems.schema import grouped
 from workitems.text import listed, one_line
 
 MOST_LISTED = 50
@@ -77,14 +79,21 @@ def _listing(user: User, roles: QuerySet[Assignment] | QuerySet[Event]) -> Listi
     rows = (
         roles.filter(item_id__in=first)
         .order_by("item_id", "role__position", "role_id")
-        .values_list("item_id", "item__name", "item__template__name", "role__name")
+        .values_list("item_id", "item__name", "item__template__name", "role__name", "role_id")
     )
     above = paths.ancestor_names(user, first)
+    now_held = _held(user).filter(item_id__in=first).values_list("item_id", "role_id", "until")
+    ends, zone = grouped(now_held, lambda row: row[:2]), instants.zone_of(user)
+
+    def role_named(item_id: int, name: str, role_id: int) -> str:
+        until = instants.latest(row[2] for row in ends[item_id, role_id])
+        return wording.with_end(one_line(name), until, zone)
+
     lines = [
         Line(
             one_line(name),
             one_line(kind),
-            listed(list(dict.fromkeys(one_line(row[3]) for row in held))),
+            listed(list(dict.fromkeys(role_named(item_id, *row[3:]) for row in held))),
             settings.SITE_URL + reverse("item", args=[item_id]),
             _trail(above[item_id]),
             item_id,

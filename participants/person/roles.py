@@ -6,6 +6,7 @@ A tree starts at the highest item that the viewer can read, so nothing above it 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import groupby
 
 from django.db.models import F, OuterRef, Subquery
@@ -55,17 +56,19 @@ class PersonRoles:
         # Only a person inherits, and an enterprise admin has everything anyway.
         self._heir = holder if isinstance(holder, User) and not holder.is_superuser else None
         self._top_of: dict[int, int] = {}
-        # For each item and role, the ids of the groups that it comes through. None is the holder's own.
-        self._sources: dict[int, dict[int, list[int | None]]] = defaultdict(lambda: defaultdict(list))
+        # For each item and role, its end by the id of the group that gives it. None is the holder's own.
+        self._sources: dict[int, dict[int, dict[int | None, datetime | None]]] = defaultdict(
+            lambda: defaultdict(dict)
+        )
         self._own_role_ids: dict[int, set[int]] = defaultdict(set)
         self._counts: dict[int, Counter[int]] = defaultdict(Counter)
         tops = highest(viewer).order_by("sort_name", "pk")
         place = {top_id: at for at, top_id in enumerate(tops.values_list("pk", flat=True))}
-        for item_id, role_id, group_id, top_id in self._held_under(place):
+        for item_id, role_id, group_id, top_id, until in self._held_under(place):
             self._top_of[item_id] = top_id
             self._counts[top_id][role_id] += role_id not in self._sources[item_id]
             is_own = group_id == self._own_group_id
-            self._sources[item_id][role_id].append(None if is_own else group_id)
+            self._sources[item_id][role_id][None if is_own else group_id] = until
             if is_own:
                 self._own_role_ids[top_id].add(role_id)
         if self._heir and self._heir != viewer:
@@ -73,12 +76,14 @@ class PersonRoles:
             self._top_of |= {top_id: top_id for top_id in inherited.values_list("pk", flat=True)}
         self.item_ids = sorted(self._top_of, key=lambda pk: (place[self._top_of[pk]], pk not in place, pk))
 
-    def _held_under(self, top_ids: Collection[int]) -> list[tuple[int, int, int | None, int]]:
+    def _held_under(
+        self, top_ids: Collection[int]
+    ) -> list[tuple[int, int, int | None, int, datetime | None]]:
         # Adding 0 keeps the index on ancestors out of it: each role is traced up its own tree.
         links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
         top = links.filter(descendant=OuterRef("item_id"), above__among=top_ids).values("ancestor_id")
         held = self._assignments.annotate(top=Subquery(top))
-        return [row for row in held.values_list("item_id", "role_id", "group_id", "top") if row[3]]
+        return [row for row in held.values_list("item_id", "role_id", "group_id", "top", "until") if row[3]]
 
     def trees(self, item_ids: Sequence[int]) -> list[TreeRoles]:
         wanted = {*item_ids, *(self._top_of[pk] for pk in item_ids)}
@@ -97,9 +102,9 @@ class PersonRoles:
         def row(item: WorkItem) -> ItemRoles:
             here = self._sources[item.pk]
             held = [
-                RoleHeld(role, groups[source] if source else None)
+                RoleHeld(role, groups[source] if source else None, until)
                 for pk, role in roles.items()
-                for source in here.get(pk, ())
+                for source, until in here.get(pk, {}).items()
             ]
             own = [one.role for one in held if one.group is None]
             level = access[item.pk].level if access else None

@@ -27,6 +27,7 @@ class Candidates:
     """Those whom `user` can pick. Without an app, the open resources of every app are among them.
 
     Unless `with_groups` says otherwise, groups are offered wherever open resources are.
+    `with_ends` is for a role field, where a holder may be followed by the role's end.
     """
 
     user: User
@@ -35,6 +36,7 @@ class Candidates:
     with_newcomers: bool = True
     with_deactivated: bool = False
     with_groups: bool | None = None
+    with_ends: bool = False
 
     @property
     def offers_groups(self) -> bool:

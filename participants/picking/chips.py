@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from participants import people
+from participants.ends.instants import KEEP, Until
+from participants.ends.wording import ChipEnd
 from participants.groups.membership import Size
 from participants.groups.sizes import group_sizes
 from participants.mentions import Mention
@@ -26,12 +28,17 @@ class Chip:
     is_outside: bool = False
     meant: str = ""
     group_size: Size | None = None
+    end: ChipEnd | None = None
+
+    def ending(self, until: Until) -> "Chip":
+        return self if until is KEEP else replace(self, end=ChipEnd(until))
 
     @property
     def correction(self) -> str:
         """The entry, with the address that was probably meant."""
         assert self.who
-        return self.meant if self.who.name == self.who.email else f'"{self.who.name}" <{self.meant}>'
+        holder = self.meant if self.who.name == self.who.email else f'"{self.who.name}" <{self.meant}>'
+        return holder + self.end.suffix if self.end else holder
 
 
 def of_participants(participants: Sequence[Participant]) -> list[Chip]:
@@ -53,7 +60,8 @@ def of_text(candidates: Candidates, text: str) -> list[Chip]:
             if isinstance(meaning, Invalid):
                 raise meaning
             who = _allowed(candidates, meaning, found[meaning])
-            chips.setdefault(who, _marked(entry, who, is_outside, probably_meant))
+            chip = chips.setdefault(who, _marked(entry, who, is_outside, probably_meant))
+            chips[who] = chip.ending(reading.split(candidates, entry)[1])
         except Refusal as refusal:
             chips[entry] = Chip(entry, problem=str(refusal))
     return _with_sizes(list(chips.values()))

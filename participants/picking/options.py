@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from participants import mentions, suggestions
 from participants.people import Participant
-from participants.picking import chips
+from participants.picking import chips, reading
 from participants.picking.candidates import Candidates
 from participants.picking.chips import Chip
 from workitems.errors import Invalid
@@ -35,6 +35,19 @@ class Options:
 
 
 def for_text(candidates: Candidates, text: str) -> Options:
+    """In a role field, "Vera until 2027-03-31" suggests whom "Vera" does, each with that end."""
+    if not candidates.with_ends or len(mentions.entries(text)) != 1:
+        return _for_holder(candidates, text)
+    try:
+        holder, until = reading.split(candidates, text)
+    except Invalid as refusal:
+        return Options(hint=str(refusal))
+    found = _for_holder(candidates, holder)
+    ending = [replace(one, chips=[chip.ending(until) for chip in one.chips]) for one in found.options]
+    return replace(found, options=ending)
+
+
+def _for_holder(candidates: Candidates, text: str) -> Options:
     if text == "@":
         return Options(_each(candidates.matching(text)))
     if len(text) < suggestions.SHORTEST:

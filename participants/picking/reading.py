@@ -1,8 +1,11 @@
 """Reads what a picker holds. A name counts only if it is exactly one participant's, so nothing is guessed."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from participants import mentions, people, suggestions
+from participants.ends import notation
+from participants.ends.instants import KEEP, Until
 from participants.mentions import Form, Mention
 from participants.people import Participant
 from participants.picking import domains, pasted
@@ -11,6 +14,7 @@ from workitems.errors import Invalid
 from workitems.text import fold, listed, quoted
 
 PICK_ONE = "Pick one from the suggestions"
+TypedEnds = dict[Mention, datetime | None]
 
 
 class UnknownName(Invalid):
@@ -21,16 +25,18 @@ class UnknownName(Invalid):
 class Unclear(Invalid):
     """Some entries name nobody. A form shows the `understood` as chips, and the `rest` as text."""
 
-    def __init__(self, message: str, understood: list[Mention], rest: str) -> None:
+    def __init__(
+        self, message: str, understood: list[Mention], rest: str, ends: TypedEnds | None = None
+    ) -> None:
         super().__init__(message)
-        self.understood, self.rest = understood, rest
+        self.understood, self.rest, self.ends = understood, rest, ends or {}
 
 
 def meanings(candidates: Candidates, text: str) -> dict[str, Mention | Invalid]:
     """Each entry of the text, with whom it names or why it names nobody."""
     found: dict[str, Mention | Invalid] = {}
     for entries in pasted.ways_to_cut(text):
-        found = _looked_up(candidates, {entry: _parsed(entry) for entry in entries})
+        found = _looked_up(candidates, {entry: _parsed(candidates, entry) for entry in entries})
         if not any(isinstance(meaning, Invalid) for meaning in found.values()):
             break
     return found
@@ -41,23 +47,42 @@ def understood_in(found: dict[str, Mention | Invalid]) -> list[Mention]:
     return list(dict.fromkeys(one for one in found.values() if isinstance(one, Mention)))
 
 
+def split(candidates: Candidates, entry: str) -> tuple[str, Until]:
+    """The holder and the end that an entry names. Only a role field takes an end."""
+    return notation.split(entry) if candidates.with_ends else (entry, KEEP)
+
+
 def picked(candidates: Candidates, sent: Sequence[str]) -> list[Mention]:
     """Whom a picker names. It sends each of its chips, and last the text that was left in it."""
+    return picked_with_ends(candidates, sent)[0]
+
+
+def picked_with_ends(candidates: Candidates, sent: Sequence[str]) -> tuple[list[Mention], TypedEnds]:
+    """As `picked`, with the ends that are written. Of two for one holder, the one entered last counts."""
     found = {entry: meaning for chip in sent[:-1] for entry, meaning in meanings(candidates, chip).items()}
     for entry, meaning in meanings(candidates, sent[-1] if sent else "").items():
         # A chip has put its own question about a domain already.
         found.setdefault(entry, _questioned(candidates, meaning))
     understood = understood_in(found)
+    ends = {
+        meaning: until
+        for entry, meaning in found.items()
+        if isinstance(meaning, Mention) and (until := split(candidates, entry)[1]) is not KEEP
+    }
     if unclear := {entry: why for entry, why in found.items() if isinstance(why, Invalid)}:
         entry, why = next(iter(unclear.items()))
-        message = f"{why} {_advice(candidates, entry)}" if isinstance(why, UnknownName) else str(why)
-        raise Unclear(message, understood, "; ".join(unclear))
-    return understood
+        message = (
+            f"{why} {_advice(candidates, split(candidates, entry)[0])}"
+            if isinstance(why, UnknownName)
+            else str(why)
+        )
+        raise Unclear(message, understood, "; ".join(unclear), ends)
+    return understood, ends
 
 
-def _parsed(entry: str) -> Mention | Invalid:
+def _parsed(candidates: Candidates, entry: str) -> Mention | Invalid:
     try:
-        return mentions.parse_one(entry)
+        return mentions.parse_one(split(candidates, entry)[0])
     except Invalid as refusal:
         return refusal
 

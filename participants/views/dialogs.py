@@ -7,18 +7,20 @@ from django.shortcuts import render
 
 from participants import actions, people, planning, roster
 from participants.ceiling import Ceiling
+from participants.ends.limits import EndLimits
 from participants.groups import keeping
 from participants.groups.keeping import Keepers, ThroughGroups
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
 from participants.planning import Scope
-from participants.plans import Plan, holdings_of
+from participants.plans import Plan, ends_held_by, holdings_of
 from participants.previews import Excerpt, Preview
-from participants.views import sentences
+from participants.views import end_field, sentences
 from participants.views.naming import named_holder
 from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, again, form_view
+from participants.views.ticks import RoleChoice, Ticks
 from participants.views.window import changed
 from workitems.errors import Invalid, Refusal
 from workitems.models import Role
@@ -29,40 +31,27 @@ from workitems.text import quoted
 def manage(request: Request, item_id: int) -> HttpResponse:
     scope, who = _scope_and_mention(request, item_id)
     actor, sent, stale = actor_of(request), request.POST or request.GET, None
-    # `was` is what the dialog showed as ticked, so only the user's own clicks are applied.
-    was, now = set(sent.getlist("was")), set(sent.getlist("roles"))
-    ticks = " ".join(sorted(now))
+    ticks = Ticks.of(sent)
     if request.method == "POST":
         # Save may be quicker than the preview of the last click, which then binds nothing.
-        expect = sent.get("expect") if sent.get("previewed") == ticks else None
+        expect = sent.get("expect") if sent.get("previewed") == ticks.key else None
         try:
-            outcome = actions.manage(
-                item_id, who, tick=now - was, untick=was - now, actor=actor, expect=expect
-            )
+            outcome = ticks.manage(item_id, who, actor, expect=expect)
             return changed(
                 request, scope.item, sentences.managed(outcome.plan, scope.schema), outcome.change_id
             )
         except actions.PlanChanged as refusal:
             stale = refusal
     participant = _holder(scope, who)
-    held = {scope.schema.roles[h.role_id].api_name for h in holdings_of(participant, scope.here)}
-    ticked = (held - (was - now)) | (now - was)
-    ceiling = Ceiling(request.user, scope.schema, [item_id])
-    enabled = scope.schema.roles_on(scope.item.template_id)
-    roles = [
-        (role, role.api_name in held, role.api_name in ticked, _lock(scope, ceiling, role, participant, held))
-        for role in enabled
-    ]
-    context = _context(scope, "Manage Roles", participant, roles=roles, stale=stale)
-    level = min((role.level for role in enabled if role.api_name in held), default=0)
+    choices = _role_choices(scope, participant, ticks)
+    context = _context(scope, "Manage Roles", participant, choices=choices, stale=stale)
+    level = min((choice.role.level for choice in choices if choice.is_held), default=0)
     context["higher"] = sentences.higher_access(scope.user, scope.item, level, [participant])
-    if was != now:
+    if ticks:
         try:
-            plan = actions.manage(
-                item_id, who, tick=now - was, untick=was - now, actor=actor, dry_run=True
-            ).plan
+            plan = ticks.manage(item_id, who, actor, dry_run=True).plan
             context |= _previewed(scope, plan) | {
-                "ticks": ticks,
+                "ticks": ticks.key,
                 "sentence": sentences.managed(plan, scope.schema, ahead=True),
             }
             context |= _kept(scope, participant) if plan.remove else {}
@@ -153,7 +142,7 @@ def hand_on(request: Request, item_id: int) -> HttpResponse:
         context["objection"] = refusal if len(request.GET.getlist("successor")) > 1 else None
     shown = plan.shown
     context |= _previewed(scope, plan) | {
-        "moving": Excerpt.of(shown.remove),
+        "moving": Excerpt.of_handed_on(shown),
         "staying": Excerpt.of(shown.skipped),
     }
     context |= _kept(scope, participant)
@@ -166,13 +155,32 @@ def _scope_and_mention(request: Request, item_id: int) -> tuple[Scope, Mention]:
     return scope, named_holder(request, scope)
 
 
-def _lock(scope: Scope, ceiling: Ceiling, role: Role, participant: Participant, held: set[str]) -> str:
+def _role_choices(scope: Scope, participant: Participant, ticks: Ticks) -> list[RoleChoice]:
+    """A role that is not held yet starts with the latest end that the user can give it."""
+    item_id = scope.item.pk
+    ceiling, limits = (
+        Ceiling(scope.user, scope.schema, [item_id]),
+        EndLimits(scope.user, scope.schema, [item_id]),
+    )
+    ends = {holding.role_id: until for holding, until in ends_held_by(participant, scope.here).items()}
+
+    def choice(role: Role) -> RoleChoice:
+        is_held = role.pk in ends
+        at_first = ends[role.pk] if is_held else limits.latest_end(item_id, role)
+        typed = ticks.typed_ends.get(role.api_name, end_field.as_typed(at_first))
+        lock = _lock(scope, ceiling, role, participant, is_held)
+        return RoleChoice(role, is_held, ticks.is_ticked(role, is_held), lock, ends.get(role.pk), typed)
+
+    return [choice(role) for role in scope.schema.roles_on(scope.item.template_id)]
+
+
+def _lock(scope: Scope, ceiling: Ceiling, role: Role, participant: Participant, is_held: bool) -> str:
     """Why this role cannot be ticked or unticked. Empty if it can."""
     if not ceiling.allows(scope.item.pk, role):
         if role.restricted:
             return f"Restricted. {ceiling.whom_to_ask(scope.item.pk, role)}"
         return "Needs admin access"
-    if role.api_name in held or people.is_assignable(participant):
+    if is_held or people.is_assignable(participant):
         return ""
     return "Cannot be invited" if participant.is_active else "Deactivated"
 

@@ -117,7 +117,7 @@ def _previewed(planned: Handover) -> dict[str, Any]:
     return {
         "preview": planned,
         "chosen": [planned.successor],
-        "moving": Excerpt.of(shown.remove),
+        "moving": Excerpt.of_handed_on(shown),
         "kept": len(shown.remove) - len(shown.add),
         "trashed": len(planned.plan.remove) - len(shown.remove),
         "groups_joined": _names(planned.groups_handed_on.member_of),

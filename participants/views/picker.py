@@ -52,7 +52,10 @@ def answer(request: Request, candidates: Candidates, item: WorkItem | None = Non
 
 
 def _candidates(request: Request, app_id: int) -> Candidates:
-    """`users` asks for users only, and for groups too if `groups` is added. `known` leaves out newcomers."""
+    """`users` asks for users only, and for groups too if `groups` is added. `known` leaves out newcomers.
+
+    A role field adds `ends`.
+    """
     asked = request.GET
     return Candidates(
         request.user,
@@ -60,6 +63,7 @@ def _candidates(request: Request, app_id: int) -> Candidates:
         with_open_resources="users" not in asked,
         with_newcomers="known" not in asked,
         with_groups="users" not in asked or "groups" in asked,
+        with_ends="ends" in asked,
     )
 
 

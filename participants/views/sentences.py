@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 from participants import roster
+from participants.ends import wording
 from participants.groups.sizes import group_sizes
 from participants.mail import prospects
 from participants.models import Invitation, User
 from participants.people import Participant
 from participants.plans import Holding, Plan, item_ids_of
 from workitems.models import WorkItem
-from workitems.schema import Schema
+from workitems.schema import Schema, grouped
 from workitems.text import counted, listed, quoted
 
 MOST_NAMED = 3
@@ -19,7 +20,13 @@ def added(plan: Plan, schema: Schema, *, sends_mail: bool = True, mails_members:
     if not plan:
         return "Nothing changed: they hold those roles already. No one was mailed."
     arriving = list(dict.fromkeys(holding.participant for holding in plan.add))
-    said = f"Added {names(plan.add)} as {role_names(plan.add, schema)}."
+    parts = [
+        wording.with_end(f"Added {names(some)} as {role_names(some, schema)}", until) + "."
+        for until, some in grouped(plan.add, plan.ends.get).items()
+    ]
+    said = " ".join(filter(None, [*parts, ends_changed(plan, schema)]))
+    if not arriving:
+        return f"{said} No one was mailed."
     return f"{said}{groups(arriving)}{open_resources(arriving)}{_mailed(arriving, sends_mail, mails_members)}"
 
 
@@ -70,11 +77,34 @@ def managed(plan: Plan, schema: Schema, *, ahead: bool = False) -> str:
         return "Nothing will change." if ahead else "Nothing changed."
     gains, loses = ("will become", "will no longer be") if ahead else ("is now", "is no longer")
     parts = [
-        f"{verb} {role_names(some, schema)}"
-        for verb, some in ((gains, plan.add), (loses, plan.remove))
-        if some
+        f"{verb} {roles}"
+        for verb, roles in ((gains, _roles_added(plan, schema)), (loses, role_names(plan.remove, schema)))
+        if roles
     ]
-    return f"{names([*plan.add, *plan.remove])} {', and '.join(parts)}."
+    said = f"{names([*plan.add, *plan.remove])} {', and '.join(parts)}." if parts else ""
+    return f"{said} {ends_changed(plan, schema, ahead=ahead)}".strip()
+
+
+def _roles_added(plan: Plan, schema: Schema) -> str:
+    """Where the ends differ, each is told, so that none seems to hold for all."""
+    by_end = grouped(plan.add, plan.ends.get)
+    return ", and ".join(
+        role_names(some, schema) + (f" {wording.lasting(until)}" if plan.ends else "")
+        for until, some in by_end.items()
+    )
+
+
+def ends_changed(plan: Plan, schema: Schema, *, ahead: bool = False) -> str:
+    """Empty if the plan changes the end of no role that is held already."""
+    alike = grouped(plan.end_changes, plan.end_changes.__getitem__)
+    if len(alike) > MOST_NAMED:
+        return f"{len(plan.end_changes):,} roles held already {'will get' if ahead else 'got'} this end."
+    said = []
+    for change, some in alike.items():
+        is_one = len({holding.participant for holding in some}) == 1
+        verb = "will be" if ahead else "is now" if is_one else "are now"
+        said.append(f"{names(some)} {verb} {role_names(some, schema)} {wording.changed(*change)}.")
+    return " ".join(said)
 
 
 def removed(plan: Plan, schema: Schema) -> str:
@@ -119,7 +149,7 @@ def names(holdings: Iterable[Holding]) -> str:
 
 def role_names(holdings: Iterable[Holding], schema: Schema) -> str:
     role_ids = {holding.role_id for holding in holdings}
-    return listed([role.name for role in schema.roles.values() if role.pk in role_ids])
+    return listed([role.name for role in schema.roles.values() if role.pk in role_ids]) if role_ids else ""
 
 
 def _extent(plan: Plan) -> str:

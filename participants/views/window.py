@@ -1,4 +1,5 @@
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
@@ -11,21 +12,24 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import actions, invitations, roster
 from participants.ceiling import Ceiling
+from participants.ends import renewing
+from participants.ends.instants import KEEP
 from participants.groups.membership import Size
 from participants.groups.sizes import group_sizes
+from participants.keys import ParticipantKey
 from participants.mail import notes, prospects
 from participants.menus import Menu, menus_for
 from participants.models import Assignment, User
 from participants.people import Participant
 from participants.picking import domains
 from participants.planning import Scope
-from participants.views import sentences
+from participants.views import end_field, sentences, window_ends
 from participants.views.naming import named_holder
 from participants.views.picker import picked
 from participants.views.replies import Request, actor_of, done
 from workitems.access import breadcrumb, fetch
 from workitems.models import AccessLevel, Role, WorkItem
-from workitems.rights import MANAGE_ROLES, SEE_PEOPLE, Access, Right
+from workitems.rights import SEE_PEOPLE, Access, Right
 from workitems.schema import schema_of
 from workitems.text import listed
 
@@ -41,6 +45,7 @@ class RosterRow:
     menu: Menu = field(default_factory=Menu)
     higher: str = ""
     group_size: Size | None = None
+    until: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,8 +83,8 @@ def window(request: Request, item_id: int) -> HttpResponse:
         who, level = roster.participant_of(held), schema.roles[held.role_id].level
         if held.group_id:
             more = roster.higher_access(None, level, item, of_groups[held.group_id])
-            return RosterRow(who, menus[who], more, sizes[who])
-        return RosterRow(who, menus[who], higher(held.user, level))
+            return RosterRow(who, menus[who], more, sizes[who], held.until)
+        return RosterRow(who, menus[who], higher(held.user, level), until=held.until)
 
     def inheriting_row(user: User) -> RosterRow:
         level = max((reason.level or 0 for reason in reasons[user.pk]), default=0)
@@ -111,19 +116,36 @@ def window(request: Request, item_id: int) -> HttpResponse:
         ],
         "is_long": text or sum(p.paginator.count for p in (holders, inheriting, below) if p) > OTHERS_A_PAGE,
     }
+    if assignable:
+        context |= window_ends.for_manager(request, Scope(request.user, item, schema), assignable)
     return render(request, "participants/window.html", context)
 
 
 @require_POST
 def add(request: Request, item_id: int) -> HttpResponse:
-    item, _ = fetch(request.user, item_id, MANAGE_ROLES)
-    who = picked(request.user, item.app_id, request.POST.getlist("who"))
+    scope = Scope.of(request.user, item_id)
+    who = picked(request.user, scope.item.app_id, request.POST.getlist("who"))
+    until = end_field.read(request.POST.get("until", ""))
+    if until is not KEEP and (question := window_ends.question_before_adding(request, scope, who, until)):
+        return question
     roles, note = request.POST.getlist("roles"), request.POST.get("note", "")
     sends_mail = request.POST.get("notify") != "off"
     mailing = {"sends_mail": sends_mail, "mails_members": "notify_members" in request.POST}
-    outcome = actions.add(item.pk, who, roles, actor=actor_of(request), note=note, **mailing)
-    message = sentences.added(outcome.plan, schema_of(item.app), **mailing)
-    return changed(request, item, message, outcome.change_id)
+    outcome = actions.add(item_id, who, roles, actor=actor_of(request), note=note, until=until, **mailing)
+    message = sentences.added(outcome.plan, scope.schema, **mailing)
+    if until is KEEP and outcome.plan.ends:
+        message += " A guest is given a role for the longest stay at most."
+    elif until is KEEP and window_ends.has_ending_role(scope, who, roles):
+        message += " A role that was held already keeps its end. Manage changes that."
+    return changed(request, scope.item, message, outcome.change_id)
+
+
+@require_POST
+def renew(request: Request, item_id: int) -> HttpResponse:
+    scope = Scope.of(request.user, item_id)
+    holder, role = ParticipantKey.parse(request.POST.get("participant", "")), request.POST.get("role", "")
+    outcome = renewing.renew(item_id, holder, role, actor=actor_of(request))
+    return changed(request, scope.item, sentences.managed(outcome.plan, scope.schema), outcome.change_id)
 
 
 @require_POST

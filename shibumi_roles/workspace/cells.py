@@ -1,8 +1,9 @@
 """What attributes and roles show on some items, in a number of queries that does not grow with them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from django.db.models import Count, F, Window
 from django.db.models.functions import RowNumber
@@ -28,6 +29,7 @@ class Cell:
     value: str = ""
     holders: Sequence[Participant] = field(default_factory=tuple)
     more: int = 0
+    ends: Mapping[Participant, datetime] = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
@@ -52,6 +54,7 @@ class Cells:
         self.sight, self.ceiling = Sight(user, schema, item_ids), Ceiling(user, schema, item_ids)
         self._holders: dict[tuple[int, int], list[Participant]] = defaultdict(list)
         self._totals: dict[tuple[int, int], int] = defaultdict(int)
+        self._ends: dict[tuple[int, int], dict[Participant, datetime]] = defaultdict(dict)
         role_ids = [role.pk for role in fields if isinstance(role, Role)]
         if user.is_guest or not role_ids or not item_ids:
             return
@@ -61,8 +64,11 @@ class Cells:
         )
         first = rows.filter(place__lte=holders).annotate(has_namesake=shares_name("user__"))
         for row in first.select_related(*RELATIONS).order_by("place"):
-            self._holders[row.item_id, row.role_id].append(participant_of(row))
-            self._totals[row.item_id, row.role_id] = row.total
+            key, who = (row.item_id, row.role_id), participant_of(row)
+            self._holders[key].append(who)
+            self._totals[key] = row.total
+            if row.until:
+                self._ends[key][who] = row.until
 
     def of(self, item: WorkItem, source: Field | None) -> Cell | None:
         """None where the item has no such field, or the user may not see it."""
@@ -74,4 +80,5 @@ class Cells:
             return None
         holders = self._holders[item.pk, source.pk]
         more = self._totals[item.pk, source.pk] - len(holders)
-        return Cell(item, source, self.ceiling.allows(item.pk, source), holders=holders, more=more)
+        ends = self._ends.get((item.pk, source.pk), {})
+        return Cell(item, source, self.ceiling.allows(item.pk, source), holders=holders, more=more, ends=ends)

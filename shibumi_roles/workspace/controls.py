@@ -1,16 +1,19 @@
 """The fields of every item form, from the inline cell to the grid: what they show and what they send."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from django.http import QueryDict
 
-from participants import mentions, people
+from participants import people
+from participants.ends import notation
+from participants.ends.instants import KEEP
 from participants.mentions import Mention
 from participants.models import User
 from participants.people import Participant
-from participants.picking.reading import Unclear
-from participants.views.picker import picked
+from participants.picking.candidates import Candidates
+from participants.picking.reading import TypedEnds, Unclear, picked_with_ends
 from shibumi_roles.lifecycle.batch import Draft, Edit, RoleEdit
 from shibumi_roles.workspace.cells import Cell
 from workitems import values
@@ -41,6 +44,9 @@ class Control:
     mentioned: list[Mention] = field(default_factory=list)
     # The notations that the other cells of its column in Bulk Edit are typed in.
     column_ways: Collection[str] = ()
+    # The ends on the chips that it shows, and those that it sent.
+    chosen_ends: Mapping[Participant, datetime | None] = field(default_factory=dict)
+    typed_ends: TypedEnds = field(default_factory=dict)
 
     @classmethod
     def of_name(cls, item: WorkItem, prefix: str = "") -> "Control":
@@ -48,9 +54,18 @@ class Control:
 
     @classmethod
     def of_cell(cls, cell: Cell, suggestions: str, prefix: str = "") -> "Control":
-        was = cell.value or "; ".join(holder.written for holder in cell.holders)
+        was = cell.value or "; ".join(_written(cell.holders, cell.ends))
         return cls(
-            cell.source, prefix, cell.value, was, was, cell.holders, cell.more, not cell.editable, suggestions
+            cell.source,
+            prefix,
+            cell.value,
+            was,
+            was,
+            cell.holders,
+            cell.more,
+            not cell.editable,
+            suggestions,
+            chosen_ends=cell.ends,
         )
 
     @property
@@ -96,7 +111,9 @@ class Control:
     @property
     def is_changed(self) -> bool:
         if isinstance(self.source, Role):
-            return bool(self.error) or set(self.mentioned) != set(self._mentioned_before())
+            return bool(self.error or self._changed_ends()) or set(self.mentioned) != set(
+                self._mentioned_before()
+            )
         try:
             return (
                 values.clean(self.source, self.plain) if self.source else one_line(self.value)
@@ -120,25 +137,44 @@ class Control:
         entries = data.getlist(self.name)
         try:
             # Looking names up is for those who may assign. Anyone else is refused when the form is saved.
-            self.mentioned = (
-                mentions.parse(";".join(entries)) if self.locked else picked(user, app_id, entries)
+            self.mentioned, self.typed_ends = (
+                notation.parse_cell(";".join(entries))
+                if self.locked
+                else picked_with_ends(Candidates(user, app_id, with_ends=True), entries)
             )
             self._mentioned_before()
         except Unclear as refusal:
             self.error, self.mentioned, self.value = str(refusal), refusal.understood, refusal.rest
+            self.typed_ends = refusal.ends
         except Invalid as refusal:
             self.error = str(refusal)
-        if not self.locked and set(filter(None, entries)) != {who.written for who in self.chosen}:
+        if not self.locked and set(filter(None, entries)) != set(_written(self.chosen, self.chosen_ends)):
             self.chosen = people.as_typed(app_id, self.mentioned)
+            self.chosen_ends = {
+                people.as_typed(app_id, [mention])[0]: until for mention, until in self.typed_ends.items()
+            }
 
     def role_edit(self) -> RoleEdit:
         assert self.source
-        before = self._mentioned_before()
-        add = [mention for mention in self.mentioned if mention not in before]
-        return RoleEdit(self.source.pk, add, [mention for mention in before if mention not in self.mentioned])
+        before, ends = self._mentioned_before(), self._changed_ends()
+        add = [mention for mention in self.mentioned if mention not in before or mention in ends]
+        remove = [mention for mention in before if mention not in self.mentioned]
+        return RoleEdit(self.source.pk, add, remove, ends=ends)
 
     def _mentioned_before(self) -> list[Mention]:
-        return mentions.parse(self.was)
+        return notation.parse_cell(self.was)[0]
+
+    def _changed_ends(self) -> TypedEnds:
+        """An end that comes back as it was shown is not saved, so it undoes nobody's newer change."""
+        if not self.typed_ends:
+            return {}
+        holders, ends = notation.parse_cell(self.was)
+        shown = dict.fromkeys(holders) | ends
+        return {who: until for who, until in self.typed_ends.items() if until != shown.get(who, KEEP)}
+
+
+def _written(holders: Iterable[Participant], ends: Mapping[Participant, datetime | None]) -> list[str]:
+    return [notation.with_end(who.written, ends.get(who)) for who in holders]
 
 
 def typed_in(data: QueryDict, name: str) -> str | None:

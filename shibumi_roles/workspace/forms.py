@@ -19,7 +19,7 @@ from workitems.schema import Field, Schema
 
 
 def entry_for(item: WorkItem, fields: Sequence[Field], cells: Cells, prefix: str = "") -> Entry:
-    suggestions = reverse("suggestions", args=[item.pk])
+    suggestions = reverse("suggestions", args=[item.pk]) + "?ends"
     shown = (cells.of(item, source) for source in fields)
     return Entry([Control.of_cell(cell, suggestions, prefix) for cell in shown if cell], item)
 
@@ -56,7 +56,7 @@ class Blank:
             )
 
         route, key = ("suggestions", parent_id) if parent_id else ("top_level_suggestions", schema.app.pk)
-        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new")
+        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new&ends")
 
     def entry(self, prefix: str = "") -> Entry:
         return Entry(

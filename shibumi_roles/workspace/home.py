@@ -13,6 +13,7 @@ from participants.models import Assignment, User
 from participants.people import Directory, Participant
 from participants.person.held_here import RoleHeld, as_shown
 from participants.views.replies import Request
+from shibumi_roles.workspace.ending import about_to_end
 from workitems.access import Reach, highest
 from workitems.models import Ancestry, WorkItem
 from workitems.rights import Right
@@ -40,10 +41,14 @@ def home(request: Request) -> HttpResponse:
     page = Paginator(tops, ITEMS_A_PAGE).get_page(request.GET.get("page"))
     mine = roles_of(user).filter(item_id__among=[item.pk for item in page])
     held = grouped(mine.select_related("role", "group"), lambda row: row.item_id)
+    ending_page, ending = about_to_end(user, request.GET.get("ending"))
     context = {
+        "ending_page": ending_page,
+        "ending": ending,
         "page": page,
         "entries": [
-            (item, as_shown(user, (RoleHeld(row.role, row.group) for row in held[item.pk]))) for item in page
+            (item, as_shown(user, (RoleHeld(row.role, row.group, row.until) for row in held[item.pk])))
+            for item in page
         ],
         "vacancies": [] if user.is_guest else _vacancies(user),
     }

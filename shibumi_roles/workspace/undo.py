@@ -56,7 +56,7 @@ def _about_group(request: Request, reversal: GroupReversal) -> dict[str, Any]:
         back = reverse("group", args=[reversal.group.pk])
         return {"preview": of_members(request.user, reversal.members), "back": back}
     roles = reversal.roles.shown
-    return {"returning": Excerpt.of(roles.add), "lost": len(roles.skipped)}
+    return {"returning": Excerpt.of(roles.add, roles.ends), "lost": len(roles.skipped)}
 
 
 def _about_items(request: Request, reversal: Reversal) -> dict[str, Any]:
@@ -66,7 +66,11 @@ def _about_items(request: Request, reversal: Reversal) -> dict[str, Any]:
         "move": reversal.move,
         "edits": list(edit_lines(request.user, reversal.edits)),
         "days": restoring.KEPT_FOR.days,
-        "parts": [("given back", Excerpt.of(roles.add)), ("taken away", Excerpt.of(roles.remove))],
+        "parts": [
+            ("given back", Excerpt.of(roles.add, roles.ends)),
+            ("taken away", Excerpt.of(roles.remove)),
+            ("given another end", Excerpt.of(list(roles.end_changes), roles.end_changes)),
+        ],
         "preview": None if request.user.is_guest else _preview(request, reversal),
     }
 

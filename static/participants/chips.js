@@ -11,7 +11,7 @@ const LOOKED_AT_FIRST = [
   [".picker > .chip.group", "how many people are in the group"],
 ];
 const chipsOf = (input) => [...input.parentElement.querySelectorAll(":scope > .chip")];
-const valueOf = (chip) => chip.querySelector("input").value;
+const holderOf = (chip) => chip.querySelector("input").dataset.holder ?? chip.querySelector("input").value;
 const onOneLine = (text) => text.trim().replace(/\s*\n\s*/g, "; ").replaceAll("\t", ", ");
 const readings = new WeakMap();
 let isResending = false;
@@ -27,8 +27,11 @@ export function setText(input, text) {
 
 export function addChips(input, chips, before = input) {
   if ("single" in input.parentElement.dataset) chipsOf(input).forEach((chip) => chip === before || chip.remove());
-  const present = new Set(chipsOf(input).filter((chip) => chip !== before).map(valueOf));
-  for (const chip of chips.filter((chip) => !present.has(valueOf(chip)))) {
+  // Someone who is entered again with an end takes the place of their earlier chip.
+  const ending = new Set(chips.filter((chip) => chip.querySelector(".until")).map(holderOf));
+  chipsOf(input).forEach((chip) => ending.has(holderOf(chip)) && chip.remove());
+  const present = new Set(chipsOf(input).filter((chip) => chip !== before).map(holderOf));
+  for (const chip of chips.filter((chip) => !present.has(holderOf(chip)))) {
     chip.querySelector("input").name = input.name;
     before.before(chip);
   }

@@ -10,11 +10,23 @@ on("click", "[data-add-note]", (_, button) => {
   button.form.elements.note.focus();
 });
 
+on("click", "[data-add-end]", (_, button) => {
+  button.form.querySelector(".add-end").hidden = false;
+  button.form.elements.until.focus();
+});
+
+// The server asks before it moves the end of a role that is held already. Sending the same again says yes.
+on("htmx:afterRequest", ".add-form", ({ detail }, form) => {
+  form.elements.confirmed.value = detail.xhr.getResponseHeader("X-Confirm") ?? "";
+});
+
 on("done", ".add-form", (_, form) => {
   form.querySelectorAll(".picker > .chip").forEach((chip) => chip.remove());
   form.querySelector("[name='notify'][type='checkbox']").checked = true;
   form.elements.notify_members.checked = false;
   Object.assign(form.elements.note, { value: "", hidden: true });
+  form.querySelectorAll(".end-field input").forEach((field) => (field.value = field.defaultValue));
+  form.querySelector(".add-end").hidden = !form.elements.until.value;
   setText(form.querySelector(INPUT), "");
   form.querySelector(INPUT).focus();
 });

@@ -1,5 +1,10 @@
 """The Participant window, its dialogs and the people picker."""
 
+from datetime import timedelta
+
+from django.utils import timezone
+
+from participants.models import OpenResource
 from tests.factories import give
 from tests.routes.entries import DONE, Route
 from tests.routes.world import APP_ADMINS, MANAGERS, MEMBERS, OWNERS, READERS, ROOT
@@ -15,7 +20,18 @@ def own_role(world, keys):
     return {}
 
 
+def ended_role(world, keys):
+    give(
+        "Auditor",
+        "viewer",
+        WorkItem.objects.get(pk=keys["readable"]),
+        until=timezone.now() - timedelta(days=1),
+    )
+    return {"participant": f"open-resource:{OpenResource.objects.get(name='Auditor').pk}", "role": "viewer"}
+
+
 ROUTES = [
+    Route("renew_role", "{item}", who=MANAGERS, data=ended_role, **ADD),
     Route("participants", "{item}", who=MEMBERS, shows="people invited placeholder ancestor"),
     Route("add_participants", "{item}", who=MANAGERS, data={"who": "{outsider}", "roles": "viewer"}, **ADD),
     *(
