@@ -9,11 +9,12 @@ from participants import effects, roster
 from participants.ends import instants
 from participants.ends.instants import KEEP, Until
 from participants.mail import notes
-from participants.models import AccessRequest, User
+from participants.models import AccessRequest, Assignment
 from participants.people import Participant
 from participants.picking import domains
 from participants.plans import Plan
 from participants.requests import deciding, terms
+from participants.views import end_field
 from participants.views.replies import Request, actor_of, done, form_view
 from workitems.access import access_to
 from workitems.errors import Refusal
@@ -28,7 +29,7 @@ def approve(request: Request, request_id: int) -> HttpResponse:
     """Opening it decides nothing. It previews the role and the last day that are chosen."""
     asked = deciding.find(request.user, request_id)
     if request.method == "POST":
-        roles, until = request.POST.getlist("roles"), _until(request.user, asked, request.POST)
+        roles, until = request.POST.getlist("roles"), _until(asked, request.POST)
         outcome = deciding.approve(asked.pk, roles, actor=actor_of(request), until=until)
         message = f"Approved. {asked.user} is now {_roles_given(asked, outcome.plan)}."
         return done(request, asked.item, message, back=asked.get_absolute_url(), undo=outcome.change_id)
@@ -67,10 +68,10 @@ def _form(request: Request, asked: AccessRequest) -> dict[str, Any]:
     roles, chosen = deciding.roles_to_offer(request.user, asked), request.GET.copy()
     if "roles" not in chosen:
         end = terms.proposed_end(request.user, asked, roles[0])
-        chosen["roles"], chosen["until"] = roles[0].api_name, str(instants.last_day(end)) if end else ""
+        chosen["roles"], chosen["until"] = roles[0].api_name, end_field.as_typed(end)
     context: dict[str, Any] = {"roles": roles, "chosen": chosen}
     try:
-        until = _until(request.user, asked, chosen)
+        until = _until(asked, chosen)
         plan = deciding.approve(
             asked.pk, [chosen["roles"]], actor=actor_of(request), until=until, dry_run=True
         ).plan
@@ -80,13 +81,13 @@ def _form(request: Request, asked: AccessRequest) -> dict[str, Any]:
     return context | {"given": _roles_given(asked, plan), "effects": gains}
 
 
-def _until(user: User, asked: AccessRequest, sent: QueryDict) -> Until:
-    """The window's short form has no field for the end, and so never changes one."""
-    if "until" not in sent:
-        return KEEP
-    roles = [role for role in deciding.roles_to_offer(user, asked) if role.api_name in sent.getlist("roles")]
-    text = sent.get("until", "").strip()
-    return terms.chosen_end(user, asked, roles, instants.parse(text) if text else None)
+def _until(asked: AccessRequest, sent: QueryDict) -> Until:
+    """An empty field takes the end off a role that is held. The window's short form has no such field."""
+    until = end_field.read(sent.get("until", ""))
+    held = Assignment.objects.filter(
+        item=asked.item, user=asked.user, role__api_name__in=sent.getlist("roles")
+    )
+    return None if until is KEEP and "until" in sent and held.exists() else until
 
 
 def _roles_given(asked: AccessRequest, plan: Plan) -> str:

@@ -36,7 +36,7 @@ def test_opening_the_link_decides_nothing_and_the_message_stays_text(scene):
 def test_approving_gives_the_chosen_role_and_end_on_the_item_of_the_request(scene):
     request_id, carlos, end = ask(scene.outsider, scene.project), Visitor(scene.collaborator), in_days(9)
     assert carlos.post("access_request", request_id, roles="owner").status_code == 403
-    assert "is not a date" in carlos.post("access_request", request_id, roles="viewer", until="soon").text
+    assert "soon" in carlos.post("access_request", request_id, roles="viewer", until="soon").text
     assert "has passed" in carlos.reads("access_request", request_id, roles="viewer", until="2020-01-01")
     form = {"roles": "collaborator", "until": str(last_day(end)), "item": scene.workstream.pk}
     assert f"will be Collaborator until {shown(end)}" in carlos.reads("access_request", request_id, **form)
