@@ -34,7 +34,7 @@ VALUES = 250_000
 # In characters, with each value counted as ten more.
 ARGUMENT_SIZE = 20_000_000
 # The lengths assumed for lists that have no `first`.
-LENGTHS = {"ancestors": 10, "templates": 10, "roles": 3}
+LENGTHS = {"ancestors": 10, "templates": 10, "roles": 3, "held": 3}
 
 
 class TooManyValues(OverBudget):

@@ -3,10 +3,18 @@
 import strawberry
 
 from participants import mentions
+from participants.ends import instants
+from participants.ends.instants import KEEP, Until
+from participants.models import User
 from shibumi_roles.lifecycle.batch import RoleEdit
 from workitems.errors import Invalid
 from workitems.schema import Schema, find
 from workitems.text import quoted
+
+UNTIL = (
+    "A last day in the caller's time zone, or an ISO 8601 instant. "
+    "Left out, a stored end stays. Null takes it away."
+)
 
 
 @strawberry.input(description='The item\'s name is the attribute "name". A null value clears an attribute.')
@@ -22,6 +30,7 @@ class AttributeValueUpdate:
 class ParticipantUpdate:
     username: str
     role: str | None = None
+    until: str | None = strawberry.field(default=strawberry.UNSET, description=UNTIL)
 
 
 @strawberry.input
@@ -56,10 +65,21 @@ def name_and_values(
     return name, values
 
 
-def role_edits(schema: Schema, updates: list[ParticipantUpdate] | None) -> list[RoleEdit]:
-    return [
-        RoleEdit(None, remove=[mentions.username(update.username)])
-        if update.role is None
-        else RoleEdit(schema.role_named(update.role).pk, [mentions.username(update.username)])
-        for update in updates or ()
-    ]
+def until_from(text: str | None, user: User) -> Until:
+    """What an `until` argument says, which may have been left out."""
+    if text is strawberry.UNSET:
+        return KEEP
+    return None if text is None else instants.parse(text, instants.zone_of(user))
+
+
+def role_edits(schema: Schema, updates: list[ParticipantUpdate] | None, user: User) -> list[RoleEdit]:
+    return [_role_edit(schema, update, user) for update in updates or ()]
+
+
+def _role_edit(schema: Schema, update: ParticipantUpdate, user: User) -> RoleEdit:
+    who, until = mentions.username(update.username), until_from(update.until, user)
+    if update.role is not None:
+        return RoleEdit(schema.role_named(update.role).pk, [who], ends={} if until is KEEP else {who: until})
+    if update.until:
+        raise Invalid("An `until` needs a `role`. Without one, all their roles would be taken away now.")
+    return RoleEdit(None, remove=[who])

@@ -44,7 +44,8 @@ class ItemMutations:
         schema = references.require_app(info.context.user, app)
         parent_id, template = _parent_id(info, app, parent), schema.template_named(type)
         name, values = inputs.name_and_values(schema, template.pk, attributes)
-        draft = Draft(template.pk, parent_id, name or "", values, inputs.role_edits(schema, participants))
+        roles = inputs.role_edits(schema, participants, info.context.user)
+        draft = Draft(template.pk, parent_id, name or "", values, roles)
         saving.save(Batch(schema.app.pk, [draft]), actor=info.context.actor)
         return _as_now(info.context.user, [draft.id or 0])[0]
 
@@ -120,7 +121,7 @@ def _update(info: Info, entries: list[UpdateWorkItemFields]) -> list[WorkItem]:
         schema = schema_of(item.app)
         try:
             name, values = inputs.name_and_values(schema, item.template_id, entry.attributes)
-            roles = inputs.role_edits(schema, entry.participants)
+            roles = inputs.role_edits(schema, entry.participants, info.context.user)
         except Refusal as refusal:
             raise Problems([Problem(index, "", refusal)]) from None
         edits[item.app_id].append(Edit(item.pk, name, values, roles, row=index))

@@ -16,7 +16,7 @@ from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
 from shibumi_roles.api.groups import Group
-from shibumi_roles.api.people import Access, AccessLevel, Participant, User
+from shibumi_roles.api.people import Access, AccessLevel, Participant, User, instant
 from workitems import models
 from workitems.errors import NotFound
 from workitems.schema import Schema, find
@@ -29,6 +29,9 @@ class Inherited:
     source: Optional["WorkItem"] = strawberry.field(description="Null where it is hidden from the caller.")
     group: Group | None = strawberry.field(
         description="The group that holds the role. Null if the user does, or if the source is hidden."
+    )
+    until: str | None = strawberry.field(
+        description="When that role ends. Null if it has no end, or if the source is hidden."
     )
 
 
@@ -117,12 +120,12 @@ class WorkItem:
         schema, item = self.schema, self.item
 
         def now(_: int, rows: list[Any]) -> Participant:
-            held = {row.role_id for row in rows}
-            roles = [role for role in schema.roles_on(item.template_id) if role.pk in held]
+            ends = {row.role_id: row.until for row in rows}
+            roles = {role: ends[role.pk] for role in schema.roles_on(item.template_id) if role.pk in ends}
             return Participant.of(schema, item.template_id, participant_of(rows[0]), roles)
 
         def then(_: int, rows: list[Holder]) -> Participant:
-            roles = [reason.role for reason in rows[0].reasons if reason.role and reason.item == item]
+            roles = {one.role: one.until for one in rows[0].reasons if one.role and one.item == item}
             return Participant.of(schema, item.template_id, rows[0].who, roles)
 
         if as_of is None:
@@ -147,7 +150,7 @@ class WorkItem:
 
         def role_on_item(row: Any) -> RoleOnItem:
             group = people.Participant.of_group(row.group) if row.group_id else None
-            return RoleOnItem.by_level(row.item_id, self.schema.roles[row.role_id], group)
+            return RoleOnItem.by_level(row.item_id, self.schema.roles[row.role_id], group, row.until)
 
         def inherited(user_id: int, rows: list[Any]) -> Inherited:
             nearest_first = sorted(rows, key=lambda row: (row.depth, row.group_id or 0))
@@ -157,6 +160,7 @@ class WorkItem:
                 level=AccessLevel(best.level),
                 source=WorkItem.of(sources, best.item.pk) if best.item else None,
                 group=_group(self.cohort, best.group),
+                until=instant(best.until),
             )
 
         return connection(pages.of(self.item.pk), inherited)
@@ -175,7 +179,11 @@ def _inherited_then(holder: Holder, cohort: Cohort, sources: Cohort) -> Inherite
     user = User.of(who.email, "" if who.name == who.email else who.name)
     source = WorkItem.of(sources, best.item.pk) if best.item else None
     return Inherited(
-        user=user, level=AccessLevel(best.level), source=source, group=_group(cohort, best.group)
+        user=user,
+        level=AccessLevel(best.level),
+        source=source,
+        group=_group(cohort, best.group),
+        until=instant(best.until),
     )
 
 

@@ -1,5 +1,6 @@
 """The schema's types for users, roles and access."""
 
+from datetime import UTC, datetime
 from enum import Enum
 
 import strawberry
@@ -55,16 +56,31 @@ class Role:
 
 
 @strawberry.type
+class HeldRole:
+    role: Role
+    until: str | None = strawberry.field(description="An ISO 8601 instant. Null if the role has no end.")
+
+
+def instant(until: datetime | None) -> str | None:
+    return until.astimezone(UTC).isoformat().replace("+00:00", "Z") if until else None
+
+
+@strawberry.type
 class Participant:
     username: str
     name: str
     is_open_resource: bool
     is_group: bool
     roles: list[Role]
+    held: list[HeldRole] = strawberry.field(description="The same roles, each with its end.")
 
     @classmethod
     def of(
-        cls, schema: Schema, template_id: int, who: people.Participant, held: list[StoredRole]
+        cls,
+        schema: Schema,
+        template_id: int,
+        who: people.Participant,
+        held: dict[StoredRole, datetime | None],
     ) -> "Participant":
         roles = [Role.of(schema, template_id, role) for role in held]
         return cls(
@@ -73,6 +89,10 @@ class Participant:
             is_open_resource=who.is_open_resource,
             is_group=who.is_group,
             roles=roles,
+            held=[
+                HeldRole(role=role, until=instant(until))
+                for role, until in zip(roles, held.values(), strict=True)
+            ],
         )
 
 

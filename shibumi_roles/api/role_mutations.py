@@ -1,3 +1,5 @@
+from typing import Annotated
+
 import strawberry
 
 from participants import actions, mentions
@@ -5,6 +7,7 @@ from participants.groups.plans import MemberPlan
 from participants.views.replies import number
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.fields import described
+from shibumi_roles.api.inputs import UNTIL, until_from
 from shibumi_roles.api.item_mutations import item_id
 from shibumi_roles.api.queries import WorkItemReference
 from shibumi_roles.lifecycle import undoing
@@ -19,6 +22,7 @@ class RoleChange:
     added: int
     removed: int
     skipped: int
+    ends_changed: int = strawberry.field(default=0, description="Roles that stay, with another end.")
 
     @classmethod
     def of(cls, outcome: actions.Outcome) -> "RoleChange":
@@ -27,7 +31,11 @@ class RoleChange:
             strawberry.ID(str(outcome.change_id)) if outcome.change_id else None,
         )
         return cls(
-            change_id=change_id, added=len(plan.add), removed=len(plan.remove), skipped=len(plan.skipped)
+            change_id=change_id,
+            added=len(plan.add),
+            removed=len(plan.remove),
+            skipped=len(plan.skipped),
+            ends_changed=len(plan.end_changes),
         )
 
     @classmethod
@@ -47,10 +55,12 @@ class RoleMutations:
         username: str,
         roles: list[str],
         dry_run: bool | None = False,
+        until: Annotated[str | None, strawberry.argument(description=UNTIL)] = strawberry.UNSET,
     ) -> RoleChange:
         target, who = item_id(info, app, item), mentions.username(username)
+        actor, end = info.context.actor, until_from(until, info.context.user)
         return _answer(
-            info, actions.set_roles(target, who, roles, actor=info.context.actor, dry_run=bool(dry_run))
+            info, actions.set_roles(target, who, roles, until=end, actor=actor, dry_run=bool(dry_run))
         )
 
     @strawberry.mutation
@@ -125,6 +135,7 @@ class RoleMutations:
 def _answer(info: Info, outcome: actions.Outcome) -> RoleChange:
     """Roles that were planned and not written cost nearly as much, so they count toward the budget too."""
     if budget := info.context.budget:
-        unwritten = 0 if outcome.change_id else len(outcome.plan.add) + len(outcome.plan.remove)
-        budget.spend(assignments=unwritten + len(outcome.plan.skipped))
+        plan = outcome.plan
+        unwritten = 0 if outcome.change_id else len(plan.add) + len(plan.remove) + len(plan.end_changes)
+        budget.spend(assignments=unwritten + len(plan.skipped))
     return RoleChange.of(outcome)
