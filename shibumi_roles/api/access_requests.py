@@ -9,10 +9,11 @@ from participants.plans import Plan
 from participants.requests import asking, deciding
 from participants.views.replies import number
 from shibumi_roles.api.cohorts import Cohort
+from shibumi_roles.api.connections import Connection, connection, size
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
-from shibumi_roles.api.items import Connection, WorkItem, connection, size
+from shibumi_roles.api.items import WorkItem
 from shibumi_roles.api.paging import Slice, key_of
 from shibumi_roles.api.people import AccessLevel, Role, User
 from shibumi_roles.api.role_mutations import RoleChange
