@@ -4,7 +4,6 @@ import strawberry
 
 from participants import models
 from participants.actions import Outcome
-from participants.ends import instants
 from participants.plans import Plan
 from participants.requests import asking, deciding
 from participants.views.replies import number
@@ -13,6 +12,7 @@ from shibumi_roles.api.connections import Connection, connection, size
 from shibumi_roles.api.context import Info
 from shibumi_roles.api.cost import DEFAULT_PAGE
 from shibumi_roles.api.fields import described
+from shibumi_roles.api.inputs import until_from
 from shibumi_roles.api.items import WorkItem
 from shibumi_roles.api.paging import Slice, key_of
 from shibumi_roles.api.people import AccessLevel, Role, User
@@ -90,7 +90,5 @@ class RequestMutations:
         actor = info.context.actor
         if not roles:
             return RoleChange.of(Outcome(Plan(), deciding.decline(number(id), actor=actor)))
-        end: instants.Until = instants.KEEP if until is strawberry.UNSET else None
-        if isinstance(until, str):
-            end = instants.parse(until, instants.zone_of(actor.user))
+        end = until_from(until, actor.user)
         return RoleChange.of(deciding.approve(number(id), roles, actor=actor, until=end))
