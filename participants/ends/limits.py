@@ -45,7 +45,7 @@ def _stored_roles(user: User) -> QuerySet[Assignment]:
 
 def is_own(user: User, who: Participant) -> bool:
     """Whether that is the user, or one of their groups."""
-    if who.is_group:
+    if who.is_group and who.id:
         return group_ids_of(user).filter(group_id=who.id).exists()
     return who.is_user and who.id is not None and who.id == user.pk
 
