@@ -69,7 +69,7 @@ class Walk:
         text = text.replace("next=" + quote(response.wsgi_request.get_full_path()), "next=")
         for key in (target, *(key for key in IDS if f"{{{key}}}" in repr(route))):
             text = text.replace(str(keys[key]), "ID")
-        return Reply(response.status_code, text, afterwards)
+        return Reply(response.status_code, text, afterwards.replace(f"/items/{keys[target]}/", "/items/ID/"))
 
     def _send(self, route, method, is_fragment, keys):
         def filled(value):
