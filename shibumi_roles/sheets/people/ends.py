@@ -18,8 +18,8 @@ from workitems.text import counted, one_line, quoted
 CellHolders = dict[Mention, Until]
 BETWEEN_SEPARATORS = re.compile(r'(?:"[^"]{0,400}"|\[[^\]]{0,400}\]|[^;,\r\n])+')
 IN_PARENTHESES = re.compile(r"\((until [0-9][^()]{0,60})\)$", re.IGNORECASE)
-WITHOUT_A_HOLDER = re.compile(r"until (?:[0-9]{4}-|\(none\))", re.IGNORECASE)
-NO_BARE_NAME = re.compile(r'[@\]"]')
+# Anything else with an unreadable date may be an open resource's name, such as "Temp until 2026".
+SURELY_AN_END = re.compile(rf'[@\]"]|^until |{instants.DAY.pattern}', re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,12 +44,10 @@ def cut(work: Work, cell: str) -> CutCell:
 
 def _split(work: Work, part: str) -> tuple[str, Until]:
     entry = one_line(IN_PARENTHESES.sub(r" \1", one_line(part)))
-    if WITHOUT_A_HOLDER.match(entry):
-        raise Invalid(f"{quoted(entry)} has no holder. Write it after one, with only a space between.")
     try:
         return notation.split(entry[1:] if entry.startswith("'@") else entry, instants.zone_of(work.user))
     except Invalid:
-        if NO_BARE_NAME.search(entry) or instants.DAY.search(entry):
+        if SURELY_AN_END.search(entry):
             raise
         work.notice("A name with “until” and no date like 2027-03-31 after it is read whole, with no end.")
         return entry, KEEP

@@ -6,7 +6,7 @@ import pytest
 import time_machine
 
 from participants.actors import operator
-from participants.models import Assignment, User
+from participants.models import Assignment, GuestStay, User
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle import saving
@@ -56,3 +56,14 @@ def test_an_app_file_keeps_the_days_and_refuses_what_is_no_number_of_them(db):
             load_app(text.replace("days = 30", f"days = {days}"), actor=operator())
     with pytest.raises(Invalid, match="A rule takes no date"):
         load_app(text.replace("lena@example.com", "[Auditor] until 2027-03-31"), actor=operator())
+
+
+@time_machine.travel(datetime(2027, 1, 1, 12, tzinfo=UTC))
+def test_a_guests_days_are_cut_to_the_longest_stay(db):
+    works = works_with(to='to = "lena@example.com; ada@example.com", days = 30')
+    User.objects.filter(pk=works.lena.pk).update(is_guest=True)
+    GuestStay.objects.create(pk=1, days=7)
+    assert viewers(works.create("Billing")) == {
+        "Lena": datetime(2027, 1, 9, tzinfo=UTC),
+        "Ada": datetime(2027, 2, 1, tzinfo=UTC),
+    }
