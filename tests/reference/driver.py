@@ -1,22 +1,28 @@
 """Does to the product what the model does to itself, under the same names and arguments."""
 
+from datetime import UTC, datetime, timedelta
+
 from django.db.models import Value
 from django.db.models.functions import Concat
 
 from participants import actions, roster, standing
 from participants.actors import operator
 from participants.consistency import check_access
+from participants.ends import guest_stay
+from participants.ends.instants import KEEP
 from participants.groups import actions as groups
 from participants.history import Presence, as_of
 from participants.models import Assignment, Change, Group, Membership, User
 from shibumi_roles.lifecycle import copying, deleting, moving, saving, undoing
 from shibumi_roles.lifecycle.batch import Batch, Draft, RoleEdit
 from tests.factories import UserFactory, by, give, make_app, make_group, make_item, make_role, mention, revise
+from tests.reference.model import FOR_GOOD
 from workitems import rights, tree
 from workitems.access import access_to_each
 from workitems.errors import Refusal
 from workitems.models import BUILT_IN_ROLES, EnabledRole, Role, Template, WorkItem
 
+DAY_ZERO = datetime(2100, 3, 1, tzinfo=UTC)
 NEEDS = {
     "read": rights.READ,
     "edit": rights.EDIT,
@@ -27,6 +33,17 @@ NEEDS = {
     "manage": rights.MANAGE_ROLES,
     "manage admins": rights.MANAGE_ADMIN_ROLES,
 }
+
+
+def instant_of(end):
+    """One of the model's ends or days, as the actions take it."""
+    if end is None:
+        return KEEP
+    return None if end == FOR_GOOD else DAY_ZERO + timedelta(days=end)
+
+
+def day_of(until):
+    return FOR_GOOD if until is None else (until - DAY_ZERO) / timedelta(days=1)
 
 
 def name_of(participant):
@@ -52,8 +69,8 @@ def build(model):
     for name, group in model.groups.items():
         members, managers = (User.objects.filter(email__in=some) for some in (group.members, group.managers))
         make_group(name.removeprefix("@"), *members, managers=list(managers))
-    for item, role, who in sorted(model.assignments):
-        give(who, role, items[item])
+    for (item, role, who), end in sorted(model.assignments.items()):
+        give(who, role, items[item], until=instant_of(end))
 
 
 class Driver:
@@ -67,14 +84,18 @@ class Driver:
             return refusal.code
         return None
 
-    def add(self, actor, item, who, roles):
-        actions.add(self.item_id(item), [mention(one) for one in who], roles, actor=actor)
+    def add(self, actor, item, who, roles, until):
+        actions.add(
+            self.item_id(item), [mention(one) for one in who], roles, actor=actor, until=instant_of(until)
+        )
 
-    def manage(self, actor, item, who, tick, untick):
-        actions.manage(self.item_id(item), mention(who), tick=tick, untick=untick, actor=actor)
+    def manage(self, actor, item, who, tick, untick, until):
+        actions.manage(
+            self.item_id(item), mention(who), tick=tick, untick=untick, until=instant_of(until), actor=actor
+        )
 
-    def set_roles(self, actor, item, who, roles):
-        actions.set_roles(self.item_id(item), mention(who), roles, actor=actor)
+    def set_roles(self, actor, item, who, roles, until):
+        actions.set_roles(self.item_id(item), mention(who), roles, actor=actor, until=instant_of(until))
 
     def remove_all(self, actor, item, who):
         actions.remove_all(self.item_id(item), mention(who), actor=actor)
@@ -97,9 +118,13 @@ class Driver:
     def set_guest(self, actor, who, guest):
         standing.set_standing(User.objects.get(email=who).pk, is_guest=guest, actor=actor)
 
-    def create(self, actor, parent, kind, name, holders):
+    def set_longest_stay(self, actor, days):
+        guest_stay.set_longest_stay(days, actor=actor)
+
+    def create(self, actor, parent, kind, name, holders, until):
         template = Template.objects.get(name=kind)
-        roles = [RoleEdit(Role.objects.get(name=role).pk, [mention(who)]) for role, who in holders]
+        ends = {mention(who): instant_of(until) for _, who in holders if until is not None}
+        roles = [RoleEdit(Role.objects.get(name=role).pk, [mention(who)], ends=ends) for role, who in holders]
         draft = Draft(template.pk, self.item_id(parent), name, roles=roles)
         saving.save(Batch(template.app_id, [draft], creator_owns=True), actor=actor)
 
@@ -151,7 +176,9 @@ class Driver:
         return past.presence is Presence.PRESENT and [
             {
                 name_of(holder.who): {
-                    (reason.item.name, reason.role.name, name_of(reason.group or holder.who))
+                    (reason.item.name, reason.role.name, name_of(reason.group or holder.who)): day_of(
+                        reason.until
+                    )
                     for reason in holder.reasons
                     if reason.item
                 }
@@ -168,9 +195,12 @@ class Driver:
 
     def assignments(self):
         rows = Assignment.objects.filter(item__deletion=None).values_list(
-            "item__name", "role__name", "user__email", "open_resource__name", "group__name"
+            "item__name", "role__name", "user__email", "open_resource__name", "group__name", "until"
         )
-        return {(item, role, email or resource or f"@{group}") for item, role, email, resource, group in rows}
+        return {
+            (item, role, email or resource or f"@{group}"): day_of(until)
+            for item, role, email, resource, group, until in rows
+        }
 
     def abilities(self):
         """{(address, item): what they may do}, for every user and every item."""

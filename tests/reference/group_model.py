@@ -2,30 +2,40 @@
 
 from dataclasses import dataclass, field
 
-from tests.reference.model import CONFLICT, FORBIDDEN, INVALID, NOT_FOUND, Model, Person, Refused, is_address
+from tests.reference.model import (
+    CONFLICT,
+    FOR_GOOD,
+    FORBIDDEN,
+    INVALID,
+    NOT_FOUND,
+    NOT_HELD,
+    Refused,
+    is_address,
+)
+from tests.reference.tree_model import TreeModel
 
 
 @dataclass
 class Change:
-    """Each set has assignments (item, role, holder), or memberships (group, address)."""
+    """The ends of the assignments (item, role, holder) or memberships (group, address) that it touched."""
 
     id: int
     action: str
-    came: set
-    went: set
+    before: dict
+    after: dict
 
     @property
     def is_about_members(self):
-        return any(len(fact) == 2 for fact in self.came | self.went)
+        return any(len(fact) == 2 for fact in self.before)
 
 
 @dataclass
-class GroupModel(Model):
+class GroupModel(TreeModel):
     changes: list[Change] = field(default_factory=list)
 
     def facts(self):
         return self.assignments | {
-            (name, who) for name, group in self.groups.items() for who in group.members
+            (name, who): FOR_GOOD for name, group in self.groups.items() for who in group.members
         }
 
     def sees_group(self, actor, name):
@@ -50,6 +60,9 @@ class GroupModel(Model):
         if not self.sees_group(actor, name):
             raise Refused(NOT_FOUND)
         faults = set() if self.may_change_members(actor, name) else {FORBIDDEN}
+        roles = self.held(name, [*self.items, *self.trash]).items()
+        if add and any(end > self.may_give_until(actor, item, role) for (item, role, _), end in roles):
+            faults.add(FORBIDDEN)
         faults |= {
             INVALID for who in [*add, *remove] if not is_address(who) or (who in add and who in remove)
         }
@@ -58,45 +71,51 @@ class GroupModel(Model):
         if faults:
             raise Refused(*faults)
         group.members = (group.members | set(add)) - set(remove)
-        for who in add:
-            self.people.setdefault(who, Person(signed_up=False))
+        self._invite(add)
 
     def delete_group(self, actor, name):
         self._require_keeper_of_groups(actor)
         self.groups[name].had = self.held(name, [*self.items, *self.trash])
-        self.assignments -= self.groups[name].had
+        self.assignments = {one: end for one, end in self.assignments.items() if one[2] != name}
 
     def restore_group(self, actor, name):
         self._require_keeper_of_groups(actor)
-        self.assignments |= self.groups[name].had
+        self.assignments |= {one: end for one, end in self.groups[name].had.items() if end > self.today}
         self.groups[name].had = None
 
     def undo(self, actor, change):
-        touched = change.came | change.went
         later = [one for one in self.changes if one.id > change.id]
-        faults = {CONFLICT for one in later if touched & (one.came | one.went)}
+        faults = {CONFLICT for one in later if change.before.keys() & one.before.keys()}
         if change.is_about_members:
             self._undo_members(actor, change, faults)
         else:
             self._undo_roles(actor, change, faults)
 
     def _undo_roles(self, actor, change, faults):
-        touched = change.came | change.went
+        touched = change.before
         if not any(self.abilities(actor, item) for item, _, _ in touched if item in self.items):
             raise Refused(NOT_FOUND)
         if self.people[actor].guest:
             faults.add(NOT_FOUND)
-        self._apply(actor, change.went, change.came, faults | self._faults(actor, touched))
+        give = {one: end for one, end in change.before.items() if end > self.today}
+        take = {one for one, end in change.after.items() if end > self.today and one not in give}
+        self._apply(
+            actor, give, take, faults | self._faults(actor, touched) | (set() if give or take else {INVALID})
+        )
 
     def _undo_members(self, actor, change, faults):
-        [name] = {name for name, _ in change.came | change.went}
+        [name] = {name for name, _ in change.before}
         if self._deactivated(name):
             raise Refused(NOT_FOUND, CONFLICT)
         if not self.sees_group(actor, name):
             raise Refused(NOT_FOUND)
         if faults:
             raise Refused(*faults, *([] if self.may_change_members(actor, name) else [FORBIDDEN]))
-        self.change_members(actor, name, [who for _, who in change.went], [who for _, who in change.came])
+        went, came = (
+            [who for (_, who), end in ends.items() if end != NOT_HELD]
+            for ends in (change.before, change.after)
+        )
+        self.change_members(actor, name, went, came)
 
     def _require_keeper_of_groups(self, actor):
         if not self.people[actor].enterprise_admin:

@@ -12,7 +12,7 @@ from participants.models import Assignment, Change, Membership, Message, Message
 from participants.previews import Preview
 from shibumi_roles.lifecycle import moving, undoing
 from tests.factories import by, mention, schema
-from tests.reference.driver import Driver
+from tests.reference.driver import Driver, instant_of
 from tests.reference.machine import RolesAndTree, run
 from tests.reference.world import ROOT
 from workitems.errors import Refusal
@@ -22,10 +22,10 @@ from workitems.rights import Right
 
 def stored():
     return (
-        set(Assignment.objects.values_list("item", "role", "user", "open_resource", "group")),
-        set(Grant.objects.values_list("content_object", "user", "permission")),
+        set(Assignment.objects.values_list("item", "role", "user", "open_resource", "group", "until")),
+        set(Grant.objects.values_list("content_object", "user", "permission", "until")),
         set(WorkItem.with_trashed.values_list("pk", "parent")),
-        set(GroupGrant.objects.values_list("content_object", "group", "permission")),
+        set(GroupGrant.objects.values_list("content_object", "group", "permission", "until")),
         set(Membership.objects.values_list("group", "user")),
     )
 
@@ -45,11 +45,13 @@ class Watching(Driver):
             return super().attempt(action, actor, *arguments)
         return Driver().attempt(action, actor, *arguments)
 
-    def manage(self, actor, item, who, tick, untick):
-        self.roles(actions.manage, actor, item, mention(who), tick=tick, untick=untick)
+    def manage(self, actor, item, who, tick, untick, until):
+        self.roles(
+            actions.manage, actor, item, mention(who), tick=tick, untick=untick, until=instant_of(until)
+        )
 
-    def add(self, actor, item, who, roles):
-        self.roles(actions.add, actor, item, [mention(one) for one in who], roles)
+    def add(self, actor, item, who, roles, until):
+        self.roles(actions.add, actor, item, [mention(one) for one in who], roles, until=instant_of(until))
 
     def remove_all(self, actor, item, who):
         self.roles(actions.remove_all, actor, item, mention(who))
@@ -72,8 +74,8 @@ class Watching(Driver):
         preview, before = Preview.of(actor.user, schema(item.app), item, plan), (stored(), self.abilities())
         outcome = act(item.pk, *arguments, **more, actor=actor)
         assert outcome.plan == plan
-        was, now = before[0][0], stored()[0]
-        assert (len(now - was), len(was - now)) == (len(plan.add), len(plan.remove))
+        was, now, changed = before[0][0], stored()[0], len(plan.end_changes)
+        assert (len(now - was), len(was - now)) == (changed + len(plan.add), changed + len(plan.remove))
         self.compare(preview, before, outcome.change_id)
 
     def move(self, actor, item, parent):
@@ -131,7 +133,7 @@ class Watching(Driver):
             assert {row for row in grants if not is_move or row[1] != root or row in before[1]} == before[1]
             assert rest == list(before[2:])
             assert not check_access()
-        assert not reason or "deactivated" in reason
+        assert not reason or "deactivated" in reason or "last longer" in reason
         self.seen["undone"] += not reason
         transaction.savepoint_rollback(start)
 

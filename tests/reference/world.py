@@ -1,7 +1,7 @@
 """The people, groups, items and roles that every run of the machine starts from."""
 
 from tests.reference.group_model import GroupModel
-from tests.reference.model import ADMIN, EDIT, VIEW, Group, Item, Person, Role
+from tests.reference.model import ADMIN, EDIT, FOR_GOOD, VIEW, Group, Item, Person, Role
 
 TYPES = ("Program", "Workstream", "Project", "Milestone")
 OFF, ON = dict.fromkeys(TYPES, False), dict.fromkeys(TYPES, True)
@@ -43,27 +43,27 @@ def world():
             ROOT: Person(enterprise_admin=True),
         },
         assignments={
-            ("Apollo", "Owner", ANA),
-            ("Gemini", "Owner", BEN),
-            ("Apollo", "Collaborator", BEN),
-            ("Billing", "Sponsor", BEN),
-            ("Technology", "Lead", CAT),
-            ("Technology", "Finance", CAT),
-            ("Billing", "Lead", DAN),
-            ("Go-live", "Finance", DAN),
-            ("People", "Director", DAN),
-            ("Apollo", "Auditor", EVE),
-            ("Technology", "Owner", GUS),
-            ("Technology", "Sponsor", "Architect"),
-            ("Billing", "Collaborator", "Architect"),
-            ("Go-live", "Owner", "Architect"),
-            ("People", "Viewer", "Tester"),
-            ("Gemini", "Collaborator", "Tester"),
-            ("Billing", "Collaborator", CREW),
-            ("Go-live", "Viewer", CREW),
-            ("Gemini", "Sponsor", BOARD),
-            ("Go-live", "Finance", BOARD),
-            ("Go-live", "Collaborator", BOARD),
+            ("Apollo", "Owner", ANA): FOR_GOOD,
+            ("Gemini", "Owner", BEN): FOR_GOOD,
+            ("Apollo", "Collaborator", BEN): FOR_GOOD,
+            ("Billing", "Sponsor", BEN): 5,
+            ("Technology", "Lead", CAT): 7,
+            ("Technology", "Finance", CAT): 4,
+            ("Billing", "Lead", DAN): FOR_GOOD,
+            ("Go-live", "Finance", DAN): FOR_GOOD,
+            ("People", "Director", DAN): 3,
+            ("Apollo", "Auditor", EVE): FOR_GOOD,
+            ("Technology", "Owner", GUS): FOR_GOOD,
+            ("Technology", "Sponsor", "Architect"): FOR_GOOD,
+            ("Billing", "Collaborator", "Architect"): 4,
+            ("Go-live", "Owner", "Architect"): 1,
+            ("People", "Viewer", "Tester"): FOR_GOOD,
+            ("Gemini", "Collaborator", "Tester"): FOR_GOOD,
+            ("Billing", "Collaborator", CREW): 2,
+            ("Go-live", "Viewer", CREW): 6,
+            ("Gemini", "Sponsor", BOARD): FOR_GOOD,
+            ("Go-live", "Finance", BOARD): FOR_GOOD,
+            ("Go-live", "Collaborator", BOARD): FOR_GOOD,
         },
         groups={CREW: Group({FAY, GUS}, {ANA, CAT}), BOARD: Group({EVE, FAY}, {BEN, EVE})},
     )

@@ -1,10 +1,11 @@
 import json
+from datetime import datetime
 
 from django.db import transaction
 
 from participants.models import User
 from shibumi_roles.api.models import Token
-from tests.reference.driver import Driver
+from tests.reference.driver import Driver, day_of, instant_of
 from tests.reference.machine import RolesAndTree, run
 from tests.reference.world import ROOT
 from tests.shibumi_roles.api.calling import APP, Caller, at
@@ -20,6 +21,12 @@ ABILITIES = {
     "manage": "canManageRoles",
     "manage admins": "canManageAdminRoles",
 }
+
+
+def until_argument(end):
+    if end is None:
+        return ""
+    return f", until: {json.dumps((until := instant_of(end)) and until.isoformat())}"
 
 
 class ApiDriver(Driver):
@@ -64,10 +71,9 @@ class ApiDriver(Driver):
     def named(self, name):
         return f"{{{at(WorkItem.objects.get(name=name))}}}" if name else "null"
 
-    def set_roles(self, actor, item, who, roles):
-        self.mutate(
-            actor, "setRoles", f'item: {self.named(item)}, username: "{who}", roles: {json.dumps(roles)}'
-        )
+    def set_roles(self, actor, item, who, roles, until):
+        given = f"roles: {json.dumps(roles)}{until_argument(until)}"
+        self.mutate(actor, "setRoles", f'item: {self.named(item)}, username: "{who}", {given}')
 
     def remove_all(self, actor, item, who):
         self.mutate(actor, "removeAll", f'item: {self.named(item)}, username: "{who}"')
@@ -88,13 +94,14 @@ class ApiDriver(Driver):
             actor, "assignAll", f'item: {self.named(item)}, openResource: "{resource}", username: "{user}"'
         )
 
-    def create(self, actor, parent, kind, name, holders):
+    def create(self, actor, parent, kind, name, holders, until):
+        end = until_argument(until)
+        staff = " ".join(f'{{username: "{who}", role: "{role}"{end}}}' for role, who in holders)
         # The model's creator becomes Owner, which here takes naming them, and a guest names nobody.
         if not any(role == "Owner" for role, _ in holders):
             if actor.user.is_guest:
-                return super().create(actor, parent, kind, name, holders)
-            holders = [*holders, ("Owner", actor.user.email)]
-        staff = " ".join(f'{{username: "{who}", role: "{role}"}}' for role, who in holders)
+                return super().create(actor, parent, kind, name, holders, until)
+            staff += f'{{username: "{actor.user.email}", role: "Owner"}}'
         fields = f'attributes: [{{attribute: "name", value: "{name}"}}], participants: [{staff}]'
         return self.mutate(
             actor, "createWorkItem", f'type: "{kind}", parent: {self.named(parent)}, {fields}', "id"
@@ -128,10 +135,14 @@ class ApiDriver(Driver):
 
     def assignments(self):
         return {
-            (item["name"], role["name"], who["username"])
-            for item in self.everything(ROOT, "participants { nodes { username roles { name } } }")
+            (item["name"], held["role"]["name"], who["username"]): day_of(
+                held["until"] and datetime.fromisoformat(held["until"])
+            )
+            for item in self.everything(
+                ROOT, "participants { nodes { username held { role { name } until } } }"
+            )
             for who in item["participants"]["nodes"]
-            for role in who["roles"]
+            for held in who["held"]
         }
 
     def abilities(self):
