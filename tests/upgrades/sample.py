@@ -1,6 +1,6 @@
 """A small invented installation with a row in every table."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from unittest.mock import patch
 from uuid import uuid4
@@ -68,7 +68,9 @@ def fill():
     finance = groups.create(
         "Finance; EMEA", members=[mention(viewer), mention(guest)], managers=[mention(owner)], actor=by(root)
     )
-    actions.add(first, [mention(finance)], ["Collaborator"], actor=by(owner))
+    actions.add(
+        first, [mention(finance)], ["Collaborator"], actor=by(owner), until=datetime(2200, 1, 1, tzinfo=UTC)
+    )
     groups.delete(groups.create("Disbanded", members=[mention(viewer)], actor=by(root)).pk, actor=by(root))
 
     # The newest item and the newest role are gone, so only the sequences know their ids.
