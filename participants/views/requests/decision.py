@@ -73,7 +73,7 @@ def _form(request: Request, asked: AccessRequest) -> dict[str, Any]:
     try:
         until = _until(asked, chosen)
         plan = deciding.approve(
-            asked.pk, [chosen["roles"]], actor=actor_of(request), until=until, dry_run=True
+            asked.pk, chosen.getlist("roles"), actor=actor_of(request), until=until, dry_run=True
         ).plan
     except Refusal as refusal:
         return context | {"objection": refusal}
