@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import Q
@@ -30,7 +31,7 @@ class EndingRole:
     is_own: bool
 
 
-def about_to_end(user: User, page_number: str | None) -> tuple[Page[Assignment], list[EndingRole]]:
+def about_to_end(user: User, page_number: str | None) -> tuple[Page[Any], list[EndingRole]]:
     """The soonest come first. Someone else's role is listed only while the user can still manage it."""
     group_ids = {row["group_id"] for row in group_ids_of(user)}
     theirs = Q(user=user) | Q(group_id__among=group_ids)
