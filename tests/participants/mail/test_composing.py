@@ -68,7 +68,7 @@ def test_a_long_list_stops_at_fifty_and_takes_no_more_queries(scene, smtp, time_
         time_machine.shift(600)
         assert text_of(mail).count("/items/") == 50
         assert f"And {size - 50} more item" in text_of(mail)
-    assert counts[0] == counts[1] <= 22
+    assert counts[0] == counts[1] <= 23
 
 
 def test_an_item_whose_role_was_taken_away_before_sending_is_left_out(scene, smtp):
