@@ -10,7 +10,7 @@ run: .venv/installed
 
 # ARGS go to pytest: make test ARGS="-k invitation"
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # make bench ARGS=--million; with DATABASE_URL, on PostgreSQL
 bench: .venv/installed-bench

@@ -1,10 +1,23 @@
 """Rules for the whole suite. pyproject.toml loads this module."""
 
+import gc
 import os
 
 import pytest
 from django.core.cache import cache
 from django.db import connection
+from hypothesis.internal.conjecture import providers
+
+# Building queries makes many short-lived objects. Collecting them less often saves about a tenth of the time.
+gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _same_examples_in_every_run():
+    """Hypothesis also draws the constants of loaded source, which depend on the tests that ran before."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(providers, "_get_local_constants", providers.Constants)
+        yield
 
 
 def pytest_collection_modifyitems(config, items):

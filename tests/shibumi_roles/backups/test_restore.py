@@ -65,9 +65,9 @@ def test_an_installation_with_data_is_never_overwritten():
 def test_an_older_backup_is_loaded_as_it_was_and_then_migrated(tmp_path):
     # Migrations after this one put addresses in lower case, and then alter their table.
     now = tables.applied_migrations()
+    ada, gone = person("ada"), person("gone")
     try:
         call_command("migrate", "account", "0005", verbosity=0)
-        ada, gone = person("ada"), person("gone")
         EmailAddress.objects.filter(user=ada).update(email="ADA@example.com")
         last_id = EmailAddress.objects.get(user=gone).pk
         EmailAddress.objects.filter(user=gone).delete()
