@@ -112,7 +112,7 @@ class Prepared:
         self._execute = f"EXECUTE {name}" + (f"({', '.join('%s' for _ in numbers)})" if numbers else "")
         self._known_to: WeakSet[Any] = WeakSet()
 
-    def rows(self, *params: object) -> list[tuple[Any, ...]]:
+    def rows(self, *params: Any) -> list[tuple[Any, ...]]:
         with connection.cursor() as cursor:
             session = cursor.db.connection
             prepares = cursor.db.vendor == "postgresql" and not is_behind_pooler(session)

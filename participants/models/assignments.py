@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -44,7 +44,7 @@ class Assignment(models.Model):
     end_set_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     reminded_at = models.DateTimeField(null=True)
 
-    objects: ClassVar[InForce["Assignment"]] = InForce()
+    objects: ClassVar[InForce[Self]] = InForce()
     with_ended: ClassVar[models.Manager["Assignment"]] = models.Manager()
 
     class Meta:
