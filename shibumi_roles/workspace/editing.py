@@ -67,8 +67,10 @@ def _edit(
 ) -> HttpResponse:
     item = visit.item
     context |= {"item": item, "entry": entry}
-    if not request.htmx:
-        template, context["verb"] = "workspace/item_form.html", "Save"
+    # A page by itself posts through HTMX too, and has no cell in which to show the refused form.
+    if not request.htmx or "on_page" in request.POST:
+        template = "workspace/item_form.html"
+        context |= {"verb": "Save", "on_page": True}
     if request.method != "POST":
         return render(request, template, context)
     entry.read(request.POST, request.user, item.app_id)
