@@ -1,6 +1,6 @@
 // What happens around every HTMX request: refusals are shown in place, and success refreshes the page's parts.
 import { closeDialog } from "./dialogs.js";
-import { foreground, make } from "./events.js";
+import { foreground, make, on } from "./events.js";
 import { say } from "./status.js";
 
 /** Say why a request failed: in the form that sent it, so that what was typed stays. */
@@ -20,6 +20,9 @@ export function explain(source, status, text) {
   form.prepend(notice);
   notice.scrollIntoView({ block: "nearest" });
 }
+
+// The preview of an approval says what is wrong with the new terms, so the refusal of the old ones goes.
+on("input", ".request-terms", (_, terms) => terms.closest("form").querySelector(":scope > .notice.refusal")?.remove());
 
 function undoButton(url) {
   const button = make("button", { type: "button" }, "Undo");
