@@ -46,12 +46,14 @@ MAILS_PER_MINUTE = environment.whole_number("SHIBUMI_MAILS_PER_MINUTE", 0)
 INVITATION_DOMAINS = environment.domains("SHIBUMI_INVITATION_DOMAINS")
 INVITATIONS_PER_HOUR = environment.whole_number("SHIBUMI_INVITATIONS_PER_HOUR", 500)
 API_REQUESTS_PER_MINUTE = environment.whole_number("SHIBUMI_API_REQUESTS_PER_MINUTE", 1200)
+SCIM_REQUESTS_PER_MINUTE = environment.whole_number("SHIBUMI_SCIM_REQUESTS_PER_MINUTE", 6000)
 BACKUP_WARNING_DAYS = environment.whole_number("SHIBUMI_BACKUP_WARNING_DAYS", 8)
 
 INSTALLED_APPS = [
     "shibumi_roles",
     "shibumi_roles.sheets",
     "shibumi_roles.api",
+    "shibumi_roles.scim",
     "participants",
     "workitems",
     "django.contrib.admin.apps.SimpleAdminConfig",

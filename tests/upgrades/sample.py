@@ -30,6 +30,7 @@ from shibumi_roles.lifecycle.moving import move
 from shibumi_roles.lifecycle.purging import purge_some
 from shibumi_roles.lifecycle.saving import save
 from shibumi_roles.lifecycle.undoing import undo
+from shibumi_roles.scim.models import DirectoryGroup, DirectoryUser, ScimToken
 from shibumi_roles.sheets.models import FileKind, ImportJob, Piece
 from tests.factories import PASSWORD, by, make_role, mention, revise, schema
 from workitems.models import Deletion
@@ -88,6 +89,7 @@ def fill():
     job = ImportJob.objects.create(user=owner, app=app, file_name="plan.xlsx", is_small=True)
     Piece.objects.create(job=job, kind=FileKind.UPLOAD, number=0, content=UPLOAD)
     set_longest_stay(90, actor=by(root))
+    _fill_the_directorys_tables(leaver, root)
     _fill_the_libraries_tables(viewer, app)
     return gone
 
@@ -105,6 +107,13 @@ def _create(user, app, kind, parent, name, **values):
     draft = Draft(template.pk, parent, name, {ids[f"{key}__c"]: value for key, value in values.items()})
     save(Batch(app.pk, [draft], creator_owns=True), actor=by(user))
     return draft.id
+
+
+def _fill_the_directorys_tables(user, root):
+    ScimToken.objects.create(name="Entra", digest="0" * 64, created_by=root)
+    attributes = {"userName": "LSample", "active": False}
+    DirectoryUser(user=user, user_name_key="lsample", attributes=attributes).save_new_version()
+    DirectoryGroup(group=groups.create("Staff", is_synced=True, actor=by(root))).save_new_version()
 
 
 def _fill_the_libraries_tables(user, app):
