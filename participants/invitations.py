@@ -9,7 +9,7 @@ from django.db import IntegrityError
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from participants import notices, outbox, people, standing, withdrawn
+from participants import notices, outbox, passwords, people, standing, withdrawn
 from participants.actors import Actor
 from participants.addresses import stored_form
 from participants.changes import changing
@@ -109,6 +109,7 @@ def accept(token: str, name: str, password: str) -> User:
         user = _locked(invited.pk)
         if has_expired(opened(token)):
             raise Invalid("This invitation has expired.")
+        passwords.require_open_to(user)
         user.name, user.password = standing.clean_user_name(name), invited.password
         standing.sign_up(change, user)
     return user
@@ -127,7 +128,9 @@ def request_reset(email: str, landing: str = "") -> None:
     user_id = User.objects.filter(email=stored_form(email)).values_list("pk", flat=True).first()
     with suppress(LimitExceeded), writing():
         user = _locked(user_id) if user_id else None
-        if user and user.is_active and (user.accepted_at or _has_reason_to_join(user)):
+        if not (user and user.is_active):
+            return
+        if passwords.are_open_to(user) if user.accepted_at else _has_reason_to_join(user):
             kind = MessageKind.RESET if user.accepted_at else MessageKind.INVITATION
             outbox.require_no_flood(user, kind)
             outbox.queue(user, kind)

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from django.core.exceptions import ImproperlyConfigured
 from environ import Env
 
-from participants.addresses import ascii_form, stored_domain
+from participants.addresses import ascii_form, stored_domain, stored_form
 
 SWITCHES = dict.fromkeys(["1", "true", "yes", "on"], True) | dict.fromkeys(["0", "false", "no", "off"], False)
 SITE = re.compile(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:.]+\])(?::([0-9]{1,5}))?/?")
@@ -41,6 +41,16 @@ def domains(name: str) -> list[str]:
     for domain in found:
         if not re.fullmatch(r"[\w-]+(\.[\w-]+)*", ascii_form(domain)):
             raise ImproperlyConfigured(f"{name} must list domains such as example.com, not {domain!r}.")
+    return found
+
+
+def addresses(name: str) -> list[str]:
+    found = [stored_form(word) for word in text(name).replace(",", " ").split()]
+    for address in found:
+        if not re.fullmatch(r"[^@;<>]+@[\w.-]+", ascii_form(address)):
+            raise ImproperlyConfigured(
+                f"{name} must list addresses such as ada@example.com, not {address!r}."
+            )
     return found
 
 

@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "shibumi_roles.accounts.password_sessions.SingleSignOnRequired",
     "shibumi_roles.middleware.SignInRequired",
     "shibumi_roles.accounts.second_factor.SecondFactorRequired",
     "shibumi_roles.accounts.time_zones.InUsersTimeZone",

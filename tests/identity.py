@@ -8,12 +8,16 @@ import secrets
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qsl, unquote_plus, urlencode, urlsplit
 
 import jwt
 import pytest
+import requests
+from django.contrib.auth import get_user
+from django.test import Client
 
-from shibumi_roles.accounts.provider import from_environment
+from shibumi_roles.accounts.provider import button, from_environment
+from tests.pages import text_of
 
 CLIENT_ID, SECRET = "roles", "a secret that the two of them share"
 
@@ -26,9 +30,15 @@ class Provider(ThreadingHTTPServer):
         self.issuer = f"http://127.0.0.1:{self.server_port}"
         self.claims, self.id_token, self.requests = {}, {}, {}
         self.is_down = False
+        self.takes = {"post"}  # The ways in which the client may send its secret.
 
     def knows(self, email, **claims):
-        self.claims = {"sub": "1", "email": email, "email_verified": True, **claims}
+        self.claims = {
+            "sub": f"first seen as {email.lower()}",
+            "email": email,
+            "email_verified": True,
+            **claims,
+        }
 
 
 class Endpoints(BaseHTTPRequestHandler):
@@ -51,10 +61,22 @@ class Endpoints(BaseHTTPRequestHandler):
     def do_POST(self):
         provider = self.server
         sent = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        basic = base64.b64decode(self.headers.get("Authorization", "").removeprefix("Basic ")).decode()
+        shown = {
+            "post": f"{sent.get('client_id')}:{sent.get('client_secret')}",
+            "basic": unquote_plus(basic) if " " not in basic else "",
+            "basic, not decoded": basic,
+        }
+        if not any(shown[way] == f"{CLIENT_ID}:{SECRET}" for way in provider.takes):
+            self.answer({"error": "invalid_client", "error_description": "The secret is wrong"}, 401)
+            return
         asked = provider.requests.pop(sent["code"], {})
         proof = base64.urlsafe_b64encode(hashlib.sha256(sent["code_verifier"].encode()).digest())
-        if asked.get("code_challenge") != proof.decode().rstrip("=") or sent["client_secret"] != SECRET:
-            self.send_error(400)
+        if (
+            asked.get("code_challenge") != proof.decode().rstrip("=")
+            or asked["redirect_uri"] != sent["redirect_uri"]
+        ):
+            self.answer({"error": "invalid_grant"}, 400)
             return
         tokens = {"access_token": secrets.token_hex(), "token_type": "Bearer"}
         if provider.id_token is not None:
@@ -62,8 +84,8 @@ class Endpoints(BaseHTTPRequestHandler):
             tokens["id_token"] = jwt.encode(provider.claims | usual | provider.id_token, SECRET)
         self.answer(tokens)
 
-    def answer(self, document):
-        self.send_response(200)
+    def answer(self, document, status=200):
+        self.send_response(status)
         self.send_header("Content-Type", "application/json")
         self.end_headers()
         self.wfile.write(json.dumps(document).encode())
@@ -80,8 +102,31 @@ def provider(settings, monkeypatch):
         for name, value in named.items():
             monkeypatch.setenv(f"SHIBUMI_OIDC_{name}", value)
         settings.SOCIALACCOUNT_PROVIDERS = from_environment()
+        settings.SSO_BUTTONS = {**settings.SSO_BUTTONS, **button(settings.SOCIALACCOUNT_PROVIDERS)}
         yield provider
         provider.shutdown()
+
+
+def way_back(client, **fields):
+    """Begin a sign-in. Returns the address that the provider sends the browser back to."""
+    there = client.post("/accounts/sso/", fields)["Refresh"].removeprefix("0; url=")
+    return requests.get(there, allow_redirects=False, timeout=10).headers["Location"]
+
+
+def arrive(client, **fields):
+    return client.get(way_back(client, **fields))
+
+
+def signed_in():
+    """The user whom the provider signs in to a new browser."""
+    arrive(client := Client())
+    return get_user(client)
+
+
+def refusal(status=403):
+    page = arrive(client := Client())
+    assert (page.status_code, get_user(client).is_authenticated) == (status, False)
+    return text_of(page)
 
 
 def code_for(key):

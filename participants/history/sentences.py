@@ -103,6 +103,8 @@ STANDINGS = {
     ("signed_up", True): "set up the account of {}",
     ("second_factor", True): "turned on two-step sign-in for {}",
     ("second_factor", False): "turned off two-step sign-in for {}",
+    ("single_sign_on", True): "tied the account of {} to single sign-on",
+    ("single_sign_on", False): "untied the account of {} from single sign-on",
     ("password_set", True): "set the password of {}",
 }
 

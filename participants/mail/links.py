@@ -8,6 +8,7 @@ from allauth.account.utils import user_pk_to_url_str
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
 
+from participants import passwords
 from participants.models import InvitationLink, User
 from participants.outbox import has_reason_to_join
 from workitems.locks import writing
@@ -17,7 +18,8 @@ class ResetTokens(PasswordResetTokenGenerator):
     """Django's tokens die with a new password, address or sign-in. These die on deactivation too."""
 
     def check_token(self, user: Any, token: str | None) -> bool:
-        return bool(user and user.is_active and user.accepted_at) and super().check_token(user, token)
+        may_reset = user and user.is_active and user.accepted_at and passwords.are_open_to(user)
+        return bool(may_reset) and super().check_token(user, token)
 
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
         return str(user.since_deactivation(super()._make_hash_value(user, timestamp)))

@@ -7,7 +7,7 @@ from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.http import HttpRequest
 from django.urls import reverse
 
-from participants import duplicates
+from participants import duplicates, passwords
 from participants.models import User
 from shibumi_roles.accounts.credentials import has_second_factor
 
@@ -27,10 +27,10 @@ class Adapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def authenticate(self, request: HttpRequest, **credentials: Any) -> User | None:
-        """allauth would tell a deactivated user apart from a wrong password."""
+        """Whoever is deactivated, or must use single sign-on, is answered as for a wrong password."""
         user: User | None = super().authenticate(request, **credentials)
         user = user or duplicates.opened_by(credentials.get("email", ""), credentials.get("password", ""))
-        if user and not (user.is_active and user.accepted_at):
+        if user and not (user.is_active and user.accepted_at and passwords.are_open_to(user)):
             self.pre_authenticate(request, **credentials)  # Counts the try as a failed one.
             return None
         return user

@@ -65,10 +65,11 @@ def record_second_factor(change: OpenChange, user: User, *, is_on: bool) -> None
     change.record(EventKind.STANDING, user_id=user.pk, field="second_factor", old=not is_on, new=is_on)
 
 
-def sign_out_everywhere(user: User, *, but: str | None = None) -> None:
+def sign_out_everywhere(*users: User, but: str | None = None) -> None:
     """Django keeps no index from a user to their sessions, so this reads every live one."""
     live = Session.objects.filter(expire_date__gt=timezone.now()).exclude(pk=but or "")
-    theirs = [one.pk for one in live.iterator() if one.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    ids = {str(user.pk) for user in users}
+    theirs = [one.pk for one in live.iterator() if one.get_decoded().get(SESSION_KEY) in ids]
     Session.objects.filter(pk__in=theirs).delete()
 
 

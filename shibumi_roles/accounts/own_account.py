@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from participants import passwords
 from participants.views.replies import Request, actor_of, form_view, go
 from shibumi_roles.accounts import credentials
 from shibumi_roles.accounts.forms import DetailsForm
@@ -38,6 +39,7 @@ def account(request: Request) -> HttpResponse:
 
 @form_view
 def change_password(request: Request) -> HttpResponse:
+    passwords.require_open_to(request.user)
     # With no present password to ask for, only the mailbox shows that this is the account's owner.
     if not request.user.has_usable_password():
         return redirect("account_reset_password")

@@ -18,6 +18,7 @@ from participants.groups.membership import groups_of
 from participants.mail import prospects, requeueing
 from participants.mentions import LONGEST_NAME
 from participants.models import Invitation, User
+from shibumi_roles.accounts import ties
 from shibumi_roles.accounts.forms import AddressField
 from shibumi_roles.configuration.admin import people_changes, people_lists
 from shibumi_roles.configuration.admin.pages import actor_of
@@ -85,7 +86,7 @@ class Users(admin.ModelAdmin[User]):
     search_fields = ["name", "email"]
     search_help_text = "Name or address"
     ordering = ["sort_name", "pk"]
-    actions = ["send_invitations", "deactivate", "reactivate", "make_guests", "make_members"]
+    actions = ["send_invitations", "deactivate", "reactivate", "make_guests", "make_members", "untie"]
     list_per_page = 50
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
@@ -190,6 +191,7 @@ class Users(admin.ModelAdmin[User]):
             "inline_admin_formsets": [],
             "original": user,
             "groups": groups_of(user) if user else [],
+            "tie": ties.tie_of(user) if user else None,
             "is_popup": False,
             "media": self.media,
         }
@@ -213,6 +215,8 @@ class Users(admin.ModelAdmin[User]):
             )
             if "_invite" in request.POST:
                 people_changes.invite([user], actor=actor_of(request))
+            if "_untie" in request.POST:
+                self.untie(request, User.objects.filter(pk=user.pk))
         user.refresh_from_db()
         if labels := [str(form[name].label) for name in form.changed_data]:
             self.log_change(request, user, f"Changed: {', '.join(labels)}.")
@@ -243,6 +247,15 @@ class Users(admin.ModelAdmin[User]):
     @admin.action(description="Unmark as guest")
     def make_members(self, request: HttpRequest, chosen: QuerySet[User]) -> HttpResponse | None:
         return self.apply(request, chosen, Edit(is_guest=False), "Unmarked as guest")
+
+    @admin.action(description="Untie from single sign-on")
+    def untie(self, request: HttpRequest, chosen: QuerySet[User]) -> None:
+        ids = [user.pk for user in _limited(chosen)]
+        untied = ties.untie(ids, actor=actor_of(request), keep_session=request.session.session_key)
+        for user in untied:
+            self.log_change(request, user, "Untied from single sign-on.")
+        done = f"Untied and signed out: {counted(len(untied), 'user')}."
+        messages.info(request, done if untied else "Nobody was untied: they had no tie to single sign-on.")
 
     def apply(
         self, request: HttpRequest, chosen: QuerySet[User], edit: Edit, done: str

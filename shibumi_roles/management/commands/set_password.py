@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from participants import passwords
 from participants.actors import operator
 from shibumi_roles.accounts import credentials
 from shibumi_roles.management import base
@@ -24,3 +25,8 @@ class Command(base.Command):
         check_password(password, user)
         credentials.set_password(user.pk, password, actor=operator())
         self.stdout.write(f"Set the password of {user.email}.")
+        if not passwords.are_open_to(user):
+            self.warn(
+                "It will not sign them in while single sign-on is required. "
+                "Only guests, and the enterprise admins in SHIBUMI_PASSWORD_ADMINS, may use one."
+            )

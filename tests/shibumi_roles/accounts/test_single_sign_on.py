@@ -1,5 +1,4 @@
 import pytest
-import requests
 from django.contrib.auth import get_user
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
@@ -9,26 +8,10 @@ from participants.actors import operator
 from participants.models import User
 from shibumi_roles.accounts.provider import from_environment
 from tests.factories import by, mention, person
-from tests.identity import code_for, enrol
-from tests.pages import text_of
+from tests.identity import arrive, code_for, enrol, refusal, way_back
 from tests.smtp import link_in
 
 VERA, NINA = "vera@example.com", "nina@example.com"
-
-
-def way_back(client, **fields):
-    there = client.post("/accounts/sso/", fields)["Refresh"].removeprefix("0; url=")
-    return requests.get(there, allow_redirects=False, timeout=10).headers["Location"]
-
-
-def arrive(client, **fields):
-    return client.get(way_back(client, **fields))
-
-
-def refusal(status=403):
-    page = arrive(client := Client())
-    assert (page.status_code, get_user(client).is_authenticated) == (status, False)
-    return text_of(page)
 
 
 def test_only_a_verified_address_of_an_active_user_signs_in(db, provider, client):
@@ -67,13 +50,15 @@ def test_it_accepts_an_invitation_while_there_is_a_reason_to_join(scene, provide
     assert client.get("/accounts/password/change/").url == "/accounts/password/reset/"
 
 
-def test_after_a_change_of_address_the_old_identity_opens_nothing(db, provider, client):
+def test_after_a_change_of_address_only_the_same_identity_with_the_new_one_gets_in(db, provider, client):
     vera = person("vera")
-    provider.knows(VERA)
+    provider.knows(VERA, sub="1")
     assert arrive(client).url == "/"
     invitations.change_address(vera.pk, "lind@example.com", actor=operator())
     assert "has no access here" in refusal()
     provider.knows("lind@example.com", sub="2")
+    assert "tied to another identity" in refusal()
+    provider.knows("lind@example.com", sub="1")
     assert arrive(client).url == "/"
 
 
