@@ -1,7 +1,7 @@
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/shibumi-roles \
-    && /opt/shibumi-roles/bin/pip install --no-cache-dir --constraint /source/requirements.lock /source
+    && /opt/shibumi-roles/bin/pip install --no-cache-dir --constraint /source/requirements.lock "/source[saml]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --user-group --no-create-home --home-dir /data shibumi \

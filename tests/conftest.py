@@ -8,6 +8,13 @@ from tests.smtp import smtp  # noqa: F401
 
 
 @pytest.fixture
+def idp(db, settings, monkeypatch, tmp_path):
+    from tests.saml_provider import running  # Only now, since pysaml2 is slow to import.
+
+    yield from running(settings, monkeypatch, tmp_path)
+
+
+@pytest.fixture
 def scene(db):
     """
     Apollo (program)            owner: Owner

@@ -25,5 +25,5 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 
 REQUIRE_MFA, SOCIALACCOUNT_PROVIDERS = False, {}
-REQUIRE_SSO, SSO_BUTTONS = False, {}
+REQUIRE_SSO, SSO_BUTTONS, SAML_PROVIDER = False, {}, None
 SSO_CREATES_ACCOUNTS, TRUSTED_DOMAINS = False, []

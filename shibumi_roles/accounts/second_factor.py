@@ -31,6 +31,10 @@ OPEN_BEFORE_ENROLLING = {
     "invitation",
     "mfa_activate_totp",
     "openid_connect_callback",
+    "saml_finish",
+    "saml_metadata",
+    "saml_reply",
+    "saml_start",
     "single_sign_on",
 }
 ENROL_FIRST = "Set up two-step sign-in first: it is required here. Reload the page to begin."

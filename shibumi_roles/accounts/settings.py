@@ -4,6 +4,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from shibumi_roles import environment
 from shibumi_roles.accounts import provider as _provider
+from shibumi_roles.accounts.saml import provider as _saml
 
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
@@ -50,7 +51,8 @@ MFA_TOTP_TOLERANCE = 1  # A code typed as it changes, or a phone's clock that is
 
 SOCIALACCOUNT_ADAPTER = "shibumi_roles.accounts.single_sign_on.Adapter"
 SOCIALACCOUNT_PROVIDERS = _provider.from_environment()
-SSO_BUTTONS = _provider.button(SOCIALACCOUNT_PROVIDERS)
+SAML_PROVIDER = _saml.from_environment()
+SSO_BUTTONS = _provider.button(SOCIALACCOUNT_PROVIDERS) | _saml.button(SAML_PROVIDER)
 
 TRUSTED_DOMAINS = environment.domains("SHIBUMI_TRUSTED_DOMAINS")
 SSO_CREATES_ACCOUNTS = environment.switch("SHIBUMI_SSO_CREATES_ACCOUNTS")

@@ -7,6 +7,7 @@ from django.urls import path, re_path
 
 from shibumi_roles.accounts import own_account, password_reset, second_factor, single_sign_on, views
 from shibumi_roles.accounts.provider import PROVIDER_ID
+from shibumi_roles.accounts.saml import views as saml
 
 urlpatterns = [
     path("login/", allauth.login, name="account_login"),
@@ -24,6 +25,10 @@ urlpatterns = [
     path("confirm/", allauth.reauthenticate, name="account_reauthenticate"),
     path("sso/", single_sign_on.start, name="single_sign_on"),
     path("sso/callback/", single_sign_on.finish, {"provider_id": PROVIDER_ID}, "openid_connect_callback"),
+    path("saml/", saml.start, name="saml_start"),
+    path("saml/reply/", saml.reply, name="saml_reply"),
+    path("saml/finish/", saml.finish, name="saml_finish"),
+    path("saml/metadata/", saml.metadata, name="saml_metadata"),
     path("two-step/", second_factor.authenticate, name="mfa_authenticate"),
     path("two-step/confirm/", code_again, name="mfa_reauthenticate"),
     path("two-step/on/", second_factor.enrol, name="mfa_activate_totp"),

@@ -32,4 +32,4 @@ TEMPLATES[0]["OPTIONS"]["libraries"] = {"demo": "shibumi_roles.demo.tags"}  # ty
 SESSION_COOKIE_NAME = "demo_sessionid"
 CSRF_COOKIE_NAME = "demo_csrftoken"
 REQUIRE_MFA, SOCIALACCOUNT_PROVIDERS = False, dict[str, object]()
-REQUIRE_SSO, SSO_BUTTONS = False, dict[str, str]()
+REQUIRE_SSO, SSO_BUTTONS, SAML_PROVIDER = False, dict[str, str](), None
