@@ -19,3 +19,8 @@ class Actor:
 def operator() -> Actor:
     """Whoever has the server's shell: as mighty as an enterprise admin, and recorded without a name."""
     return Actor(User(is_superuser=True), Via.COMMAND)
+
+
+def directory() -> Actor:
+    """The organisation's directory, which acts through SCIM with an enterprise admin's rights."""
+    return Actor(User(is_superuser=True), Via.DIRECTORY)

@@ -12,7 +12,7 @@ from participants.addresses import stored_form
 from participants.history import offers, sentences
 from participants.history.names import Names
 from participants.history.scopes import Scope
-from participants.models import Action, Change, Event
+from participants.models import Action, Change, Event, Via
 from participants.roster import named
 from workitems.schema import grouped
 from workitems.text import fold, one_line
@@ -30,6 +30,7 @@ NAMED_ACTIONS = {
     Action.COPY,
     Action.DELETE_GROUP,
     Action.RESTORE_GROUP,
+    Action.CARRY_OVER,
 }
 
 
@@ -48,6 +49,7 @@ class Filters:
             events = events.filter(
                 Q(change__actor__folded_name__contains=actor)
                 | Q(change__actor__email__contains=stored_form(self.actor))
+                | (Q(change__via=Via.DIRECTORY) if actor.removeprefix("the ") == "directory" else Q())
             )
         zone = timezone.get_current_timezone()
         if self.since:

@@ -15,6 +15,7 @@ class Via(models.TextChoices):
     IMPORT = "import", "by import"
     API = "api", "through the API"
     COMMAND = "command", "by command"
+    DIRECTORY = "directory", "through SCIM"
 
 
 class Action(models.TextChoices):
@@ -43,6 +44,7 @@ class Action(models.TextChoices):
     RENAME_GROUP = "rename_group"
     DELETE_GROUP = "delete_group"
     RESTORE_GROUP = "restore_group"
+    CARRY_OVER = "carry_over"
     CHANGE_MEMBERS = "change_members"
     CHANGE_MANAGERS = "change_managers"
     ASK = "ask", "Ask for access"
@@ -76,6 +78,7 @@ class EventKind(models.TextChoices):
     GROUP_RENAMED = "group_renamed"  # old, new
     GROUP_DELETED = "group_deleted"
     GROUP_RESTORED = "group_restored"
+    CARRIED_OVER = "carried_over"  # It names the deleted group whose roles went to its namesake.
     GROUP_MANAGER = "group_manager"  # new; it names both the group and the user, as the next two do
     MEMBER_ADDED = "member_added"
     MEMBER_REMOVED = "member_removed"
@@ -141,7 +144,7 @@ LOOSE: dict[str, Any] = {"db_constraint": False, "db_index": False, "related_nam
 
 
 class Change(Record):
-    """One action, however large. Without an actor, it was a command or the worker."""
+    """One action, however large. Without an actor, it was a command, the worker or the directory."""
 
     at = models.DateTimeField(default=timezone.now, db_index=True)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="changes")
@@ -150,6 +153,13 @@ class Change(Record):
     item = models.ForeignKey(WorkItem, models.DO_NOTHING, null=True, **LOOSE)
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
     submission = models.UUIDField(null=True, unique=True)
+
+    @property
+    def author(self) -> str:
+        """Who did it, to stand within a sentence."""
+        if self.actor:
+            return str(self.actor)
+        return "the directory" if self.via == Via.DIRECTORY else "the system"
 
 
 class Event(Record):

@@ -107,4 +107,4 @@ class AccessRequest(models.Model):
         if self.closed_in is None or state not in (RequestState.APPROVED, RequestState.DECLINED):
             return state.label
         undone = ", which was undone later" if hasattr(self.closed_in, "undone_by") else ""
-        return f"{state.label} by {self.closed_in.actor or 'the system'}{undone}"
+        return f"{state.label} by {self.closed_in.author}{undone}"

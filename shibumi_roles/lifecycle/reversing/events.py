@@ -18,6 +18,7 @@ from participants.models import (
     Event,
     EventKind,
     User,
+    Via,
 )
 from workitems.errors import Conflict, Forbidden, NotFound
 from workitems.models import App, WorkItem
@@ -113,7 +114,8 @@ def beyond_reach() -> Forbidden:
 
 
 def named(change: Change, viewer: User) -> str:
-    who = "" if viewer.is_guest or change.actor is None else f", {change.actor}"
+    is_named = change.actor_id or change.via == Via.DIRECTORY
+    who = f", {change.author}" if is_named and not viewer.is_guest else ""
     when = date_format(timezone.localtime(change.at), "j M Y, H:i")
     return f"change {change.pk} ({change.get_action_display()}{who}, {when})"
 
