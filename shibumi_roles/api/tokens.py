@@ -1,38 +1,37 @@
 """Making, recognising and revoking personal tokens."""
 
-import hashlib
 import secrets
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.core.cache import cache
 from django.utils import timezone
 
 from participants.models import User
+from shibumi_roles import token_terms
 from shibumi_roles.api.models import Token
-from workitems.errors import Forbidden, Invalid, LimitExceeded, NotFound
+from workitems.errors import Forbidden, LimitExceeded, NotFound
 from workitems.locks import writing
-from workitems.text import one_line
 
 PREFIX = "shr_"
 MOST_A_USER = 100
-LONGEST_NAME = 100
+LONGEST_NAME = token_terms.LONGEST_NAME
 
 
 def create(user: User, name: str, *, days: int | None = None, read_only: bool = False) -> str:
     """Returns the token itself, which can never be shown again."""
-    if not 0 < len(name := one_line(name)) <= LONGEST_NAME:
-        raise Invalid(f"Give the token a name of up to {LONGEST_NAME} characters.")
-    if days is not None and not 0 < days <= 3650:
-        raise Invalid("A token lasts from 1 to 3,650 days, or has no expiry.")
+    name, expires_at = token_terms.clean_name(name), token_terms.expiry_in(days)
     if not (user.is_active and user.accepted_at):
         raise Forbidden(f"{user.email} is deactivated or has not signed up, so cannot have a token.")
     secret = PREFIX + secrets.token_hex(24)
     with writing():
         if Token.objects.filter(user=user).count() >= MOST_A_USER:
             raise LimitExceeded(f"A user can have {MOST_A_USER} tokens. Revoke one first.")
-        expires_at = timezone.now() + timedelta(days=days) if days else None
         Token.objects.create(
-            user=user, name=name, digest=_digest(secret), read_only=read_only, expires_at=expires_at
+            user=user,
+            name=name,
+            digest=token_terms.digest(secret),
+            read_only=read_only,
+            expires_at=expires_at,
         )
     return secret
 
@@ -46,7 +45,11 @@ def revoke(user: User, token_id: int) -> Token:
 
 
 def recognise(secret: str) -> Token | None:
-    token = Token.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
+    token = (
+        Token.objects.select_related("user")
+        .filter(digest=token_terms.digest(secret), user__is_active=True)
+        .first()
+    )
     return None if token is None or token.is_expired else token
 
 
@@ -62,7 +65,3 @@ def last_used(tokens: list[Token]) -> list[datetime | None]:
 
 def _use_key(token: Token) -> str:
     return f"token-used:{token.digest[:24]}"
-
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
