@@ -10,6 +10,7 @@ from participants.actors import operator
 from participants.mail.links import reset_path
 from participants.models import Assignment, Event, Message, User
 from shibumi_roles.accounts import ties
+from shibumi_roles.scim.models import DirectoryUser
 from tests.factories import PASSWORD, by, mention, person
 from tests.identity import arrive, code_for, enrol, refusal, signed_in
 from tests.smtp import link_in
@@ -89,6 +90,14 @@ def test_people_of_trusted_domains_can_get_an_account_with_no_role(db, provider,
     provider.knows(NINA, sub="another")
     assert "has no access here" in refusal()
     assert User.objects.count() == 1
+
+
+def test_someone_whom_the_directory_sent_needs_no_role(db, provider):
+    nina = User.objects.create(email=NINA, added_by_admin=True)
+    provider.knows(NINA)
+    assert "has no access here" in refusal()
+    DirectoryUser.objects.create(user=nina)
+    assert signed_in() == nina
 
 
 def test_when_required_only_guests_and_named_enterprise_admins_use_a_password(db, provider, settings, client):
