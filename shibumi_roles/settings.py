@@ -18,6 +18,9 @@ ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DI
 DATA_DIR = data_folder.private(Path(environment.text("SHIBUMI_DATA_DIR") or user_data_path("shibumi-roles")))
 
 SECRET_KEY = environment.text("SECRET_KEY") or data_folder.secret_key(DATA_DIR)
+OLD_SECRET_KEY = environment.text("SHIBUMI_OLD_SECRET_KEY")
+# A generated key lies in the data folder, which a container may lose while a database elsewhere lives on.
+ENCRYPTS_AUTHENTICATORS = bool(environment.text("SECRET_KEY") or not environment.text("DATABASE_URL"))
 DEBUG = environment.switch("DEBUG")
 LOGGING = logs.CONFIG
 

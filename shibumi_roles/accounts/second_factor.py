@@ -15,7 +15,7 @@ from django.utils.deprecation import MiddlewareMixin
 from participants.changes import changing
 from participants.models import Action, User
 from participants.views.replies import Request, actor_of, form_view
-from shibumi_roles.accounts import credentials
+from shibumi_roles.accounts import authenticator_keys, credentials
 from shibumi_roles.content_security import POLICY
 from workitems.errors import Forbidden
 
@@ -60,6 +60,12 @@ class Adapter(DefaultMFAAdapter):  # type: ignore[misc]
         **DefaultMFAAdapter.error_messages,
         "incorrect_code": "That code is wrong, or has been used already.",
     }
+
+    def encrypt(self, text: str) -> str:
+        return authenticator_keys.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return authenticator_keys.decrypt(encrypted_text)
 
 
 class _Enrol(ActivateTOTPView):  # type: ignore[misc]

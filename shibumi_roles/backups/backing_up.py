@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from django.db import connection, transaction
 
+from shibumi_roles.accounts import authenticator_keys
 from shibumi_roles.backups import archive, last_backup, sequences, tables
 from shibumi_roles.backups.archive import Table
 from shibumi_roles.backups.progress import shown
@@ -30,10 +31,18 @@ def back_up(path: Path) -> int:
             for name, model in sorted(tables.models_at(migrations).items())
             if name not in tables.LEFT_OUT
         ]
-        contents = ((table, shown(table, tables.read_rows(model))) for table, model in kept)
+        contents = ((table, shown(table, _rows(model))) for table, model in kept)
         archive.write(file, migrations, contents)
     last_backup.record(path)
     return sum(table.rows for table, _ in kept)
+
+
+def _rows(model: tables.Model) -> Iterator[tuple[Any, ...]]:
+    rows = tables.read_rows(model)
+    if model._meta.label != "mfa.Authenticator":
+        return rows
+    at = list(tables.fields_of(model)).index("data")
+    return ((*row[:at], authenticator_keys.for_backup(row[at]), *row[at + 1 :]) for row in rows)
 
 
 def _heading(model: tables.Model) -> Table:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 
-from shibumi_roles.status import installation, mail
+from shibumi_roles.status import authenticators, installation, mail
 from shibumi_roles.status.findings import Finding, Verdict
 
 logger = logging.getLogger(__name__)
@@ -19,6 +19,7 @@ CHECKS: dict[str, Callable[[], Finding | None]] = {
     "Refused mail": mail.refusals,
     "Imports": installation.imports,
     "Backup": installation.backup,
+    "Authenticator keys": authenticators.keys,
 }
 
 

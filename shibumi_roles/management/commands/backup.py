@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from shibumi_roles.accounts import authenticator_keys
 from shibumi_roles.backups.backing_up import back_up
 from shibumi_roles.management import base
 
@@ -17,3 +18,5 @@ class Command(base.Command):
     def handle(self, *, file: Path, **options: Any) -> None:
         self.stdout.write(f"Backed up {back_up(file):,} rows to {file}.")
         self.name_database()
+        if lock_out := authenticator_keys.lock_out():
+            self.warn(f"{lock_out} They stay encrypted in this backup, so keep that key with it.")

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 
 from shibumi_roles import data_folder
+from shibumi_roles.accounts import authenticator_keys
 from shibumi_roles.management import base
 from shibumi_roles.serving.addresses import port_number
 from shibumi_roles.serving.supervisor import serve
@@ -23,4 +24,8 @@ class Command(base.Command):
             raise CommandError("--workers must be 1 or more.")
         if data_folder.is_open_to_all(settings.DATA_DIR):
             self.warn(f"Every user of this machine may replace the files in {settings.DATA_DIR}.")
+        # Here and in no other command, which might be run from a shell that has another SECRET_KEY.
+        authenticator_keys.encrypt_stored()
+        if lock_out := authenticator_keys.lock_out():
+            self.warn(f"{lock_out} {authenticator_keys.WAY_OUT}")
         serve(host=host, port=port, web_workers=workers, worker=not no_worker)
