@@ -64,7 +64,7 @@ def invite(user_id: int, *, actor: Actor) -> None:
 
 
 @writing()
-def change_address(user_id: int, email: str, *, actor: Actor) -> None:
+def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool = True) -> None:
     """Links sent to the old address stop working. A user is told at both; an invitee is invited anew."""
     with changing(actor, Action.STANDING) as change:
         standing.require_enterprise_admin(change.user)
@@ -85,9 +85,9 @@ def change_address(user_id: int, email: str, *, actor: Actor) -> None:
         EmailAddress.objects.filter(user=user).delete()
         if user.accepted_at:
             EmailAddress.objects.create(user=user, email=email, verified=True, primary=True)
-        elif was_invited and _has_reason_to_join(user):
+        elif sends_mail and was_invited and _has_reason_to_join(user):
             outbox.queue(user, MessageKind.INVITATION)
-    if user.accepted_at and change.id:
+    if sends_mail and user.accepted_at and change.id:
         notices.announce_address_change(change.id, user, old)
 
 

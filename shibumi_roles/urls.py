@@ -13,5 +13,6 @@ urlpatterns = [
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),
     path("", include("shibumi_roles.api.urls")),
+    path("", include("shibumi_roles.scim.urls")),
     path("", include("shibumi_roles.workspace.urls")),
 ]

@@ -17,11 +17,11 @@ from participants.changes import OpenChange
 from participants.groups import joining, naming, plans, restoring, rights, writing
 from participants.groups.plans import MemberPlan
 from participants.mentions import Mention
-from participants.models import Action, Assignment, EventKind, Group, User
+from participants.models import Action, Assignment, EventKind, Group, User, Via
 from participants.people import Participant
 from participants.plans import Plan, holdings_of, item_ids_of
 from participants.standing import require_enterprise_admin
-from workitems.errors import Invalid
+from workitems.errors import Forbidden, Invalid
 from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
 
@@ -108,10 +108,28 @@ def change_members(
     return MemberOutcome(plan, change.id)
 
 
+def sync_members(
+    group_id: int, *, add: Collection[int] = (), remove: Collection[int] = (), actor: Actor
+) -> int | None:
+    """The directory's change to one of its own groups, by users' ids. It may add deactivated users.
+
+    It mails nobody. Returns the change's id, or None if all was so already.
+    """
+    with writing.changing_groups(actor, Action.CHANGE_MEMBERS, [group_id]) as (change, found):
+        require_enterprise_admin(change.user)
+        if (group := found.get(group_id)) is None or group.deleted_at:
+            raise rights.NoSuchGroup
+        if not (group.is_synced and actor.via == Via.DIRECTORY):
+            raise Forbidden("Only the directory does this, and only to its own groups.")
+        change.sends_mail = False
+        writing.write_members(change, group, add=add, remove=remove)
+    return change.id
+
+
 def delete(group_id: int, *, actor: Actor, dry_run: bool = False, expect: str | None = None) -> Outcome:
     """Takes all its roles away, in the trash too. It keeps its members and managers, to be restored with."""
     if dry_run:
-        return Outcome(_plan_deletion(_administered(actor.user, group_id)))
+        return Outcome(_plan_deletion(_administered(actor, group_id)))
     with _administering(actor, Action.DELETE_GROUP, group_id, lock_items=True) as (change, group):
         plan = _plan_deletion(group)
         if expect is not None and expect != plan.fingerprint:
@@ -148,17 +166,18 @@ def _administering(
     actor: Actor, action: Action, group_id: int, *, lock_items: bool = False
 ) -> Iterator[tuple[OpenChange, Group]]:
     """A change that only an enterprise admin makes. That is checked before the locks, and under them."""
-    _administered(actor.user, group_id)
+    _administered(actor, group_id)
     renames = action in (Action.RENAME_GROUP, Action.DELETE_GROUP)
     locking = writing.changing_groups(actor, action, [group_id], lock_items=lock_items, renames=renames)
     with locking as (change, _):
-        yield change, _administered(change.user, group_id)
+        yield change, _administered(change.actor, group_id)
 
 
-def _administered(user: User, group_id: int) -> Group:
-    group = rights.fetch_group(user, group_id)
-    require_enterprise_admin(user)
-    rights.require_kept_by_hand(group)
+def _administered(actor: Actor, group_id: int) -> Group:
+    group = rights.fetch_group(actor.user, group_id)
+    require_enterprise_admin(actor.user)
+    if actor.via != Via.DIRECTORY:
+        rights.require_kept_by_hand(group)
     return group
 
 

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required, login_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import CsrfViewMiddleware
@@ -11,7 +12,8 @@ from django.views.decorators.csrf import csrf_exempt
 
 from participants.models import User
 from participants.views.replies import form_view
-from shibumi_roles.api import cost, execution, rate_limit, tokens
+from shibumi_roles import program_requests, rate_limit
+from shibumi_roles.api import cost, execution, tokens
 from shibumi_roles.api.models import Token
 from shibumi_roles.content_security import POLICY
 from workitems.errors import Forbidden, Invalid, LimitExceeded, Refusal
@@ -35,10 +37,11 @@ class TooLarge(LimitExceeded):
 @form_view
 def graphql(request: HttpRequest) -> HttpResponse:
     if request.method != "POST":
-        return _post_only() if _bearer(request) is not None else explorer(request)
+        return _post_only() if program_requests.bearer(request) is not None else explorer(request)
     try:
         user, token = _caller(request)
-        wait, is_first = rate_limit.seconds_to_wait(f"token-{token.pk}" if token else f"user-{user.pk}")
+        caller = f"token-{token.pk}" if token else f"user-{user.pk}"
+        wait, is_first = rate_limit.seconds_to_wait(caller, settings.API_REQUESTS_PER_MINUTE)
         if wait:
             refusal = LimitExceeded(f"Too many requests. Try again in {wait} seconds.")
             return JsonResponse(execution.refused(refusal), status=429, headers={"Retry-After": str(wait)})
@@ -67,15 +70,10 @@ def _post_only() -> HttpResponse:
     return JsonResponse(execution.refused(refusal), status=405, headers={"Allow": "POST"})
 
 
-def _bearer(request: HttpRequest) -> str | None:
-    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-    return secret.strip() if scheme.lower() == "bearer" else None
-
-
 def _caller(request: HttpRequest) -> tuple[User, Token | None]:
     """A request that names a token stands or falls by it, whatever cookies it carries."""
     if "Authorization" in request.headers:
-        if (secret := _bearer(request)) and (token := tokens.recognise(secret)):
+        if (secret := program_requests.bearer(request)) and (token := tokens.recognise(secret)):
             return token.user, token
         raise Unauthenticated("This token is unknown, expired or revoked.")
     if not isinstance(request.user, User):
@@ -85,20 +83,10 @@ def _caller(request: HttpRequest) -> tuple[User, Token | None]:
     return request.user, None
 
 
-def _body(request: HttpRequest, most_bytes: int) -> bytes:
-    """Django takes a body of no stated length, as a chunked one is, for empty. The server knows its end."""
-    if request.META.get("CONTENT_LENGTH") or not request.META.get("wsgi.input_terminated"):
-        return request.read(most_bytes)
-    body, stream = bytearray(), request.META["wsgi.input"]
-    while len(body) < most_bytes and (piece := stream.read(most_bytes - len(body))):
-        body += piece
-    return bytes(body)
-
-
 def _read(request: HttpRequest) -> tuple[str, dict[str, Any], str | None]:
     if request.content_type != "application/json":
         raise Malformed("Send JSON, with `Content-Type: application/json`.")
-    if len(body := _body(request, cost.REQUEST_BYTES + 1)) > cost.REQUEST_BYTES:
+    if len(body := program_requests.body(request, cost.REQUEST_BYTES + 1)) > cost.REQUEST_BYTES:
         raise TooLarge("A request takes 1 MB at most.")
     try:
         sent = json.loads(body)

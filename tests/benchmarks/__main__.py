@@ -11,7 +11,7 @@ import psycopg
 
 from tests.benchmarks import scales, twin
 
-PARTS = ["peers", "pages", "groups", "bulk", "sheets", "load"]
+PARTS = ["peers", "pages", "groups", "scim", "bulk", "sheets", "load"]
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from django.db import connection
 
 from participants.consistency import check_access
 from shibumi_roles.management.migrating import migrate_if_needed
-from tests.benchmarks import bulk, groups, load, pages, sheets
+from tests.benchmarks import bulk, groups, load, pages, scim, sheets
 from tests.benchmarks.peers import comparisons
 from tests.benchmarks.portfolio import Portfolio
 from tests.benchmarks.report import Report
@@ -29,6 +29,8 @@ def run(scale, parts):
         comparisons.compare(report, portfolio)
     if "groups" in parts:
         groups.measure(report, portfolio)
+    if "scim" in parts:
+        scim.measure(report, portfolio)
     if scale.programs[2:]:
         portfolio.grow_to(scale.programs[2])
     if "pages" in parts:

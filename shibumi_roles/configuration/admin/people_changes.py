@@ -4,14 +4,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.contrib.auth.hashers import make_password
-from django.db import IntegrityError
-
-from participants import invitations, outbox, people, standing, withdrawn
+from participants import invitations, outbox, standing, user_details
 from participants.actors import Actor
-from participants.changes import changing
-from participants.mentions import clean_address
-from participants.models import Action, EventKind, User
+from participants.models import User
 from workitems.errors import Conflict
 from workitems.locks import writing
 from workitems.models import App, WorkItem
@@ -39,20 +34,8 @@ class Edit:
 
 def add(edit: Edit, *, actor: Actor) -> User:
     """Someone who administers nothing has nothing to open yet, and is invited with their first role."""
-    email = clean_address(edit.email or "")
     with writing():
-        with changing(actor, Action.STANDING) as change:
-            standing.require_enterprise_admin(change.user)
-            name = standing.clean_user_name(edit.name or "")
-            user = User(email=email, name=name, password=make_password(None), invited_by_id=change.user.pk)
-            people.require_assignable(people.Participant.of_user(user))
-            user.added_by_admin = True
-            withdrawn.free_address(change, email)
-            try:
-                user.save()
-            except IntegrityError:
-                raise Conflict(f"{email} belongs to another user.") from None
-            change.record(EventKind.STANDING, user_id=user.pk, field="email", old="", new=email)
+        user = user_details.add_user(edit.email or "", name=edit.name or "", actor=actor)
         _apply(user, edit, actor)
         user.refresh_from_db()
     return user
@@ -76,7 +59,7 @@ def _apply(user: User, edit: Edit, actor: Actor) -> list[WorkItem]:
     if edit.email is not None:
         invitations.change_address(user.pk, edit.email, actor=actor)
     if edit.name is not None:
-        _rename(user.pk, edit.name, actor)
+        user_details.rename(user.pk, edit.name, actor=actor)
     if edit.apps is not None:
         if edit.is_guest is False:
             standing.set_standing(user.pk, is_guest=False, actor=actor)
@@ -89,16 +72,6 @@ def _apply(user: User, edit: Edit, actor: Actor) -> list[WorkItem]:
     if (edit.apps or edit.is_superuser) and uninvited.filter(pk=user.pk).exists():
         invitations.invite(user.pk, actor=actor)
     return orphans
-
-
-def _rename(user_id: int, name: str, actor: Actor) -> None:
-    with changing(actor, Action.STANDING) as change:
-        standing.require_enterprise_admin(change.user)
-        user = User.objects.select_for_update(no_key=True).get(pk=user_id)
-        if (name := standing.clean_user_name(name)) != user.name:
-            change.record(EventKind.STANDING, user_id=user.pk, field="name", old=user.name, new=name)
-            user.name = name
-            user.save(update_fields=["name"])
 
 
 @contextmanager

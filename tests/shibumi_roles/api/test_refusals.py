@@ -2,7 +2,8 @@ from types import SimpleNamespace
 
 from graphql import get_introspection_query
 
-from shibumi_roles.api import cost, rate_limit, references
+from shibumi_roles import rate_limit
+from shibumi_roles.api import cost, references
 from shibumi_roles.lifecycle import saving
 from tests.factories import make_items
 from tests.shibumi_roles.api.calling import APP, URL, Caller, at, code_of, in_app, name_of, rename

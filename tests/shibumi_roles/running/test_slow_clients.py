@@ -28,12 +28,13 @@ COUNT_AT_ONCE = """
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 from django.db import connections
-from shibumi_roles.api import rate_limit
+from shibumi_roles import rate_limit
 rate_limit.time = SimpleNamespace(time=lambda: 6000)
 
-def ask(_, rate_limit=rate_limit, connections=connections):
+from django.conf import settings
+def ask(_, allowed=settings.API_REQUESTS_PER_MINUTE, rate_limit=rate_limit, connections=connections):
     try:
-        return rate_limit.seconds_to_wait("token-1")
+        return rate_limit.seconds_to_wait("token-1", allowed)
     finally:
         connections.close_all()
 

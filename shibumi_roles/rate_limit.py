@@ -1,16 +1,17 @@
+"""Counts a program's requests in each clock minute, across all processes."""
+
 import time
 
-from django.conf import settings
 from django.core.cache import cache
 
 MINUTE = 60
 
 
-def seconds_to_wait(caller: str) -> tuple[int, bool]:
+def seconds_to_wait(caller: str, allowed: int) -> tuple[int, bool]:
     """Count a request. Returns how long the caller must wait, and whether it is their first this minute."""
     minute, second = divmod(int(time.time()), MINUTE)
     count = _count(f"api-rate:{caller}:{minute}")
-    return MINUTE - second if count > settings.API_REQUESTS_PER_MINUTE else 0, count == 1
+    return MINUTE - second if count > allowed else 0, count == 1
 
 
 def _count(key: str) -> int:
