@@ -1,21 +1,41 @@
 """scim2-server's handling of a request, with a path of our own for changes to a group's members."""
 
 import json
-from typing import Any
+from typing import Any, Union
 
 from django.http import HttpRequest
-from scim2_models import Context, Resource, ResourceType, ResponseParameters, SCIMException
+from scim2_models import (
+    Context,
+    ListResponse,
+    PatchOp,
+    Resource,
+    ResourceType,
+    ResponseParameters,
+    SCIMException,
+    SearchRequest,
+)
 from scim2_server.conditions import Conditions
 from scim2_server.handler import ScimHandler
 from scim2_server.requests import ScimRequest
 from scim2_server.responses import ScimResponse
 from scim2_server.routing import Operation
 from scim2_server.service import ScimService
+from scim2_server.utils import parametrize
 
 from shibumi_roles.scim import patches, resources, schemas
 from shibumi_roles.scim.storage import DirectoryStorage
 
 WRITES = {Operation.create, Operation.replace, Operation.patch, Operation.delete}
+# Pydantic keeps such classes only while something refers to them. The library would build them again after
+# each garbage collection, which takes ten times as long as the rest of a request.
+KEPT_CLASSES = [
+    *(
+        parametrize(message, model)
+        for message in (PatchOp, SearchRequest, ResponseParameters)
+        for model in (schemas.User, schemas.Group)
+    ),
+    parametrize(ListResponse, Union[schemas.User, schemas.Group]),  # noqa: UP007
+]
 
 
 def answer(request: HttpRequest, path: str, body: bytes) -> ScimResponse:
