@@ -79,7 +79,7 @@ def kill_needless_links(user_ids: Collection[int]) -> None:
         return
     newcomers = User.objects.filter(id__among=user_ids, accepted_at=None)
     # Most have no invitation to lose, and that is far quicker to ask.
-    if newcomers.filter(Q(invited_at__isnull=False) | Q(undelivered=True) | Q(links__isnull=False)).exists():
+    if any(map(any, newcomers.values_list("invited_at", "undelivered", "links"))):
         left_out = newcomers.exclude(has_reason_to_join())
         InvitationLink.objects.filter(user__in=left_out).delete()
         left_out.update(invited_at=None, undelivered=False)

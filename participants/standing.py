@@ -64,7 +64,7 @@ def set_standing(
             raise NotFound("This user does not exist.")
         led = list(last_admin.counted_admins().filter(user=user).values_list("item_id", flat=True))
         write_standing(change, user, is_active=is_active, is_guest=is_guest, is_superuser=is_superuser)
-        return list(last_admin.without_admin(led).filter(deletion=None))
+        return list(last_admin.without_admin(led).filter(deletion=None)) if led else []
 
 
 def write_standing(change: OpenChange, user: User, **flags: bool | None) -> None:

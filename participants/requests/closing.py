@@ -28,8 +28,11 @@ def close_settled(change_id: int, events: Iterable[tuple[Any, ...]], app_ids: Co
     """`events` gives the kind, user id and group id of each. With no request in sight, it is one query."""
     if not (touched := _touched_by(events, app_ids)):
         return
-    item_is_live = Exists(WorkItem.objects.filter(pk=OuterRef("item_id")))
     awaited = AccessRequest.objects.awaited()
+    # There is seldom one, and this query is far quicker to build than the next.
+    if not list(awaited.filter(touched).order_by().values_list("pk")[:1]):
+        return
+    item_is_live = Exists(WorkItem.objects.filter(pk=OuterRef("item_id")))
     requests = list(awaited.filter(touched).annotate(is_live=item_is_live).select_related("user", "role"))
     held = _held_by_askers(requests)
     settled = defaultdict(list)

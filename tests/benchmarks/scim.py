@@ -8,7 +8,7 @@ from participants.groups import actions
 from shibumi_roles.scim.models import DirectoryGroup, DirectoryUser
 from tests.benchmarks.floor import floor
 from tests.benchmarks.report import Work, followed_by
-from tests.factories import give
+from tests.factories import give, person
 from tests.scim import USER, Directory, listing
 
 
@@ -17,7 +17,8 @@ def measure(report, portfolio):
     report.heading(f"SCIM, at {portfolio.size:,} items")
     directory, numbers = Directory(), count()
     group = _crowd(directory, portfolio)
-    joiner, user = directory.add_user("joiner@example.org"), directory.add_user("ann@example.org")
+    # Adopted, so that they have signed up, as most have whom the directory changes.
+    joiner, user = (directory.add_user(person(handle).email) for handle in ("newcomer", "ann"))
 
     def expecting(status, response):
         assert response.status_code == status, response.text
@@ -29,7 +30,7 @@ def measure(report, portfolio):
         expecting(201, directory.post("Users", sent | {"active": True, "externalId": address}))
 
     def look_up():
-        assert directory.get("Users", filter='userName eq "Joiner@example.org"').json()["totalResults"] == 1
+        assert directory.get("Users", filter='userName eq "Newcomer@example.com"').json()["totalResults"] == 1
 
     def replace(path, value):
         expecting(200, directory.patch(f"Users/{user}", {"op": "replace", "path": path, "value": value}))
