@@ -71,6 +71,7 @@ def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool =
         user, email = _locked(user_id), clean_address(email)
         if email == user.email:
             return
+        standing.require_not_erased(user)
         if not user.accepted_at:
             people.require_assignable(people.Participant(email, email))
         withdrawn.free_address(change, email)

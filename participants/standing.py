@@ -69,6 +69,8 @@ def set_standing(
 
 def write_standing(change: OpenChange, user: User, **flags: bool | None) -> None:
     changed = {flag: new for flag, new in flags.items() if new is not None and new != getattr(user, flag)}
+    if changed:
+        require_not_erased(user)
     for flag, new in changed.items():
         setattr(user, flag, new)
         change.record(EventKind.STANDING, user_id=user.pk, field=flag, old=not new, new=new)
@@ -102,6 +104,11 @@ def set_app_admin(app: App, user: User, is_admin: bool = True, *, actor: Actor) 
 def require_enterprise_admin(user: User) -> None:
     if not (user.is_active and user.is_superuser):
         raise Forbidden("Only an enterprise admin can do this.")
+
+
+def require_not_erased(user: User) -> None:
+    if user.is_erased:
+        raise Conflict(f"{user} was erased, and cannot be changed. If they come back, add them anew.")
 
 
 def clean_user_name(text: str) -> str:

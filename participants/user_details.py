@@ -37,6 +37,7 @@ def rename(user_id: int, name: str, *, actor: Actor) -> None:
         standing.require_enterprise_admin(change.user)
         user = User.objects.select_for_update(no_key=True).get(pk=user_id)
         if (name := standing.clean_user_name(name)) != user.name:
+            standing.require_not_erased(user)
             change.record(EventKind.STANDING, user_id=user.pk, field="name", old=user.name, new=name)
             user.name = name
             user.save(update_fields=["name"])

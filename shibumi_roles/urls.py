@@ -9,6 +9,7 @@ urlpatterns = [
     path("accounts/", include("shibumi_roles.accounts.urls")),
     path("admin/status/", include("shibumi_roles.status.page")),
     path("admin/guest-stay/", include("shibumi_roles.configuration.admin.guest_stay")),
+    path("admin/erase/", include("shibumi_roles.erasure.page")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),

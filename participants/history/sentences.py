@@ -107,6 +107,7 @@ STANDINGS = {
     ("second_factor", False): "turned off two-step sign-in for {}",
     ("single_sign_on", True): "tied the account of {} to single sign-on",
     ("single_sign_on", False): "untied the account of {} from single sign-on",
+    ("erased", True): "erased {}",
     ("password_set", True): "set the password of {}",
 }
 

@@ -110,6 +110,11 @@ class User(AbstractBaseUser, PermissionsMixin):
         return self.is_superuser or configurable_apps(self).exists()
 
     @property
+    def is_erased(self) -> bool:
+        """Erasing leaves a stand-in address that has the user's own number."""
+        return not self.is_active and self.email.endswith(f"@erased-{self.pk}.invalid")
+
+    @property
     def invitation(self) -> Invitation | None:
         if self.accepted_at:
             return None

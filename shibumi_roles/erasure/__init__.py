@@ -1,0 +1,1 @@
+"""Erasing a person: their names and addresses go from every table, and each record stays."""

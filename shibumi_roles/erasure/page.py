@@ -1,0 +1,51 @@
+"""The page where an enterprise admin sees what erasing a person would remove, and confirms it."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import re_path, reverse
+
+from participants.actors import Actor
+from participants.models import Via
+from participants.views.replies import Request, form_view
+from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.erasure import erasing
+from shibumi_roles.sheets.models import ImportJob
+from workitems.errors import Conflict, Invalid, Refusal
+
+
+def page(request: Request, user_id: str) -> HttpResponse:
+    actor = Actor(request.user, Via.ADMIN)
+    traces = erasing.preview(int(user_id), actor=actor)
+    person, ticked = traces.accounts[0], traces.certain_names
+    refusal: Refusal | None = None
+    if request.method == "POST":
+        ticked = request.POST.getlist("names")
+        try:
+            if "confirmed" not in request.POST:
+                raise Invalid("Nothing was erased. Tick the last box to go ahead.")
+            former = erasing.erase(person.pk, actor=actor, names=ticked, expect=request.POST.get("seen"))
+            messages.success(request, f"They were erased. Their records now stand under “{former}”.")
+            return redirect("admin:participants_user_change", former.pk)
+        except (Conflict, Invalid) as refused:
+            refusal = refused
+    back = reverse("admin:participants_user_change", args=[person.pk])
+    context = {
+        "title": f"Erase {person}",
+        "crumbs": [{"url": reverse("admin:participants_user_changelist"), "label": "Users"}],
+        "person": person,
+        "former_name": erasing.former_name(person),
+        "traces": traces,
+        "ticked": ticked,
+        "seen": traces.fingerprint,
+        "imports": ImportJob.objects.count(),
+        "refusal": refusal,
+        "back": back,
+    }
+    status = refusal.status if refusal else 200
+    return render(
+        request, "admin/participants/user/erase.html", site.each_context(request) | context, status=status
+    )
+
+
+urlpatterns = [re_path(r"^(?P<user_id>[0-9]{1,18})/$", form_view(site.admin_view(page)), name="erase_user")]
