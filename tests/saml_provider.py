@@ -91,6 +91,7 @@ class Endpoints(BaseHTTPRequestHandler):
             page = idp.metadata
         elif self.path.startswith("/sign-in?"):
             page = (
+                '<link rel="icon" href="data:,">'
                 f'<form method="post" action="{idp.asked(self.path)["destination"]}">'
                 f'<button name="SAMLResponse" value="{encoded(idp.answer(self.path))}">Go on</button></form>'
             )
