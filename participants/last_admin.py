@@ -22,7 +22,11 @@ def counted_admins() -> QuerySet[Assignment]:
 
 
 def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:
-    tops = WorkItem.with_trashed.filter(id__among=item_ids, parent=None)
+    return all_without_admin().filter(id__among=item_ids)
+
+
+def all_without_admin() -> QuerySet[WorkItem]:
+    tops = WorkItem.with_trashed.filter(parent=None)
     return tops.exclude(Exists(counted_admins().filter(item=OuterRef("pk"))))
 
 

@@ -67,9 +67,29 @@ def put_successor_in_rules(change: OpenChange, leaver: User, successor: Particip
     _rewrite(change, Mention(Form.ADDRESS, leaver.email), successor.written)
 
 
+def apps_naming_anyone() -> set[int]:
+    """The ids of the apps with a rule that names a user or a group."""
+    return set(_actions().values_list("rule__template__app_id", flat=True))
+
+
+def rules_naming_group(group: Group) -> list[BusinessRule]:
+    return list(dict.fromkeys(action.rule for action in _actions_naming(_in_rules(group))))
+
+
+def put_namesake_in_rules(change: OpenChange, deleted: Group, namesake: Group) -> None:
+    """Name the new group wherever a rule names the old one. The caller holds the apps' exclusive locks."""
+    _rewrite(change, _in_rules(deleted), _written(_in_rules(namesake)))
+
+
+def named_among(groups: Collection[Group]) -> set[Group]:
+    """Those that some rule names, deleted or not."""
+    named = [one for action in _actions() for one in mentions.parse(action.to)] if groups else []
+    return {group for group in groups if any(_is_same(_in_rules(group), one) for one in named)}
+
+
 def names_any(group_ids: Collection[int]) -> bool:
     """Whether some rule names one of these groups, deleted or not."""
-    return any(_actions_naming(_in_rules(group)) for group in Group.objects.filter(id__among=group_ids))
+    return bool(named_among(list(Group.objects.filter(id__among=group_ids))))
 
 
 @contextmanager

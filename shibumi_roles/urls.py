@@ -10,6 +10,8 @@ urlpatterns = [
     path("admin/status/", include("shibumi_roles.status.page")),
     path("admin/guest-stay/", include("shibumi_roles.configuration.admin.guest_stay")),
     path("admin/erase/", include("shibumi_roles.erasure.page")),
+    path("admin/directory/", include("shibumi_roles.scim.token_pages")),
+    path("admin/loose-ends/", include("shibumi_roles.configuration.admin.loose_ends")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 
-from shibumi_roles.status import authenticators, installation, mail
+from shibumi_roles.status import authenticators, directory, installation, mail
 from shibumi_roles.status.findings import Finding, Verdict
 
 logger = logging.getLogger(__name__)
@@ -18,6 +18,7 @@ CHECKS: dict[str, Callable[[], Finding | None]] = {
     "Mail queue": mail.queue,
     "Refused mail": mail.refusals,
     "Imports": installation.imports,
+    "Directory": directory.requests,
     "Backup": installation.backup,
     "Authenticator keys": authenticators.keys,
 }

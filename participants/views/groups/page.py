@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from participants.addresses import stored_form
-from participants.groups import membership, rights
+from participants.groups import carrying, membership, rights
 from participants.models import Group, User
 from participants.people import Participant, shares_name, users_to_name
 from participants.person.page import roles_context
@@ -52,6 +52,7 @@ def heading(viewer: User, group: Group, tab: str) -> dict[str, Any]:
         "size": membership.sizes([group.pk])[group.pk],
         "managers": managers_of(group),
         "can_administer": viewer.is_superuser and not group.is_synced,
+        "replaced": carrying.waiting(viewer, group) if group.is_synced else [],
         "tab": tab,
     }
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from participants.views.groups import administering, listing, members, page
+from participants.views.groups import administering, carrying, listing, members, page
 
 GROUP = "<int:group_id>/"
 
@@ -18,4 +18,5 @@ urlpatterns = [
     path(GROUP + "rename/", administering.rename, name="rename_group"),
     path(GROUP + "delete/", administering.delete, name="delete_group"),
     path(GROUP + "restore/", administering.restore, name="restore_group"),
+    path(GROUP + "carry-over/", carrying.carry_over, name="carry_over"),
 ]
