@@ -123,7 +123,7 @@ def test_no_name_or_address_is_left_in_a_backup_and_the_past_still_adds_up(scene
     assert events < set(Event.objects.values_list("pk", "change", "kind", "user"))
     assert not check_access()
     assert (zoe.email, "Owner") in roles_on(scene.workstream)
-    assert "erased <b" in client.get("/history/").text
+    assert re.search(f"(?i)erased <b[^>]*>{zoe}</b>", client.get("/history/").text)
     assert RuleAction.objects.get().to == f"{zoe.email}; vera@example.com; @Team of {zoe}"
     assert Group.objects.get().name == f"Team of {zoe}"
     assert OpenResource.objects.filter(name__startswith=zoe.name).count() == 2
