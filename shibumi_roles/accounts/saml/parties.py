@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from shibumi_roles.accounts.admission import Unreachable
 from shibumi_roles.accounts.saml import provider
+from workitems.errors import NotFound
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +27,12 @@ SECURITY = {
     "allowSingleLabelDomains": True,
     "metadataValidUntil": "",  # By default, a copy given to the provider would expire in two days.
 }
+
+
+def configured() -> provider.Provider:
+    if settings.SAML_PROVIDER is None:
+        raise NotFound("SAML sign-in is not set up here.")
+    return settings.SAML_PROVIDER
 
 
 def entity_id() -> str:
@@ -56,7 +63,7 @@ def both() -> Any:
     from onelogin.saml2.errors import OneLogin_Saml2_Error
     from onelogin.saml2.settings import OneLogin_Saml2_Settings
 
-    place = settings.SAML_PROVIDER.metadata
+    place = configured().metadata
     try:
         described = provider.in_file(place) if isinstance(place, Path) else _fetched(place)
         return OneLogin_Saml2_Settings({**_this_site(), "idp": described})
@@ -75,8 +82,8 @@ def _this_site() -> dict[str, Any]:
 
 
 def _fetched(address: str) -> dict[str, Any]:
-    described: dict[str, Any]
-    kept_for, described = cache.get(CACHE_KEY, ("", {}))
+    kept: tuple[str, dict[str, Any]] = cache.get(CACHE_KEY, ("", {}))
+    kept_for, described = kept
     if kept_for == address:
         return described
     try:

@@ -24,7 +24,7 @@ from shibumi_roles.accounts import admission
 from shibumi_roles.accounts.admission import Failed, Identity
 from shibumi_roles.accounts.saml import parties, replies
 from shibumi_roles.accounts.saml.replies import Reply
-from workitems.errors import Forbidden, NotFound, Refusal
+from workitems.errors import Forbidden, Refusal
 
 logger = logging.getLogger(__name__)
 
@@ -40,8 +40,7 @@ COOKIE_SECONDS = 60
 def _with_provider(view: View) -> View:
     @wraps(view)
     def guarded(request: HttpRequest) -> HttpResponse:
-        if not settings.SAML_PROVIDER:
-            raise NotFound("SAML sign-in is not set up here.")
+        parties.configured()
         try:
             response = view(request)
         except Refusal as refusal:
@@ -72,7 +71,7 @@ def start(request: HttpRequest) -> HttpResponse:
     url = asking.login(return_to="/", set_nameid_policy=False)
     begun = [asking.get_last_request_id(), time.time(), get_next_redirect_url(request)]
     request.session[WAITING] = [*request.session.get(WAITING, []), begun][-MOST_WAITING:]
-    return admission.leaving(request, settings.SAML_PROVIDER.label, url)
+    return admission.leaving(request, parties.configured().label, url)
 
 
 @csrf_exempt
