@@ -116,8 +116,7 @@ def changing(
     if not all(0 < item_id <= limits.LARGEST_ID for item_id in item_ids):
         raise NotFound
     with writing():
-        items = WorkItem.with_trashed.filter(id__among=item_ids) if item_ids else WorkItem.objects.none()
-        apps = lock_apps({*app_ids, *items.values_list("app_id", flat=True).distinct()}, exclusive=exclusive)
+        apps = lock_apps({*app_ids, *_apps_of(item_ids)}, exclusive=exclusive)
         lock_trees(item_ids)
         if actor.submission and Change.objects.filter(submission=actor.submission).exists():
             raise AlreadySubmitted
@@ -134,6 +133,12 @@ def backdated(within: OpenChange, action: Action, at: datetime) -> Iterator[Open
     change = OpenChange(operator(), within.schemas, sends_mail=False)
     yield change
     _close(change, action, at)
+
+
+def _apps_of(item_ids: Collection[int]) -> list[int]:
+    if not item_ids:
+        return []
+    return list(WorkItem.with_trashed.filter(id__among=item_ids).values_list("app_id", flat=True).distinct())
 
 
 def _as_of_now(actor: Actor) -> Actor:

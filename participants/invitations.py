@@ -82,12 +82,15 @@ def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool =
             user.save(update_fields=["email", "shared_address", "invited_at", "undelivered"])
         except IntegrityError:
             raise Conflict(f"{email} belongs to another user.") from None
-        user.links.all().delete()
-        EmailAddress.objects.filter(user=user).delete()
         if user.accepted_at:
-            EmailAddress.objects.create(user=user, email=email, verified=True, primary=True)
-        elif sends_mail and was_invited and _has_reason_to_join(user):
-            outbox.queue(user, MessageKind.INVITATION)
+            proven = {"email": email, "verified": True, "primary": True}
+            # Signing up made their one such row.
+            if not EmailAddress.objects.filter(user=user).update(**proven):
+                EmailAddress.objects.create(user=user, **proven)
+        else:
+            user.links.all().delete()
+            if sends_mail and was_invited and _has_reason_to_join(user):
+                outbox.queue(user, MessageKind.INVITATION)
     if sends_mail and user.accepted_at and change.id:
         notices.announce_address_change(change.id, user, old)
 

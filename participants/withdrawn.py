@@ -21,9 +21,10 @@ def is_withdrawn() -> Q:
 
 def free_address(change: OpenChange, email: str) -> None:
     """If a withdrawn invitee has the address, take it from them. Deactivated, they get no role by an undo."""
-    user = User.objects.select_for_update().filter(email=email, accepted_at=None).first()
+    invitees = User.objects.select_for_update().filter(email=email, accepted_at=None)
+    locked = list(invitees.values_list("pk", flat=True))
     # Asked once the row is locked, since someone may have been giving them a role.
-    if user and User.objects.filter(is_withdrawn(), pk=user.pk).exists():
+    if locked and (user := User.objects.filter(is_withdrawn(), pk__in=locked).first()):
         user.email = addresses.stand_in(email, "withdrawn", user.pk)
         user.save(update_fields=["email"])
         change.record(EventKind.STANDING, user_id=user.pk, field="email", old=email, new=user.email)

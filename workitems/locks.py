@@ -40,6 +40,8 @@ def is_contention(error: BaseException) -> bool:
 
 def lock_apps(app_ids: Collection[int], *, exclusive: bool = False) -> dict[int, App]:
     """Lock the apps, and return them as they stand now that no configuration change can run."""
+    if not app_ids:
+        return {}
     # SQLite's immediate transaction has locked everything already.
     if connection.vendor == "postgresql":
         function = "pg_advisory_xact_lock" if exclusive else "pg_advisory_xact_lock_shared"

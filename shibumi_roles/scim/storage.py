@@ -25,6 +25,19 @@ from workitems.errors import Busy, Conflict, Forbidden, Refusal
 from workitems.locks import writing
 from workitems.text import quoted
 
+# Built once, and with only what is read of an account: making a query takes longer than answering it.
+USERS = (
+    DirectoryUser.objects.filter(user__isnull=False)
+    .select_related("user")
+    .only(
+        *(field.name for field in DirectoryUser._meta.fields),
+        "user__email",
+        "user__is_active",
+        "user__is_superuser",
+    )
+)
+GROUPS = DirectoryGroup.objects.select_related("group")
+
 
 class DirectoryStorage(ScimStorage):
     """One for each request. With `locks`, an operation is a transaction, and what it reads stands still."""
@@ -132,9 +145,7 @@ class DirectoryStorage(ScimStorage):
 
 
 def _entries(kind: ResourceType) -> QuerySet[Any]:
-    if kind.name == "User":
-        return DirectoryUser.objects.filter(user__isnull=False).select_related("user")
-    return DirectoryGroup.objects.select_related("group")
+    return (USERS if kind.name == "User" else GROUPS).all()
 
 
 def _shows_members(wanted: ResponseParameters[Any] | None) -> bool:

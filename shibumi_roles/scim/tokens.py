@@ -52,4 +52,6 @@ def working() -> QuerySet[ScimToken]:
 
 
 def recognise(secret: str) -> ScimToken | None:
-    return working().filter(digest=token_terms.digest(secret)).first()
+    """Every request asks this, so the query is the plainest that will do."""
+    found = ScimToken.objects.filter(digest=token_terms.digest(secret))
+    return next((one for one in found if one.expires_at is None or one.expires_at > timezone.now()), None)
