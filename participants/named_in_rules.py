@@ -140,7 +140,9 @@ def _actions() -> QuerySet[RuleAction]:
 
 
 def _actions_naming(who: Mention) -> list[RuleAction]:
-    return [one for one in _actions() if any(_is_same(who, named) for named in mentions.parse(one.to))]
+    texts = RuleAction.objects.filter(to__contains="@").order_by().values_list("pk", "to")
+    ids = [pk for pk, to in texts if any(_is_same(who, named) for named in mentions.parse(to))]
+    return list(_actions().filter(id__among=ids)) if ids else []
 
 
 def _is_same(one: Mention, other: Mention) -> bool:
