@@ -67,7 +67,8 @@ def _sync_members(entry: DirectoryGroup, change: MemberChange) -> bool:
 
 def _user_ids(scim_ids: Collection[str]) -> dict[str, int | None]:
     """None for someone who has been deleted or erased."""
-    ids, found = list(filter(None, map(as_uuid, scim_ids))), {}
+    ids = list(filter(None, map(as_uuid, scim_ids)))
+    found: dict[str, int | None] = {}
     # In pieces, since a database takes only so many values in one statement.
     for start in range(0, len(ids), 10_000):
         rows = DirectoryUser.objects.filter(pk__in=ids[start : start + 10_000]).values_list("pk", "user_id")
