@@ -97,8 +97,8 @@ def lock_out() -> str:
 
 
 def _rows() -> QuerySet[Any]:
-    rows: QuerySet[Any] = Authenticator.objects.filter(type__in=["totp", "recovery_codes"])
-    return rows.alias(text=Cast("data", TextField()))
+    rows: QuerySet[Any] = Authenticator.objects.alias(text=Cast("data", TextField()))
+    return rows.filter(type__in=["totp", "recovery_codes"])
 
 
 def _with_secrets(data: dict[str, Any], changed: Callable[[str], str]) -> dict[str, Any]:
