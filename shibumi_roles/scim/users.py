@@ -73,6 +73,7 @@ def delete(entry: DirectoryUser) -> None:
 
 
 def _adopt(user: User, name: str) -> None:
+    standing.require_not_erased(user)
     if DirectoryUser.objects.filter(user=user).exists():
         raise Conflict(f"The directory has a user with the address {user.email} already.")
     # Or an invitee who has lost their last role would still count as withdrawn, and be offered to nobody.

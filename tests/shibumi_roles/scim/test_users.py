@@ -2,6 +2,7 @@ import pytest
 
 from participants import actions, mentions, standing
 from participants.models import Change, Membership, Message, User, Via
+from shibumi_roles.erasure import erasing
 from shibumi_roles.scim.models import DirectoryUser
 from tests.factories import by, person, roles_on
 from tests.scim import USER, listing
@@ -216,3 +217,11 @@ def test_the_allowed_domains_hold(directory, settings):
     directory.add_user("ann@example.com")
     for user_name in ("ann@example.org", "no-address"):
         assert directory.post("Users", {"userName": user_name}).status_code == 400
+
+
+def test_someone_erased_is_not_adopted_but_can_be_added_anew(directory):
+    nina = account(directory.add_user("nina@example.com", active=False))
+    former = erasing.erase(nina.pk, actor=by(person("root", is_superuser=True)))
+    refused = directory.post("Users", {"schemas": [USER], "userName": former.email, "active": False})
+    assert (refused.status_code, "was erased" in refused.text) == (409, True)
+    assert account(directory.add_user("nina@example.com")) != former
