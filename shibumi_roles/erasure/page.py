@@ -5,8 +5,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import re_path, reverse
 
+from participants import standing
 from participants.actors import Actor
-from participants.models import Via
+from participants.models import User, Via
 from participants.views.replies import Request, form_view
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.erasure import erasing
@@ -15,6 +16,9 @@ from workitems.errors import Conflict, Invalid, Refusal
 
 
 def page(request: Request, user_id: str) -> HttpResponse:
+    standing.require_enterprise_admin(request.user)
+    if done := _if_erased(request, int(user_id)):
+        return done
     actor = Actor(request.user, Via.ADMIN)
     traces = erasing.preview(int(user_id), actor=actor)
     person, ticked = traces.accounts[0], traces.certain_names
@@ -28,6 +32,8 @@ def page(request: Request, user_id: str) -> HttpResponse:
             messages.success(request, f"They were erased. Their records now stand under “{former}”.")
             return redirect("admin:participants_user_change", former.pk)
         except (Conflict, Invalid) as refused:
+            if done := _if_erased(request, person.pk):
+                return done
             refusal = refused
     back = reverse("admin:participants_user_change", args=[person.pk])
     context = {
@@ -46,6 +52,15 @@ def page(request: Request, user_id: str) -> HttpResponse:
     return render(
         request, "admin/participants/user/erase.html", site.each_context(request) | context, status=status
     )
+
+
+def _if_erased(request: Request, user_id: int) -> HttpResponse | None:
+    """A second click, or Back, leads to the former user and not to a refusal."""
+    user = User.objects.filter(pk=user_id).first()
+    if not (user and user.is_erased):
+        return None
+    messages.info(request, f"They have been erased. Their records stand under “{user}”.")
+    return redirect("admin:participants_user_change", user.pk)
 
 
 urlpatterns = [re_path(r"^(?P<user_id>[0-9]{1,18})/$", form_view(site.admin_view(page)), name="erase_user")]
