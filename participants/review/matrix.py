@@ -45,6 +45,19 @@ def strongest(sources: Iterable[Source]) -> Source | None:
     return max(sources, key=rank, default=None)
 
 
+def regions(survey: Survey, who: Participant) -> Iterator[tuple[Place, Right, Right]]:
+    """Each item where the participant is named, with the right from above it and the one they have there."""
+    base = max((source.right for source in survey.above.get(who, ())), default=Right.NONE)
+    enclosing: list[tuple[Place, Right]] = []
+    for place, sources in survey.held.get(who, {}).items():
+        while enclosing and not enclosing[-1][0].contains(place):
+            enclosing.pop()
+        inherited = enclosing[-1][1] if enclosing else base
+        right = max(inherited, *(source.right for source in sources))
+        enclosing.append((place, right))
+        yield place, inherited, right
+
+
 def reach(survey: Survey, who: Participant) -> Counter[int]:
     """On how many items the user has each level."""
     return reaches(survey, [who])[who]
