@@ -18,7 +18,8 @@ def last_id(model: Model) -> int | None:
     if model._meta.auto_field is None:
         return None
     if connection.vendor == "sqlite":
-        return _sqlite_marks().get(model._meta.db_table)
+        # A migration that rebuilds an empty table leaves a mark of 0.
+        return _sqlite_marks().get(model._meta.db_table) or None
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))", _serial(model))
         last: int | None = cursor.fetchone()[0]
