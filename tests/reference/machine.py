@@ -232,9 +232,11 @@ class Roles(RuleBasedStateMachine):
 
     @rule(dice=dice)
     def delete_or_restore_a_group(self, dice):
-        deleted = [name for name, group in self.model.groups.items() if group.had is not None]
-        action = "restore_group" if deleted else "delete_group"
-        self.step(action, mostly(dice, [ROOT], self.users()), dice.choice(deleted or GROUPS))
+        # Twice at times, or few runs would get as far as restoring.
+        for _ in range(dice.randint(1, 2)):
+            deleted = [name for name, group in self.model.groups.items() if group.had is not None]
+            action = "restore_group" if deleted else "delete_group"
+            self.step(action, mostly(dice, [ROOT], self.users()), dice.choice(deleted or GROUPS))
 
     @precondition(lambda self: any(change.action in UNDOABLE for change in self.model.changes))
     @rule(dice=dice)
