@@ -97,8 +97,9 @@ def check(folder):
     assert added.pk > gone["item"]
     assert make_role(project.app, "Reviewer", 1).pk > gone["role"]
 
-    waiting = Message.objects.get(state="queued")
-    assert send_due()
+    waiting = Message.objects.get(state="queued", kind="roles")
+    while send_due():
+        pass
     waiting.refresh_from_db()
     assert waiting.state == "sent"
     transaction.set_rollback(True)

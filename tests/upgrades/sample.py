@@ -60,7 +60,8 @@ def fill():
     actions.add(second, [mentions.address("ines@example.com", "Inês Sample")], ["Viewer"], actor=by(owner))
     undo(actions.remove_all(program, mention(viewer), actor=by(owner)).change_id, actor=by(owner))
     standing.set_standing(leaver.pk, is_active=False, actor=by(root))
-    send_due()
+    while send_due():
+        pass
     asking.ask(first, message="May I see it?\nThank you", actor=by(guest))
     deciding.decline(AccessRequest.objects.get().pk, actor=by(owner))
     asking.ask(second, actor=by(viewer))
