@@ -17,7 +17,7 @@ from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.scim import activity, tokens
 from shibumi_roles.scim.models import ScimToken
 from shibumi_roles.status import directory
-from workitems.errors import Refusal
+from workitems.errors import Conflict, NotFound, Refusal
 
 LIFETIMES = {"": "Never", "365": "In a year", "90": "In 90 days"}
 
@@ -28,6 +28,7 @@ def token_list(request: Request) -> HttpResponse:
         return _page(request)
     name, days = request.POST.get("name", ""), request.POST.get("days", "")
     try:
+        _require_new(name)
         secret = tokens.create(name, days=number(days) if days else None, actor=actor_of(request))
     except Refusal as refusal:
         return _page(request, refusal.status, refusal=refusal, name=name, days=days)
@@ -35,9 +36,19 @@ def token_list(request: Request) -> HttpResponse:
 
 
 def revoke(request: Request, token_id: int) -> HttpResponse:
-    token = tokens.revoke(number(token_id), actor=actor_of(request))
-    messages.success(request, f"Revoked {token}. Users and groups stay as they are.")
+    try:
+        token = tokens.revoke(number(token_id), actor=actor_of(request))
+    except NotFound as refusal:
+        messages.warning(request, str(refusal))
+    else:
+        messages.success(request, f"Revoked {token}. Users and groups stay as they are.")
     return redirect("directory")
+
+
+def _require_new(name: str) -> None:
+    """Reloading the page that shows a new token sends its form again, which must not make a second one."""
+    if ScimToken.objects.filter(name=token_terms.clean_name(name)).exists():
+        raise Conflict("A token has this name already. Choose another, or revoke that one first.")
 
 
 def _page(request: Request, status: int = 200, **outcome: Any) -> HttpResponse:

@@ -28,7 +28,7 @@ def confirmed(world, keys):
 
 
 ROUTES = [
-    Route("directory", who=ROOT, post=200, data={"name": "Entra"}),
+    Route("directory", who=ROOT, post=200, data={"name": "Okta"}),
     Route("revoke_scim_token", token, who=ROOT, get=405, post=302),
     Route("loose_ends", who=ROOT, shows="people"),
     Route("carry_over", replaced, who=ROOT, post=DONE, refused=404, data=confirmed, shows="sibling"),

@@ -43,8 +43,12 @@ def test_an_enterprise_admin_makes_and_revokes_a_token_that_opens_scim_alone(sce
         tokens.revoke(token.pk, actor=by(scene.owner))
     refused = root.post("directory", name="Okta", days="soon")
     assert (refused.status_code, 'value="Okta"' in refused.text, ScimToken.objects.count()) == (422, True, 1)
+    reloaded = root.post("directory", name="Entra", days="")
+    assert (reloaded.status_code, ScimToken.objects.count()) == (409, 1)
 
-    assert root.post("revoke_scim_token", token).status_code == 302
+    for _ in range(2):
+        assert root.post("revoke_scim_token", token).status_code == 302
+    assert "may have been revoked already" in root.reads("directory")
     assert Directory(secret).get("Users").status_code == 401
     history = root.reads("all_history")
     assert "Ruth Adler made the directory token “Entra”" in history
