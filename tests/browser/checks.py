@@ -9,6 +9,7 @@ SETTLE = """() => Promise.allSettled(document.getAnimations()
 
 def assert_accessible(page):
     __tracebackhide__ = True
+    page.wait_for_load_state()
     page.evaluate(SETTLE)
     options = {
         "runOnly": {"type": "tag", "values": STANDARDS},

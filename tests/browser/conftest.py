@@ -9,12 +9,14 @@ import pytest
 from django.core.signals import request_finished, request_started
 from django.db import connections
 from django.test import Client
+from playwright.sync_api import expect
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 REPORT_BREACHES = """document.addEventListener("securitypolicyviolation", event => reportError(new Error(
     `Content-Security-Policy: ${event.violatedDirective} blocked ${event.blockedURI}`
     + ` at ${event.sourceFile}:${event.lineNumber}`)))"""
+PATIENCE_MS = 15_000
 REFUSED = re.compile(r"Failed to load resource: the server responded with a status of 4\d\d")
 
 
@@ -89,7 +91,8 @@ def new_context(site, browser_errors, new_context):
 
     def watched(**options):
         context = new_context(**options)
-        context.set_default_timeout(15_000)
+        context.set_default_timeout(PATIENCE_MS)
+        expect.set_options(timeout=PATIENCE_MS)
         context.add_init_script(REPORT_BREACHES)
         context.on("weberror", lambda event: browser_errors.append(event.error.stack or event.error.message))
         context.on("console", note_console_error)

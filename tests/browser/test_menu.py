@@ -87,6 +87,7 @@ def test_one_assign_all_staffs_thirty_items_with_a_newcomer(page, new_context, s
     expect(group(window, "Roles further down").filter(has_text="Data steward")).to_contain_text("30 roles")
     assigning = choose(window, "Data steward", "Assign All")
     pick(assigning, "nina@example.com", "Invite nina@example.com")
+    expect(assigning).to_contain_text("30 roles will move to nina@example.com")
     press(assigning, "Assign")
     expect_status(page, "Handed 30 roles on 30 items from Data steward to nina@example.com.")
     expect(window.locator("#roster").get_by_text("Data steward")).to_have_count(0)

@@ -62,6 +62,7 @@ def test_a_group_stands_in_a_cell_and_is_found_by_its_filter(page, sign_in, db):
     page.get_by_role("row", name="Go-live").get_by_role("button", name="Owner").click()
     pick(page, "sales", "Sales; EMEA")
     press(page, "Save")
+    expect(page.get_by_role("button", name="Save", exact=True)).to_have_count(0)
     expect(page.get_by_role("row", name="Go-live")).to_contain_text("Sales; EMEA")
     assert team.assignments.get().item == office.task
     page.reload()
