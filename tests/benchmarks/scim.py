@@ -18,7 +18,7 @@ def measure(report, portfolio):
     directory, numbers = Directory(), count()
     group = _crowd(directory, portfolio)
     # Adopted, so that they have signed up, as most have whom the directory changes.
-    joiner, user = (directory.add_user(person(handle).email) for handle in ("newcomer", "ann"))
+    joiner, user = (directory.add_user(person(handle).email) for handle in ("provisioned", "renamed"))
 
     def expecting(status, response):
         assert response.status_code == status, response.text
@@ -30,7 +30,8 @@ def measure(report, portfolio):
         expecting(201, directory.post("Users", sent | {"active": True, "externalId": address}))
 
     def look_up():
-        assert directory.get("Users", filter='userName eq "Newcomer@example.com"').json()["totalResults"] == 1
+        found = directory.get("Users", filter='userName eq "Provisioned@example.com"')
+        assert found.json()["totalResults"] == 1
 
     def replace(path, value):
         expecting(200, directory.patch(f"Users/{user}", {"op": "replace", "path": path, "value": value}))

@@ -9,7 +9,7 @@ import pytest
 from django.core.signals import request_finished, request_started
 from django.db import connections
 from django.test import Client
-from playwright.sync_api import expect
+from playwright.sync_api import Locator, expect
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
@@ -46,6 +46,22 @@ def playwright(chromium, django_db_setup, playwright):
 @pytest.fixture(scope="session")
 def browser_context_args(browser_context_args, live_server):
     return {**browser_context_args, "base_url": live_server.url, "viewport": {"width": 1280, "height": 800}}
+
+
+@pytest.fixture(autouse=True)
+def _no_quicker_than_the_scripts(monkeypatch):
+    """Playwright would click and type as soon as an element is drawn, before the page's scripts have run."""
+
+    def once_loaded(act):
+        def waiting(locator, *arguments, **options):
+            locator.wait_for(state="attached")
+            locator.page.wait_for_load_state()
+            return act(locator, *arguments, **options)
+
+        return waiting
+
+    for name in ("click", "fill", "press", "check", "set_input_files"):
+        monkeypatch.setattr(Locator, name, once_loaded(getattr(Locator, name)))
 
 
 @pytest.fixture
