@@ -132,6 +132,8 @@ def test_other_unsaved_work_is_asked_about_and_saved_work_is_not(page, office):
     expect_status(page, "Added Carlos Núñez")
     back(page)
     expect(window).to_have_count(0)
+    page.reload()
+    assert not asked
 
     press(page, "Edit Details")
     page.get_by_label("Goal", exact=True).fill("Ship it")
