@@ -78,7 +78,7 @@ class Schema:
         self._attributes = grouped(self.attributes.values(), lambda row: row.template_id)
         self._enabled = grouped(EnabledRole.objects.filter(**mine), lambda row: row.template_id)
         self._contents = grouped(TemplateContent.objects.filter(**mine), lambda row: row.template_id)
-        self._rules = grouped(BusinessRule.objects.filter(**mine), lambda row: row.template_id)
+        self._rules = grouped(BusinessRule.objects.filter(**mine, enabled=True), lambda row: row.template_id)
         self._actions = grouped(RuleAction.objects.filter(rule__template__app=app_id), lambda a: a.rule_id)
         self._nesting = set(Template.objects.filter(app=app_id).values_list("pk", "children"))
         self._rights = {
@@ -133,6 +133,7 @@ class Schema:
         return self._contents.get(template_id, [])
 
     def rules_of(self, template_id: int) -> list[BusinessRule]:
+        """Those that are switched on."""
         return self._rules.get(template_id, [])
 
     def actions_of(self, rule: BusinessRule) -> list[RuleAction]:

@@ -12,6 +12,7 @@ from workitems.models import Attribute, AttributeType
 from workitems.text import listed, one_line, paragraphs, quoted
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+TODAY = "today"
 YES = {"true", "yes", "y", "t", "1", "x", "on", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "sim"}
 NO = {"false", "no", "n", "f", "0", "off", "✗", "nein", "falsch", "non", "faux", "não", "nee"}
 
@@ -39,6 +40,13 @@ def clean(attribute: Attribute, text: str) -> str:
     if attribute.type == AttributeType.BOOLEAN:
         return _boolean(text)
     return _choice(text, attribute.choices)
+
+
+def clean_preset(attribute: Attribute, text: str) -> str:
+    """Like `clean`, for a value that the configuration holds for later. A date may be “today”."""
+    if attribute.type == AttributeType.DATE and one_line(text).lower() == TODAY:
+        return TODAY
+    return clean(attribute, text)
 
 
 def display(attribute: Attribute, value: str) -> str:

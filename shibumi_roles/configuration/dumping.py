@@ -4,6 +4,7 @@ from typing import Any
 
 import tomli_w
 
+from shibumi_roles.configuration import attribute_options
 from shibumi_roles.configuration.loading import columns_key
 from shibumi_roles.configuration.roles import manages_at_first
 from shibumi_roles.configuration.snapshot import Snapshot
@@ -67,7 +68,7 @@ def _template(config: Snapshot, template: Template) -> Entry:
             child.api_name for pk, child in config.templates.items() if pk in config.children[template.pk]
         ],
         roles=_enabled_roles(config.of(template, EnabledRole)),
-        attributes=[_named(a, type=a.type, choices=a.choices) for a in config.of(template, Attribute)],
+        attributes=[_named(a, **attribute_options.written(a)) for a in config.of(template, Attribute)],
         contents=_contents(config.of(template, TemplateContent), None),
         tabs=[_tab(config, tab) for tab in config.of(template, Tab)],
         rules=[_rule(config, rule) for rule in config.of(template, BusinessRule)],
@@ -126,8 +127,8 @@ def _section(config: Snapshot, section: Section) -> Entry:
 
 def _rule(config: Snapshot, rule: BusinessRule) -> Entry:
     keys = "kind on_created template name role to to_actor to_holders_of replace days attribute value"
-    return _given(
-        name=rule.name,
+    entry: Entry = {"name": rule.name} if rule.enabled else {"name": rule.name, "enabled": False}
+    return entry | _given(
         trigger=rule.trigger,
         attribute=rule.attribute,
         role=rule.role,

@@ -7,6 +7,7 @@ from django.db.models import Model
 
 from participants import mentions, named_in_rules
 from participants.ends import instants
+from shibumi_roles.configuration import attribute_options
 from shibumi_roles.configuration.faults import Fault, blaming
 from shibumi_roles.configuration.names import check_names, store
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
@@ -67,6 +68,7 @@ def check(config: Snapshot) -> None:
             store(enabled, manages_roles=False)
     for attribute in config.attributes.values():
         _check_choices(attribute)
+        attribute_options.check(attribute)
     _check_contents(config)
     for tab in config.all(Tab).values():
         _check_tab(config, tab)
@@ -230,9 +232,8 @@ def _check_rule(config: Snapshot, rule: BusinessRule) -> None:
             _check_recipients(config, action)
         elif action.attribute:
             _require_own(action, "attribute", action.attribute, [target])
-            today = action.attribute.type == AttributeType.DATE and one_line(action.value).lower() == "today"
             with blaming(action, "value"):
-                store(action, value="today" if today else values.clean(action.attribute, action.value))
+                store(action, value=values.clean_preset(action.attribute, action.value))
 
 
 def _check_recipients(config: Snapshot, action: RuleAction) -> None:

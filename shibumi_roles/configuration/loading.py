@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Model
 
 from participants.actors import Actor
-from shibumi_roles.configuration import invariants, roles, tables
+from shibumi_roles.configuration import attribute_options, invariants, roles, tables
 from shibumi_roles.configuration.configuring import configuring, creating
 from shibumi_roles.configuration.defined import Defined
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
@@ -21,7 +21,6 @@ from workitems.models import (
     ActionKind,
     App,
     Attribute,
-    AttributeType,
     BusinessRule,
     Column,
     EnabledRole,
@@ -138,11 +137,8 @@ class _Loader:
         for attribute, entry, naming in self.rows.by_api_name(
             template, Attribute, table.tables("attributes")
         ):
-            entry.allow("name", "api_name", "type", "choices")
-            choices = [choice for _, choice in entry.texts("choices")]
-            self.rows.write(
-                attribute, entry, **naming, type=entry.word("type", AttributeType.values), choices=choices
-            )
+            entry.allow("name", "api_name", *attribute_options.KEYS)
+            self.rows.write(attribute, entry, **naming, **attribute_options.read(entry))
             self.defined.attributes[template].append(attribute)
 
     def _enabled_roles(self, template: Template, table: Table) -> None:
@@ -239,12 +235,13 @@ class _Loader:
             self.rows.write(column, Table({}, table.path_of(at)), attribute=attribute, role=role)
 
     def _rule(self, rule: BusinessRule, table: Table) -> None:
-        table.allow("name", "trigger", "attribute", "role", "when", "actions")
+        table.allow("name", "enabled", "trigger", "attribute", "role", "when", "actions")
         table.require("trigger")
         self.rows.write(
             rule,
             table,
             name=table.text("name"),
+            enabled=table.switch("enabled", default=True),
             trigger=table.word("trigger", Trigger.values),
             attribute=self.defined.attribute(table, "attribute", rule.template),
             role=self.defined.role(table, "role"),

@@ -30,7 +30,7 @@ PLAIN: dict[type[Model], list[str]] = {
     ScimToken: ["name"],
     Token: ["name"],
     work.App: ["name"],
-    work.Attribute: ["name"],
+    work.Attribute: ["name", "unit", "default", "help"],
     work.BusinessRule: ["name", "condition_value"],
     work.Role: ["name"],
     work.RuleAction: ["name", "value", "to"],
@@ -51,6 +51,7 @@ def redact_everywhere(redact: Redactor) -> None:
         for column in columns:
             _rewrite(model._base_manager.all(), column, redact, redact)
     _rewrite(work.Attribute.objects.all(), "choices", redact, lambda old: [*dict.fromkeys(map(redact, old))])
+    _rewrite(work.Attribute.objects.all(), "colours", redact, lambda old: {redact(c): old[c] for c in old})
     items = work.WorkItem.with_trashed.all()
     _rewrite(items, "values", redact, lambda old: {key: redact(value) for key, value in old.items()})
     for batch in _changed(items, "name", redact, redact):

@@ -7,6 +7,7 @@ from workitems.models.rules import ActionKind, BusinessRule, RuleAction, Trigger
 from workitems.models.templates import (
     Attribute,
     AttributeType,
+    Colour,
     EnabledRole,
     Template,
     TemplateContent,
@@ -23,6 +24,7 @@ __all__ = [
     "Attribute",
     "AttributeType",
     "BusinessRule",
+    "Colour",
     "Column",
     "Conditional",
     "Deletion",

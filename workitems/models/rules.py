@@ -17,6 +17,7 @@ class Trigger(models.TextChoices):
 class BusinessRule(Ordered, Conditional):
     template = models.ForeignKey(Template, models.CASCADE, related_name="rules")
     name = models.CharField(max_length=100)
+    enabled = models.BooleanField("switched on", default=True)
     trigger = models.CharField("runs when", max_length=20, choices=Trigger, default=Trigger.CREATED)
     attribute = models.ForeignKey(
         Attribute,

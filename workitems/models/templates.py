@@ -65,12 +65,32 @@ class AttributeType(models.TextChoices):
     BOOLEAN = "boolean", "Yes or no"
 
 
+class Colour(models.TextChoices):
+    """What a choice can be shown in."""
+
+    GREEN = "green"
+    AMBER = "amber"
+    RED = "red"
+    BLUE = "blue"
+    PURPLE = "purple"
+    TEAL = "teal"
+    GREY = "grey"
+
+
 class Attribute(Named, Ordered):
     suffix = "__c"
 
     template = models.ForeignKey(Template, models.CASCADE, related_name="attributes")
     type = models.CharField(max_length=20, choices=AttributeType, default=AttributeType.TEXT)
     choices = models.JSONField(default=list, blank=True)
+    # A Colour for each choice that has one.
+    colours = models.JSONField(default=dict, blank=True)
+    unit = models.CharField("unit or currency", max_length=20, blank=True)
+    long = models.BooleanField("long text", default=False)
+    required = models.BooleanField(default=False)
+    # A value in its canonical form, or "today" for a date.
+    default = models.CharField(max_length=500, blank=True)
+    help = models.CharField("help text", max_length=300, blank=True)
 
     class Meta(Ordered.Meta):
         constraints = [
