@@ -1,5 +1,14 @@
 """The Django admin. Importing a module of pages registers them with the site."""
 
-from shibumi_roles.configuration.admin import apps, groups, layout, people, roles, rules, templates
+from shibumi_roles.configuration.admin import (
+    apps,
+    attributes,
+    groups,
+    layout,
+    people,
+    roles,
+    rules,
+    templates,
+)
 
-__all__ = ["apps", "groups", "layout", "people", "roles", "rules", "templates"]
+__all__ = ["apps", "attributes", "groups", "layout", "people", "roles", "rules", "templates"]

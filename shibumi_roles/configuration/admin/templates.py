@@ -1,4 +1,4 @@
-"""Templates, their attributes and their contents."""
+"""Templates and their contents."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,7 +14,7 @@ from shibumi_roles.configuration.admin.navigation import url_of
 from shibumi_roles.configuration.admin.pages import Line, Pages
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.snapshot import Snapshot
-from workitems.models import Attribute, AttributeType, BusinessRule, Tab, Template, TemplateContent
+from workitems.models import Attribute, BusinessRule, Tab, Template, TemplateContent
 from workitems.text import counted
 
 
@@ -57,40 +57,6 @@ class TemplatePages(Pages):
     def cells(self, config: Snapshot, row: Template) -> list[str]:
         children = ", ".join(child.name for child in children_of(config, row))
         return [row.name, row.get_kind_display(), "Yes" if row.top_level else "No", children or "None"]
-
-
-class Lines(forms.CharField):
-    """A list of texts, typed one a line."""
-
-    def prepare_value(self, value: Any) -> Any:
-        return "\n".join(value) if isinstance(value, list) else value
-
-    def clean(self, value: Any) -> list[str]:
-        return [line.strip() for line in super().clean(value).splitlines() if line.strip()]
-
-
-class AttributeForm(RowForm):
-    choices = Lines(
-        required=False,
-        label_suffix="",
-        widget=forms.Textarea({"rows": 6}),
-        help_text="One a line, in the order in which they are offered.",
-    )
-
-    def narrow(self) -> None:
-        self.show_when("type", [AttributeType.CHOICE], "choices")
-
-
-@admin.register(Attribute, site=site)
-class AttributePages(Pages):
-    form = AttributeForm
-    fieldsets = [(None, {"fields": ["name", "type", "choices", "api_name"]})]
-    headings = ("Attribute", "Type", "Choices", "API name")
-    about = "What each item of this type records, besides its name and its roles."
-    when_empty = "No attributes yet. Add one, such as a status, a budget or a due date."
-
-    def cells(self, config: Snapshot, row: Attribute) -> list[str]:
-        return [row.name, row.get_type_display(), ", ".join(row.choices), row.api_name]
 
 
 def _outline(

@@ -1,0 +1,75 @@
+"""A template's attributes."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+
+from shibumi_roles.configuration.admin.forms import RowForm
+from shibumi_roles.configuration.admin.pages import Pages
+from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.configuration.snapshot import Snapshot
+from workitems.models import Attribute, AttributeType
+
+
+class Lines(forms.CharField):
+    """A list of texts, typed one a line."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return [line.strip() for line in super().clean(value).splitlines() if line.strip()]
+
+
+class AttributeForm(RowForm):
+    choices = Lines(
+        required=False,
+        label_suffix="",
+        widget=forms.Textarea({"rows": 6}),
+        help_text="One a line, in the order in which they are offered.",
+    )
+
+    class Meta:
+        help_texts = {
+            "unit": "Shown with every value: a currency such as € or USD, or a unit such as days or %.",
+            "long": "Gives room for several paragraphs.",
+            "required": "A form that offers it asks for it, and a value cannot be cleared. "
+            "Items that have none can still be edited.",
+            "default": "What a new item starts with. A date may be “today”. Existing items stay as they are.",
+            "help": "Shown beside the field wherever it is filled in.",
+        }
+
+    def narrow(self) -> None:
+        self.show_when("type", [AttributeType.CHOICE], "choices")
+        self.show_when("type", [AttributeType.NUMBER], "unit")
+        self.show_when("type", [AttributeType.TEXT], "long")
+
+
+@admin.register(Attribute, site=site)
+class AttributePages(Pages):
+    form = AttributeForm
+    fieldsets = [
+        (
+            None,
+            {
+                "fields": [
+                    "name",
+                    "type",
+                    "choices",
+                    "unit",
+                    "long",
+                    "required",
+                    "default",
+                    "help",
+                    "api_name",
+                ]
+            },
+        )
+    ]
+    headings = ("Attribute", "Type", "Choices", "API name")
+    about = "What each item of this type records, besides its name and its roles."
+    when_empty = "No attributes yet. Add one, such as a status, a budget or a due date."
+
+    def cells(self, config: Snapshot, row: Attribute) -> list[str]:
+        return [row.name, row.get_type_display(), ", ".join(row.choices), row.api_name]
