@@ -188,6 +188,7 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
         context = navigation.frame(row, "change") | {
             "seen": request.POST.get("seen", "" if adding else self.state(config, row)),
             "back": self.back(request, config, row),
+            "can_add_another": adding,
             "delete_url": not adding and self.has_delete_permission(request, row) and url_of(row, "delete"),
         }
         scope: dict[str, Any] = {"config": config, "home": row}
@@ -205,7 +206,11 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
                 place(refusal, form, [part for formset in formsets for part in formset.forms])
             else:
                 messages.success(request, f"{'Added' if adding else 'Saved'} {describe(row)}.")
-                return redirect(self.after_saving(request, config, row, adding))
+                self.remark(request, form)
+                again = adding and "add_another" in request.POST
+                return redirect(
+                    request.get_full_path() if again else self.after_saving(request, config, row, adding)
+                )
             if adding:
                 row.pk = None
         elif any("id" in part.errors for formset in formsets for part in formset.forms):
@@ -245,6 +250,9 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
     def save_parts(self, row: Any, formsets: list[OrderedRows]) -> None:
         for formset in formsets:
             formset.save_in_order()
+
+    def remark(self, request: HttpRequest, form: Any) -> None:
+        """Once the form is saved, say what else the admin should know."""
 
     def state(self, config: Snapshot, row: Model) -> str:
         """Differs whenever anything that the row's form edits does."""
