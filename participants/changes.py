@@ -68,6 +68,8 @@ class OpenChange:
     note: str = ""
     note_for: set[int] = field(default_factory=set)
     groups_given_roles: set[int] = field(default_factory=set)
+    # For each attribute whose choices a change of configuration renames, their old names and their new.
+    renamed_choices: dict[int, dict[str, str]] = field(default_factory=dict)
 
     @property
     def user(self) -> User:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
+from participants.history.choices import ChoiceRenames
 from participants.history.scopes import Scope
 from participants.keys import ParticipantKey, named_in
 from participants.models import Change, Event, EventKind
@@ -31,6 +32,10 @@ class Names:
         self.apps = {schema.app.pk: schema.app.name for schema in scope.schemas}
         self.templates = {pk: one for schema in scope.schemas for pk, one in schema.templates.items()}
         self.attributes = {pk: one for schema in scope.schemas for pk, one in schema.attributes.items()}
+        valued = [event for event in events if event.kind == EventKind.VALUE_SET]
+        self.choices = ChoiceRenames.among(
+            (self.attributes[event.data["attribute"]] for event in valued), [e.change_id for e in valued]
+        )
         self.roles = {pk: role.name for schema in scope.schemas for pk, role in schema.roles.items()}
         if deleted := {event.role_id for event in events if event.role_id} - self.roles.keys():
             defined = Event.objects.filter(item=None, kind=EventKind.ROLE_DEFINED, role_id__among=deleted)

@@ -195,7 +195,7 @@ def _trash(event: Event, names: Names) -> SafeString:
 
 def _value_set(event: Event, names: Names) -> SafeString:
     attribute = names.attributes[event.data["attribute"]]
-    old, new = (_value(attribute, event.data[key]) for key in ("old", "new"))
+    old, new = (_value(attribute, event.data[key]) + _renamed(event, key, names) for key in ("old", "new"))
     words = "changed {name}{on} from {old} to {new}" if old else "set {name}{on} to {new}"
     return format_html(
         words if new else "cleared {name}{on}, which was {old}",
@@ -204,6 +204,11 @@ def _value_set(event: Event, names: Names) -> SafeString:
         old=old,
         new=new,
     )
+
+
+def _renamed(event: Event, key: str, names: Names) -> str:
+    today = names.choices.today(event.change_id, event.data["attribute"], event.data[key])
+    return "" if today == event.data[key] else f" (now {quoted(today)})"
 
 
 def _value(attribute: Attribute, value: str) -> str:

@@ -11,7 +11,7 @@ from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.ends import tidying
 from participants.models import Action, Assignment, EventKind
-from shibumi_roles.configuration import comparing, invariants, names, recording, roles, stored_values
+from shibumi_roles.configuration import choices, comparing, invariants, names, recording, roles, stored_values
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
@@ -116,7 +116,7 @@ def _settle(
     invariants.check(after)
     if (after.app.name, after.app.api_name) != (before.app.name, before.app.api_name):
         names.check_app_name(after.app)
-    if not (differences := recording.differences(before, after)):
+    if not (differences := recording.differences(before, after)) and not change.renamed_choices:
         return None
     old_schema = change.schemas.get(after.app.pk)
     # The new rows are cached under a revision that a rollback takes away with them.
@@ -126,8 +126,12 @@ def _settle(
     for what in differences:
         change.record(EventKind.CONFIGURED, app=after.app.pk, what=what)
     roles.apply_to_holders(change, before, after)
+    choices.rename_values(change, before)
     rewritten = stored_values.convert(change, before, after, drop_values=drop_values)
-    return comparing.compare(old_schema, change.schemas[after.app.pk], rewritten) if old_schema else None
+    if old_schema is None:
+        return None
+    old_schema, blurred = choices.in_new_names(old_schema, change.renamed_choices)
+    return comparing.compare(old_schema, change.schemas[after.app.pk], rewritten | blurred)
 
 
 def _require_unmoved(before: Snapshot, after: Snapshot) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Model
 
 from participants.actors import Actor
-from shibumi_roles.configuration import attribute_options, invariants, roles, tables
+from shibumi_roles.configuration import attribute_options, choices_in_files, invariants, roles, tables
 from shibumi_roles.configuration.configuring import configuring, creating
 from shibumi_roles.configuration.defined import Defined
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
@@ -46,8 +46,12 @@ def load_app(
     drop_values: bool = False,
     onto: App | None = None,
     on_exposure: Callable[[Exposure], None] = log_exposure,
+    choices_as_of: int | None = None,
 ) -> App:
-    """With `onto`, a file that describes any other app is refused. For `on_exposure`, see `configuring`."""
+    """With `onto`, a file that describes any other app is refused. For `on_exposure`, see `configuring`.
+
+    `choices_as_of` is the change after which the file was written. Choices renamed since are renamed back.
+    """
     top = tables.parse(text)
     top.allow("name", "api_name", "roles", "templates")
     wanted = App(**naming_of(top, App))
@@ -66,8 +70,10 @@ def load_app(
         else:
             with configuring(
                 app, actor=actor, drop_values=drop_values, restates_tabs=True, on_exposure=on_exposure
-            ):
-                _Loader(app, sources).load(top)
+            ) as change:
+                loader = _Loader(app, sources, choices_as_of)
+                loader.load(top)
+                change.renamed_choices = loader.renamed_choices
     except Fault as fault:
         source = top if isinstance(fault.row, App) else sources.get(fault.row)
         if source is not None:
@@ -84,11 +90,13 @@ def columns_key(kind: str) -> str:
 class _Loader:
     """Writes the file over the app's rows, part by part."""
 
-    def __init__(self, app: App, sources: dict[Model, Table]) -> None:
+    def __init__(self, app: App, sources: dict[Model, Table], choices_as_of: int | None = None) -> None:
         self.old = Snapshot(app.pk)
         self.rows = Rows(self.old, sources)
         self.defined = Defined([role for role in self.old.roles.values() if role.built_in])
         self.contents_written = 0
+        self.choices_as_of = choices_as_of
+        self.renamed_choices: dict[int, dict[str, str]] = {}
 
     def load(self, top: Table) -> None:
         self.rows.write(self.old.app, top, **naming_of(top, App))
@@ -137,7 +145,9 @@ class _Loader:
         for attribute, entry, naming in self.rows.by_api_name(
             template, Attribute, table.tables("attributes")
         ):
-            entry.allow("name", "api_name", *attribute_options.KEYS)
+            entry.allow("name", "api_name", *attribute_options.KEYS, choices_in_files.KEY)
+            if renames := choices_in_files.renames(entry, attribute, self.choices_as_of):
+                self.renamed_choices[attribute.pk] = renames
             self.rows.write(attribute, entry, **naming, **attribute_options.read(entry))
             self.defined.attributes[template].append(attribute)
 

@@ -19,7 +19,8 @@ def convert(change: OpenChange, before: Snapshot, after: Snapshot, *, drop_value
     rewritten = set()
     for old in before.attributes.values():
         new = after.attributes.get(old.pk)
-        if new and new.type == old.type and set(old.choices) <= set(new.choices):
+        renames = change.renamed_choices.get(old.pk, {})
+        if new and new.type == old.type and {renames.get(c, c) for c in old.choices} <= set(new.choices):
             continue
         if not drop_values:
             _require_fit(old, new)

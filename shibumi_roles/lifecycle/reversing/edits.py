@@ -8,6 +8,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
 
+from participants.history.choices import ChoiceRenames
 from participants.history.scopes import id_in_data, visible_events
 from participants.models import Event, EventKind, User
 from participants.visibility import Sight
@@ -58,7 +59,7 @@ def plan_edits(user: User, change_id: int) -> list[BatchPlan]:
     """One plan for each app. Values of an attribute that was deleted since went with it."""
     schemas = schemas_of(Event.objects.filter(change=change_id))
     events = _edits(schemas).filter(change=change_id)
-    earlier = _earlier(events)
+    earlier = _earlier(events, _renames(schemas, [change_id]))
     items = WorkItem.with_trashed.filter(id__among={item_id for item_id, _ in earlier})
     _require_editable(user, dict(items.values_list("pk", "deletion_id")))
     by_item: dict[int, dict[int | None, str]] = defaultdict(dict)
@@ -91,15 +92,20 @@ def judge_edits(user: User, change_ids: Collection[int]) -> dict[int, bool]:
     if not change_ids:
         return {}
     schemas = schemas_of(Event.objects.filter(change_id__among=change_ids))
-    events = _edits(schemas).annotate(old=_text_in_data("old"))
+    events = _edits(schemas).annotate(old=_text_in_data("old"), new=_text_in_data("new"))
     is_live = finds(WorkItem.objects.filter(pk=OuterRef("item_id")))
     is_visible = finds(visible_events(user, schemas).filter(pk=OuterRef("pk")))
     is_free = Q(is_live, reaches(user, OuterRef("item_id"), EDIT.right), is_visible) & ~Q(finds(_later()))
     # A business rule may have put a value back in the same change.
     resets = _on_same_field(in_same_change()).alias(new=_text_in_data("new")).filter(new=OuterRef("old"))
     refused = changes_among(change_ids, events.exclude(is_free))
-    refused |= _with_misfits(schemas, events.filter(change_id__among=set(change_ids) - refused))
-    allowed = changes_among(set(change_ids) - refused, events.exclude(finds(resets)))
+    renames, unrefused = (
+        _renames(schemas, change_ids),
+        events.filter(change_id__among=set(change_ids) - refused),
+    )
+    refused |= _with_misfits(schemas, unrefused, renames)
+    differing = events.exclude(finds(resets)).exclude(_merged_away(unrefused, renames))
+    allowed = changes_among(set(change_ids) - refused, differing)
     return dict.fromkeys(allowed, True) | dict.fromkeys(refused, False)
 
 
@@ -107,6 +113,10 @@ def _edits(schemas: list[Schema]) -> QuerySet[Event]:
     attribute_ids = [pk for schema in schemas for pk in schema.attributes]
     events = on_older_items(EDIT_KINDS).annotate(attribute=id_in_data("attribute"))
     return events.filter(Q(kind=EventKind.RENAMED) | Q(attribute__among=attribute_ids))
+
+
+def _renames(schemas: list[Schema], change_ids: Collection[int]) -> ChoiceRenames:
+    return ChoiceRenames.among((one for schema in schemas for one in schema.attributes.values()), change_ids)
 
 
 def _text_in_data(key: str) -> Cast:
@@ -125,14 +135,19 @@ def _later() -> QuerySet[Event]:
     return standing_after(OuterRef("change_id"), _on_same_field(on_item))
 
 
-def _earlier(events: QuerySet[Event]) -> dict[FieldKey, str]:
-    """What each name or value was before the change, unless the change left it so."""
+def _earlier(events: QuerySet[Event], renames: ChoiceRenames) -> dict[FieldKey, str]:
+    """What each name or value was before the change, unless the change left it so. In today's choices."""
     before: dict[FieldKey, str] = {}
     after: dict[FieldKey, str] = {}
-    for item_id, data in events.order_by("pk").values_list("item_id", "data").iterator():
+    for change_id, item_id, data in (
+        events.order_by("pk").values_list("change_id", "item_id", "data").iterator()
+    ):
         key = item_id, data.get("attribute")
-        before.setdefault(key, data["old"])
-        after[key] = data["new"]
+        old, new = data["old"], data["new"]
+        if "attribute" in data:
+            old, new = (renames.today(change_id, data["attribute"], text) for text in (old, new))
+        before.setdefault(key, old)
+        after[key] = new
     return {key: text for key, text in before.items() if text != after[key]}
 
 
@@ -176,7 +191,21 @@ def _require_untouched(
         )
 
 
-def _with_misfits(schemas: list[Schema], events: QuerySet[Event]) -> set[int]:
+def _merged_away(events: QuerySet[Event], renames: ChoiceRenames) -> Q:
+    """Those that went from one choice to another that it has since been merged with."""
+    if not renames.attribute_ids:
+        return Q()
+    rows = events.filter(Q(attribute__among=renames.attribute_ids)).values_list(
+        "change_id", "data__attribute", _text_in_data("old"), _text_in_data("new")
+    )
+    found = Q()
+    for change_id, attribute_id, old, new in rows.distinct():
+        if renames.merged(change_id, attribute_id, [old, new]):
+            found |= Q(kind=EventKind.VALUE_SET, change=change_id, attribute=attribute_id, old=old, new=new)
+    return found
+
+
+def _with_misfits(schemas: list[Schema], events: QuerySet[Event], renames: ChoiceRenames) -> set[int]:
     """The changes in which an earlier value no longer fits its attribute's type or choices."""
     typed = {pk: one for s in schemas for pk, one in s.attributes.items() if one.type != AttributeType.TEXT}
     rows = events.filter(Q(attribute__among=typed)).values_list(
@@ -185,7 +214,7 @@ def _with_misfits(schemas: list[Schema], events: QuerySet[Event]) -> set[int]:
     found = set()
     for change_id, attribute_id, old in rows.distinct():
         try:
-            values.clean(typed[attribute_id], old)
+            values.clean(typed[attribute_id], renames.today(change_id, attribute_id, old))
         except Refusal:
             found.add(change_id)
     return found
