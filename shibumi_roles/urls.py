@@ -12,6 +12,7 @@ urlpatterns = [
     path("admin/erase/", include("shibumi_roles.erasure.page")),
     path("admin/directory/", include("shibumi_roles.scim.token_pages")),
     path("admin/loose-ends/", include("shibumi_roles.configuration.admin.loose_ends")),
+    path("admin/starters/", include("shibumi_roles.configuration.admin.starters")),
     path("admin/", site.urls),
     path("", include("participants.urls")),
     path("", include("shibumi_roles.sheets.urls")),

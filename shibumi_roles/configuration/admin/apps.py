@@ -77,7 +77,7 @@ class AppPages(Pages):
             "errors": form.errors,
             "back": reverse("admin:index"),
         }
-        return self.show(request, "form", frame(App(), "change") | context)
+        return self.show(request, "new_app", frame(App(), "change") | context)
 
     def get_fieldsets(self, request: HttpRequest, obj: Model | None = None) -> Any:
         return [(None, {"fields": self.fields})]

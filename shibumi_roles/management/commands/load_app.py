@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -6,24 +7,43 @@ from participants.actors import operator
 from shibumi_roles.configuration.exposure import Exposure
 from shibumi_roles.configuration.faults import WouldDropValues
 from shibumi_roles.configuration.loading import load_app
+from shibumi_roles.configuration.starters.adding import NameTaken, never_overwriting
+from shibumi_roles.configuration.starters.catalogue import STARTERS, starter_called
 from shibumi_roles.configuration.tables import LARGEST_FILE, decode
 from shibumi_roles.management import base
 from workitems.errors import Invalid
 from workitems.models import App
+from workitems.text import listed
 
 
 class Command(base.Command):
-    help = "Create or update an app from its definition file."
+    help = "Create or update an app from its definition file, or add a starter app."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", metavar="FILE", type=Path, help="the app's definition, in TOML")
+        source = parser.add_mutually_exclusive_group(required=True)
+        source.add_argument(
+            "file", metavar="FILE", nargs="?", type=Path, help="the app's definition, in TOML"
+        )
+        keys = listed([starter.key for starter in STARTERS], "or")
+        source.add_argument("--starter", metavar="NAME", help=f"a ready-made app: {keys}")
+        parser.add_argument(
+            "--name", default="", help="what to call the starter app, in place of its own name"
+        )
         parser.add_argument(
             "--drop-values", action="store_true", help="drop stored values that no longer fit their attribute"
         )
 
-    def handle(self, *args: Any, file: Path, drop_values: bool, **options: Any) -> None:
-        with file.open("rb") as stream:
-            text = decode(stream.read(LARGEST_FILE + 1))
+    def handle(self, *args: Any, file: Path | None, starter: str | None, name: str, **options: Any) -> None:
+        text = _app_file(file, starter, name)
+        try:
+            with nullcontext() if file else never_overwriting(text, actor=operator()):
+                self.load(text, **options)
+        except NameTaken as refusal:
+            raise Invalid(
+                f"{refusal} To add the starter beside it, give it another name with --name."
+            ) from None
+
+    def load(self, text: str, *, drop_values: bool, **options: Any) -> None:
         revisions = dict(App.objects.values_list("pk", "revision"))
         exposures: list[Exposure] = []
         try:
@@ -38,3 +58,12 @@ class Command(base.Command):
             self.stdout.write(f"Updated {app.name} ({app.api_name}).")
         else:
             self.stdout.write(f"{app.name} already matches the file.")
+
+
+def _app_file(file: Path | None, starter: str | None, name: str) -> str:
+    if file is None:
+        return starter_called(starter or "").app_file(name)
+    if name:
+        raise Invalid("--name goes with --starter. A file names its own app.")
+    with file.open("rb") as stream:
+        return decode(stream.read(LARGEST_FILE + 1))
