@@ -11,7 +11,14 @@ from django.db import connections
 from django.test import Client
 from playwright.sync_api import Locator, expect
 
-BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
+# The headless shell builds no browser window around each page, and so takes half the time.
+BROWSERS = [
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 REPORT_BREACHES = """document.addEventListener("securitypolicyviolation", event => reportError(new Error(
     `Content-Security-Policy: ${event.violatedDirective} blocked ${event.blockedURI}`
