@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import TypeVar
 from uuid import UUID
 
+from workitems import titles
 from workitems.attribute_gates import AttributeGates
 from workitems.conditions import Condition
 from workitems.errors import Invalid
@@ -183,19 +184,24 @@ class Schema:
 
     def _section_layout(self, section: Section) -> SectionLayout:
         kind, template = SectionKind(section.kind), self.templates.get(section.template_id or 0)
-        titles = {SectionKind.FORM: "Details", SectionKind.TABLE: "Outline"}
-        if template:
-            titles[kind] = f"New {template.name}" if kind == SectionKind.CREATE_FORM else template.plural
+        condition = self.condition_of(section)
+        group_by, total = (self.attributes.get(pk or 0) for pk in (section.group_by_id, section.total_id))
+        # Whatever a table's own template, its condition lets only one type through.
+        shown = self.templates[condition.attribute.template_id] if condition else template
+        full_title = titles.full(kind, shown, condition, group_by, total)
+        # A figure is left out for those who cannot see what it rests on. A list is not.
+        is_figure = kind in (SectionKind.COUNT, SectionKind.CHART)
         return SectionLayout(
             key=str(section.pk),
             kind=kind,
-            title=section.title or titles.get(kind, kind.label),
+            title=section.title or (full_title if is_figure else titles.plain(kind, template)),
             template=template,
             fields=tuple(map(self._field, section.columns.all())),
             filters=tuple(self._filters(section.filters.all())),
-            condition=self.condition_of(section),
-            group_by=self.attributes.get(section.group_by_id or 0),
-            total=self.attributes.get(section.total_id or 0),
+            condition=condition,
+            group_by=group_by,
+            total=total,
+            filtered_title=full_title if condition and not is_figure and not section.title else "",
         )
 
     def _field(self, column: Column) -> Field:

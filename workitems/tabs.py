@@ -85,6 +85,8 @@ class SectionLayout:
     condition: Condition | None = None
     group_by: Attribute | None = None
     total: Attribute | None = None
+    # For a list with a condition and no title of its own: what those who see that attribute read instead.
+    filtered_title: str = ""
 
     @property
     def rests_on(self) -> list[Attribute]:

@@ -5,8 +5,7 @@ The stored values follow as it closes.
 """
 
 import json
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
@@ -19,7 +18,7 @@ from shibumi_roles.configuration.names import store
 from shibumi_roles.configuration.snapshot import Snapshot, describe
 from workitems.conditions import Condition, stored_text
 from workitems.models import Attribute, BusinessRule, RuleAction, SavedFilter, Section, Tab, WorkItem
-from workitems.schema import Schema
+from workitems.schema import Schema, grouped
 from workitems.text import quoted
 
 # From the name that a choice had to its new one. Two that end with one name are merged.
@@ -28,13 +27,13 @@ Renames = Mapping[str, str]
 
 @dataclass(frozen=True, slots=True)
 class Mentions:
-    """The rows of the configuration that name one of the renamed choices."""
+    """The rows of the configuration that name one of some choices."""
 
     conditions: list[Tab | Section | SavedFilter | BusinessRule]
     actions: list[RuleAction]
 
     @classmethod
-    def of(cls, config: Snapshot, attribute: Attribute, renames: Renames) -> "Mentions":
+    def of(cls, config: Snapshot, attribute: Attribute, choices: Collection[str]) -> "Mentions":
         tested: list[Tab | Section | SavedFilter | BusinessRule] = [
             *config.all(Tab).values(),
             *config.all(Section).values(),
@@ -43,11 +42,11 @@ class Mentions:
         ]
         pk = attribute.pk
         return cls(
-            [row for row in tested if row.condition_attribute_id == pk and row.condition_value in renames],
+            [row for row in tested if row.condition_attribute_id == pk and row.condition_value in choices],
             [
                 row
                 for row in config.all(RuleAction).values()
-                if row.attribute_id == pk and row.value in renames
+                if row.attribute_id == pk and row.value in choices
             ],
         )
 
@@ -82,10 +81,10 @@ def survivors(choices: list[str], renames: Renames) -> dict[str, str]:
     return {choice: renames.get(choice, choice) for choice in choices if choice in heirs.values()}
 
 
-def in_merges(choices: list[str], renames: Renames) -> set[str]:
-    """The choices that end up sharing their name with another."""
-    uses = Counter(renames.get(choice, choice).casefold() for choice in choices)
-    return {choice for choice in choices if uses[renames.get(choice, choice).casefold()] > 1}
+def merges(choices: list[str], renames: Renames) -> list[list[str]]:
+    """The sets of choices that end up with one name."""
+    alike = grouped(choices, lambda choice: renames.get(choice, choice).casefold())
+    return [some for some in alike.values() if len(some) > 1]
 
 
 def in_words(choices: list[str], renames: Renames) -> dict[str, str]:
@@ -136,12 +135,11 @@ def in_new_names(old: Schema, renamed: Mapping[int, Renames]) -> tuple[Schema, s
     That cannot be asked where a condition tested a choice that is now merged. The second answer has the
     attributes of those conditions.
     """
-    merged = {pk: in_merges(old.attributes[pk].choices, renames) for pk, renames in renamed.items()}
     blurred = set()
 
     def translated(part: Any) -> Any:
         if isinstance(part, Condition) and (renames := renamed.get(part.attribute.pk)):
-            if part.value in merged[part.attribute.pk]:
+            if any(part.value in some for some in merges(part.attribute.choices, renames)):
                 blurred.add(part.attribute.pk)
             return replace(part, value=renames.get(part.value, part.value))
         if isinstance(part, list | tuple | set):

@@ -36,6 +36,10 @@ class Cell:
         return self.source.type if isinstance(self.source, Attribute) else "role"
 
     @property
+    def colour(self) -> str:
+        return self.source.colours.get(self.value, "") if isinstance(self.source, Attribute) else ""
+
+    @property
     def text(self) -> str:
         return values.display(self.source, self.value) if isinstance(self.source, Attribute) else ""
 

@@ -54,6 +54,13 @@ class AttributeColumn:
             return ["Yes", "No"]
         return list(dict.fromkeys(choice for one in self.by_template.values() for choice in one.choices))
 
+    @property
+    def coloured_choices(self) -> list[tuple[str, str]]:
+        colours = {
+            choice: colour for one in self.by_template.values() for choice, colour in one.colours.items()
+        }
+        return [(choice, colours.get(choice, "")) for choice in self.choices]
+
     def field_on(self, template_id: int) -> Field | None:
         return self.by_template.get(template_id)
 

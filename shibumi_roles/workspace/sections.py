@@ -1,12 +1,13 @@
 """Turns a configured section into what its template draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.http import QueryDict
 from django.urls import reverse
 
+from participants.visibility import visible_near
 from shibumi_roles.workspace import creating, editing, figures
 from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
@@ -39,4 +40,15 @@ def show(visit: Visit, layout: SectionLayout, query: QueryDict) -> Shown | None:
     template, fill = KINDS[layout.kind]
     if (content := fill(visit, layout, query)) is None:
         return None
-    return Shown(layout, template, reverse("section", args=[visit.item.pk, layout.key]), content)
+    return Shown(
+        _titled(visit, layout), template, reverse("section", args=[visit.item.pk, layout.key]), content
+    )
+
+
+def _titled(visit: Visit, layout: SectionLayout) -> SectionLayout:
+    """A list's title tells its condition, unless that would name an attribute hidden from the viewer."""
+    if layout.filtered_title and visible_near(
+        visit.user, visit.schema, visit.start_of(layout), layout.rests_on
+    ):
+        return replace(layout, title=layout.filtered_title)
+    return layout
