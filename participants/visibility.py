@@ -13,7 +13,7 @@ from participants.held import NO_ROLES, HeldRoles, has_role, held_roles, roles_o
 from participants.models import User
 from workitems.access import reaches
 from workitems.errors import Forbidden
-from workitems.models import Ancestry, Attribute, WorkItem
+from workitems.models import Ancestry, Attribute, SectionKind, WorkItem
 from workitems.schema import Schema
 from workitems.sql import finds
 from workitems.tabs import Gate, Host, SectionReach, TabLayout
@@ -53,6 +53,17 @@ class Sight:
     def value(self, item: WorkItem, attribute: Attribute) -> str:
         """Empty where it is hidden."""
         return item.values.get(attribute.key, "") if self.sees(item, attribute) else ""
+
+
+def with_child_lists(schema: Schema, template_id: int, seen: list[TabLayout]) -> list[TabLayout]:
+    """The tabs that a user sees, as they are drawn: if no tab lists any children, the first one does."""
+    listing = {SectionKind.LIST, SectionKind.VIEW, SectionKind.TABLE}
+    configured = (section for tab in schema.tabs_of(template_id) for section in tab.sections)
+    if not seen or any(section.kind in listing for section in configured):
+        return seen
+    first, *others = seen
+    sections = (*first.sections, *schema.default_lists(template_id))
+    return [TabLayout(first.key, first.name, first.gate, sections), *others]
 
 
 def _hosts_starting_above(

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from django.db.models import OuterRef, Prefetch, QuerySet
 
 from participants.models import User
-from participants.visibility import Sight
+from participants.visibility import Sight, with_child_lists
 from workitems import tree
 from workitems.access import access_to, fetch, highest, reaches
 from workitems.errors import NotFound
@@ -29,7 +29,8 @@ class Visit:
         item, access = fetch(user, item_id, need)
         schema = schema_of(item.app)
         sight = Sight(user, schema, [item.pk])
-        return cls(user, item, access, schema, sight, _with_children(schema, item, sight.tabs(item)))
+        tabs = with_child_lists(schema, item.template_id, sight.tabs(item))
+        return cls(user, item, access, schema, sight, tabs)
 
     @property
     def template(self) -> Template:
@@ -67,14 +68,3 @@ class Visit:
         """A dashboard's viewer may be unable to read its parent, or the parent of a row."""
         readable = WorkItem.objects.filter(reaches(self.user, OuterRef("pk"))).only("name")
         return items.prefetch_related(Prefetch("parent", readable))
-
-
-def _with_children(schema: Schema, item: WorkItem, tabs: list[TabLayout]) -> list[TabLayout]:
-    """If the template's tabs list no children at all, the first one does."""
-    listing = {SectionKind.LIST, SectionKind.VIEW, SectionKind.TABLE}
-    configured = (section for tab in schema.tabs_of(item.template_id) for section in tab.sections)
-    if not tabs or any(section.kind in listing for section in configured):
-        return tabs
-    first, *others = tabs
-    sections = (*first.sections, *schema.default_lists(item.template_id))
-    return [TabLayout(first.key, first.name, first.gate, sections), *others]
