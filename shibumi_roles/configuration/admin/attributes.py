@@ -8,8 +8,10 @@ from django.contrib import admin
 from shibumi_roles.configuration.admin.forms import RowForm
 from shibumi_roles.configuration.admin.pages import Pages
 from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.configuration.audience import visible_to
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.models import Attribute, AttributeType
+from workitems.schema import schema_of
 
 
 class Lines(forms.CharField):
@@ -67,9 +69,10 @@ class AttributePages(Pages):
             },
         )
     ]
-    headings = ("Attribute", "Type", "Choices", "API name")
+    headings = ("Attribute", "Type", "Choices", "Visible to", "API name")
     about = "What each item of this type records, besides its name and its roles."
     when_empty = "No attributes yet. Add one, such as a status, a budget or a due date."
 
     def cells(self, config: Snapshot, row: Attribute) -> list[str]:
-        return [row.name, row.get_type_display(), ", ".join(row.choices), row.api_name]
+        audience = visible_to(schema_of(config.app), row)
+        return [row.name, row.get_type_display(), ", ".join(row.choices), audience, row.api_name]
