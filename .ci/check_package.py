@@ -40,6 +40,7 @@ def main(package: str) -> None:
         check_demo()
         check_serve()
         check_contents()
+        check_starters()
     print(f"{package} installs and runs.")
 
 
@@ -92,6 +93,11 @@ def check_contents() -> None:
         text=True,
         check=True,
     )
+
+
+def check_starters() -> None:
+    for name in ("portfolio", "capital-projects", "raci"):
+        subprocess.run(["shibumi-roles", "load_app", "--starter", name], check=True)
 
 
 def files(folder: str) -> list[str]:

@@ -72,6 +72,8 @@ def choose(request: Request) -> HttpResponse:
     near = number(request.GET.get("near"))
     wanted = number(request.GET.get("type")) or places.likely_type(request.user, near, offered)
     template = next((one for one in offered if one.pk == wanted), next(iter(offered), None))
+    if template is None and request.user.is_staff:
+        raise Forbidden("No app has a type of item that you can create yet. Set one up in Configuration.")
     if template is None:
         raise Forbidden("There is nowhere that you can create an item. That takes a role with edit access.")
     found = places.offer(request.user, schema_of(template.app), template, request.GET.get("q", ""), near)

@@ -18,8 +18,8 @@ from workitems.text import quoted
 class NameTaken(Conflict):
     def __init__(self, app: App) -> None:
         super().__init__(
-            f"There is already an app called {quoted(app.name)} ({app.api_name}), and it differs from the "
-            "starter. It was left as it is."
+            f"There is already an app called {quoted(app.name)} ({app.api_name}), which the starter "
+            "would overwrite. Nothing was changed."
         )
 
 

@@ -61,7 +61,7 @@ def test_a_changed_starter_is_left_alone_and_another_name_adds_a_second():
     command("load_app", "--starter", "raci")
     edited = dump_app(App.objects.get()).replace('"Effort"', '"Work"')
     app, changes = load_app(edited, actor=operator()), Change.objects.count()
-    with pytest.raises(CommandError, match=r"differs from the starter.*--name"):
+    with pytest.raises(CommandError, match=r"would overwrite.*--name"):
         command("load_app", "--starter", "raci")
     assert (dump_app(app), Change.objects.count()) == (edited, changes)
     assert "Created Audit (Audit__app)" in command("load_app", "--starter", "raci", "--name", "Audit")
@@ -86,6 +86,8 @@ def test_the_raci_starter_takes_a_matrix(bring_in):
     bring_in("RACI", matrix, "--under", item("Year end").pk, "--matrix", *letters)
     assert roles_on(item("Set budget")) == {(ANN, "Accountable"), (BO, "Responsible")}
     assert roles_on(item("Sign contract")) == {(ANN, "Consulted"), (BO, "Informed")}
+    bring_in("RACI", f"Plan,Activity,{ANN}\nAudit,Sample,R/A", "--matrix", *letters)
+    assert roles_on(item("Sample")) == {(ANN, "Responsible"), (ANN, "Accountable")}
 
 
 def test_a_portfolio_project_that_goes_off_track_asks_its_manager_for_a_plan(bring_in):
@@ -98,8 +100,13 @@ def test_a_portfolio_project_that_goes_off_track_asks_its_manager_for_a_plan(bri
 
 def test_a_capital_project_has_gates_and_hides_a_contracts_value_from_its_contractor(bring_in):
     command("load_app", "--starter", "capital-projects")
-    bring_in("Capital projects", "Capital plan,Project,Work package\nEstates,Depot,Roof")
+    bring_in("Capital projects", f"Capital plan,Project,Project Manager\nEstates,Depot,{ANN}")
+    bring_in("Capital projects", "Work package\nRoof", "--under", item("Depot").pk)
     assert item("Depot").children.filter(template__name="Gate").count() == 4
+    bring_in(
+        "Capital projects", "Type,Name,Reason\nChange request,Skylight,Dark", "--under", item("Depot").pk
+    )
+    assert roles_on(item("Skylight")) == {(ANN, "Collaborator")}
     value = Attribute.objects.get(name="Contract value")
     WorkItem.objects.filter(name="Roof").update(values={value.key: "987"})
     contractor, controller = person("cy"), person("di")
@@ -113,6 +120,7 @@ def test_an_empty_installation_offers_starters_to_enterprise_admins_and_tells_ot
     admin, other = Visitor(root, htmx=False), Visitor(person("otto"), htmx=False)
     for route in ("home", "admin:index", "admin:workitems_app_add"):
         assert "Use Capital projects" in admin.reads(route)
+    assert "Set one up in Configuration" in text_of(admin.get("create"))
     assert "Nothing has been set up yet" in other.reads("home")
     assert "Use RACI" not in other.reads("home")
 
