@@ -1,14 +1,17 @@
 """Attribute values. Each is stored as canonical text, and the empty string means no value."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from django.utils import timezone
 from django.utils.formats import date_format
 
 from workitems import limits
 from workitems.errors import Invalid, LimitExceeded
 from workitems.models import Attribute, AttributeType
+from workitems.notations import units
 from workitems.text import listed, one_line, paragraphs, quoted
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
@@ -49,11 +52,22 @@ def clean_preset(attribute: Attribute, text: str) -> str:
     return clean(attribute, text)
 
 
+def preset(attribute: Attribute, text: str) -> str:
+    """What the result of `clean_preset` stands for now."""
+    is_today = attribute.type == AttributeType.DATE and text.lower() == TODAY
+    return timezone.localdate().isoformat() if is_today else text
+
+
+def defaults(attributes: Iterable[Attribute]) -> dict[str, str]:
+    """The values that a new item starts with, as it stores them."""
+    return {one.key: preset(one, one.default) for one in attributes if one.default}
+
+
 def display(attribute: Attribute, value: str) -> str:
     if not value:
         return ""
     if attribute.type == AttributeType.NUMBER:
-        return f"{Decimal(value):,f}"
+        return units.shown(value, attribute.unit)
     if attribute.type == AttributeType.DATE:
         return date_format(date.fromisoformat(value), "j M Y")
     if attribute.type == AttributeType.BOOLEAN:

@@ -45,7 +45,7 @@ class ItemMutations:
         parent_id, template = _parent_id(info, app, parent), schema.template_named(type)
         name, values = inputs.name_and_values(schema, template.pk, attributes)
         roles = inputs.role_edits(schema, participants, info.context.user)
-        draft = Draft(template.pk, parent_id, name or "", values, roles)
+        draft = Draft(template.pk, parent_id, name or "", values, roles, asked=schema.attributes.keys())
         saving.save(Batch(schema.app.pk, [draft]), actor=info.context.actor)
         return _as_now(info.context.user, [draft.id or 0])[0]
 

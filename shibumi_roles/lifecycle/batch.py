@@ -1,6 +1,6 @@
 """What a way in asks for: items to create and items to edit, in any number, as the user wrote them."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -36,6 +36,10 @@ class Draft:
     # The caller's own label, by which problems point back here.
     row: Hashable = None
     id: int | None = None
+    # The attributes that the way in offers. Those that are required, and that the creator sees, need a value.
+    asked: Collection[int] = ()
+    # An attribute that `values` leaves out gets its default, except these where the creator sees them.
+    left_empty: Collection[int] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +55,16 @@ class Edit:
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """With `creator_owns`, the actor becomes Owner of each draft that names none."""
+    """With `creator_owns`, the actor becomes Owner of each draft that names none.
+
+    With `restores`, the edits put earlier values back, so they may leave a required attribute empty again.
+    """
 
     app_id: int
     drafts: Sequence[Draft] = ()
     edits: Sequence[Edit] = ()
     creator_owns: bool = False
+    restores: bool = False
 
     @property
     def item_ids(self) -> set[int]:

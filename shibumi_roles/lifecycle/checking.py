@@ -29,6 +29,10 @@ def clean_value(attribute: Attribute, given: str | Refusal) -> str:
     return values.clean(attribute, given)
 
 
+def value_required(attribute: Attribute) -> Invalid:
+    return Invalid(f"{attribute} is required.")
+
+
 class Checks:
     """For a business rule, `user` is an enterprise admin's stand-in and `sees_all` is set."""
 

@@ -40,7 +40,7 @@ def copy(
     with_participants: bool = False,
     sends_mail: bool = True,
 ) -> Copied:
-    """Copy the subtree, without the values that are hidden from the copier, who becomes its Owner."""
+    """Copy the subtree for the copier, who becomes its Owner. What is hidden from them gets its default."""
     item_ids = [item_id] if parent_id is None else [item_id, parent_id]
     with changing(actor, Action.COPY, item_ids=item_ids) as change:
         user, change.sends_mail = change.user, sends_mail
@@ -79,7 +79,8 @@ def _copies(
         seen = {
             attribute.key: value for attribute in attributes if (value := sight.value(original, attribute))
         }
-        made = NewItem(original.template_id, parent, level, original.name, seen, under_id=parent_id)
+        unseen = values.defaults(one for one in attributes if one.default and not sight.sees(original, one))
+        made = NewItem(original.template_id, parent, level, original.name, unseen | seen, under_id=parent_id)
         copies[original.pk] = made
         for child in children[original.pk]:
             add(child, made, level + 1)

@@ -10,13 +10,14 @@ from participants.ends.instants import KEEP, Until, earliest
 from participants.groups.membership import groups_of
 from participants.held import NO_ROLES, HeldRoles
 from participants.people import Participant
-from participants.visibility import hidden_refusal, is_visible, with_own_hosts
+from participants.visibility import with_own_hosts
 from shibumi_roles.lifecycle.batch import Draft
-from shibumi_roles.lifecycle.checking import Checks, clean_value
+from shibumi_roles.lifecycle.checking import Checks
+from shibumi_roles.lifecycle.first_values import FirstValues
 from workitems import limits, tree, values
 from workitems.access import require_app_admin
 from workitems.errors import Invalid, LimitExceeded
-from workitems.models import AccessLevel, Attribute, Role, Template
+from workitems.models import AccessLevel, Role, Template
 from workitems.rights import CREATE
 from workitems.schema import Schema
 
@@ -73,6 +74,7 @@ class Drafting:
         # None stands for a draft that has no place, so nothing under it is checked.
         self._planned: dict[Draft, NewItem | None] = {}
         self._may_create_at_top = False
+        self._values = FirstValues(checks)
 
     def plan(self) -> list[NewItem]:
         for draft in self.checks.batch.drafts:
@@ -127,16 +129,7 @@ class Drafting:
         item.holders, item.ends = tuple(holders), {held: until for held, until in holders.items() if until}
         if mine := {role_id for role_id, holder in item.holders if self._includes_me(holder)}:
             item.held = item.held.with_roles(mine)
-        given = []
-        for attribute_id, text in draft.values.items():
-            with checks.at(draft.row, checks.attribute_field(attribute_id)):
-                attribute = checks.attribute(item.template_id, attribute_id, item.held)
-                if value := clean_value(attribute, text):
-                    item.values[attribute.key] = value
-                    given.append(attribute)
-        for attribute in [] if checks.sees_all else self._hidden_among(given, item):
-            with checks.at(draft.row, attribute.api_name):
-                raise hidden_refusal(self.schema, attribute, item.held)
+        item.values = self._values.of_draft(draft, item.held)
         item.held = with_own_hosts(self.schema, item.template_id, item.held, item.values)
 
     def _includes_me(self, holder: Participant) -> bool:
@@ -145,22 +138,6 @@ class Drafting:
     @cached_property
     def _my_groups(self) -> set[Participant]:
         return set(map(Participant.of_group, groups_of(self.checks.user)))
-
-    def _hidden_among(self, given: list[Attribute], item: NewItem) -> list[Attribute]:
-        """Those that the creator could not have filled in one after another, or will not see afterwards."""
-
-        def hidden(attributes: list[Attribute], filled: dict[str, str]) -> list[Attribute]:
-            held = with_own_hosts(self.schema, item.template_id, item.held, filled)
-            return [one for one in attributes if not is_visible(self.schema, one, held, filled)]
-
-        gated = waiting = [attribute for attribute in given if attribute.pk in self.schema.gates]
-        while waiting:
-            unfilled = {attribute.key for attribute in waiting}
-            still = hidden(waiting, {key: value for key, value in item.values.items() if key not in unfilled})
-            if still == waiting:
-                return still
-            waiting = still
-        return hidden(gated, item.values) if gated else []
 
     def _holders(self, item: NewItem, draft: Draft) -> dict[tuple[int, Participant], datetime | None]:
         checks, schema = self.checks, self.schema
@@ -213,6 +190,7 @@ class Drafting:
                         placed[entry.pk] = present[key]
                         continue
                     placed[entry.pk] = child = NewItem(entry.child_id, parent, parent.level + 1, entry.name)
+                    child.values = self._values.defaults(entry.child_id)
                     if child.level > limits.DEPTH:
                         raise too_deep()
                     brought.append(child)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from participants.visibility import Sight, hidden_refusal, is_visible, with_own_hosts
 from shibumi_roles.lifecycle.batch import Edit
-from shibumi_roles.lifecycle.checking import Checks, clean_value
+from shibumi_roles.lifecycle.checking import Checks, clean_value, value_required
 from workitems import values
 from workitems.errors import Conflict, Refusal
 from workitems.models import Attribute, WorkItem
@@ -86,6 +86,10 @@ def _write(
 ) -> None:
     attribute = write.attribute
     value, stored = clean_value(attribute, write.text), item.values.get(attribute.key, "")
+    if attribute.required and not value and not checks.batch.restores and (stored or not was_visible):
+        # A hidden value is refused whether it is empty or not, so that the refusal does not tell which.
+        checks.item(item.pk, EDIT)
+        raise value_required(attribute)
     if value == revised.get(attribute.key, ""):
         return
     checks.item(item.pk, EDIT)

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from django.utils import timezone
-
 from participants import mentions, named_in_rules
 from participants.ends import instants
 from participants.mentions import Form, Mention
@@ -12,8 +10,9 @@ from participants.models import Assignment, User
 from participants.people import mentioned_in
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit, RoleEdit
 from workitems import limits
-from workitems.models import ActionKind, AttributeType, BusinessRule, RuleAction, WorkItem
+from workitems.models import ActionKind, BusinessRule, RuleAction, WorkItem
 from workitems.schema import Schema
+from workitems.values import preset
 
 # A parent's id, and its child's template and folded name.
 Child = tuple[int | None, int, str]
@@ -44,7 +43,8 @@ def batches(
             yield Batch(schema.app.pk, list(drafts.values()))
             created = {pk: draft.id for pk, draft in drafts.items() if draft.id}
         elif action.kind == ActionKind.SET_VALUE:
-            values = {action.attribute_id or 0: _value(schema, action)}
+            attribute = schema.attributes[action.attribute_id or 0]
+            values = {attribute.pk: preset(attribute, action.value)}
             yield Batch(schema.app.pk, edits=[Edit(target, values=values) for target in targets.values()])
         else:
             who = _assignees(schema.app.pk, action, targets.keys(), user)
@@ -68,11 +68,6 @@ def _role_edit(action: RuleAction, holders: list[Mention], user: User) -> RoleEd
         dict.fromkeys(holders, instants.in_days(action.days, instants.zone_of(user))) if action.days else {}
     )
     return RoleEdit(action.role_id, holders, exactly=action.replace, ends=ends, keeps_later=True)
-
-
-def _value(schema: Schema, action: RuleAction) -> str:
-    is_date = schema.attributes[action.attribute_id or 0].type == AttributeType.DATE
-    return timezone.localdate().isoformat() if is_date and action.value.lower() == "today" else action.value
 
 
 def names_a_leaver(schema: Schema, rule: BusinessRule) -> bool:

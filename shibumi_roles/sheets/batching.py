@@ -18,6 +18,7 @@ from shibumi_roles.sheets.mapping import Attributes, Field
 from shibumi_roles.sheets.matching import Matches, Place
 from shibumi_roles.sheets.matrix.columns import MatrixColumn
 from shibumi_roles.sheets.matrix.edits import MatrixEdits
+from shibumi_roles.sheets.new_rows import NewRows
 from shibumi_roles.sheets.notations import NOTATIONS
 from shibumi_roles.sheets.people.identities import holders_by_cell
 from shibumi_roles.sheets.people.role_cells import Holders
@@ -27,7 +28,7 @@ from shibumi_roles.sheets.shapes import Node, Outline
 from shibumi_roles.sheets.work import Work
 from workitems.access import configurable_apps
 from workitems.errors import Forbidden, Problem, Problems, Refusal
-from workitems.models import AccessLevel
+from workitems.models import AccessLevel, Attribute
 
 
 @dataclass(slots=True)
@@ -50,7 +51,13 @@ class Batching:
         self._matches = Matches()
         self._values = ColumnValues(work, answers)
         self._withheld: dict[tuple[Hashable, str], Fault] = {}
+        self._new_rows = NewRows(work)
+        # The attributes that a row is not asked for, since their cell or column has a fault of its own.
+        self._misfit_in_row: dict[Node, set[int]] = defaultdict(set)
         refused = self._refused_columns()
+        self._unread = {
+            one.pk for column, named in columns.attributes.items() if column in refused for one in named.each
+        }
         self._request.faults += [Fault(table.header, column, cause) for column, cause in refused.items()]
         self._attributes = [pair for pair in columns.attributes.items() if pair[0] not in refused]
         self._role_columns = [column for column in columns.roles if column not in refused]
@@ -65,7 +72,9 @@ class Batching:
             self._matrix = MatrixEdits(self.work, dict(self._roles))
             self._matrix.mention_what_stays(matches)
         for column, named in self._attributes:
-            self._request.faults += self._values.settle(column, self._typed_cells(outline, column, named))
+            if questions := self._values.settle(column, self._typed_cells(outline, column, named)):
+                self._request.faults += questions
+                self._unread.update(one.pk for one in named.each)
         drafts: dict[Place, Draft] = {}
         edits: list[Edit] = []
         top_edits: list[Edit] = []
@@ -79,7 +88,8 @@ class Batching:
             if place.item is None:
                 above = place.parent
                 parent = None if above is None else above.item.id if above.item else drafts[above]
-                drafts[place] = Draft(place.template_id, parent, node.name, values, roles, node)
+                drafts[place] = draft = Draft(place.template_id, parent, node.name, values, roles, node)
+                self._new_rows.complete(draft, node, self._unread | self._misfit_in_row.pop(node, set()))
             elif values or roles or name not in (None, place.item.name):
                 edit = Edit(place.item.id, name, values, roles, node)
                 (edits if place.item.parent_id else top_edits).append(edit)
@@ -121,9 +131,11 @@ class Batching:
                 refused[column] = str(hidden_refusal(self.schema, attributes[0], NO_ROLES))
         return refused
 
-    def _typed_cells(self, outline: Outline, column: Column, named: Attributes) -> Iterator[tuple[str, str]]:
+    def _typed_cells(
+        self, outline: Outline, column: Column, named: Attributes
+    ) -> Iterator[tuple[Attribute, str]]:
         """One column can hold a number on one type of item and text on another."""
-        types = {a.template_id: a.type for a in named.each if a.type in NOTATIONS}
+        types = {a.template_id: a for a in named.each if a.type in NOTATIONS}
         for node in outline.nodes if types else ():
             place = self._matches.places.get(node)
             template_id = place.template_id if place else node.template.pk if node.template else 0
@@ -166,6 +178,8 @@ class Batching:
                     self._request.faults.append(Fault(node.row, column, cause))
             elif isinstance(value := self._values.meaning(attribute, column, cell), Refusal):
                 misfit = Fault(node.row, column, str(value))
+                if attribute.required and not self.work.options.skip_invalid:
+                    self._misfit_in_row[node].add(attribute.pk)
                 if attribute.pk in self.schema.gates:
                     self._withheld[node, attribute.api_name] = misfit
                     values[attribute.pk] = value

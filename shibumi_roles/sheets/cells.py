@@ -6,6 +6,7 @@ from shibumi_roles.sheets.reading import Exact
 from workitems import values
 from workitems.errors import Invalid
 from workitems.models import Attribute, AttributeType
+from workitems.notations import units
 from workitems.text import one_line, quoted
 
 # Beyond the words that a form takes.
@@ -26,6 +27,8 @@ def attribute_value(attribute: Attribute, cell: str, way: str) -> str:
         word = one_line(text).casefold().removesuffix("\ufe0f")
         text = YES_OR_NO.get(word, word if word in values.YES | values.NO else text)
     elif (notation := NOTATIONS.get(attribute.type)) and not isinstance(cell, Exact):
+        text = units.without_unit(text, attribute.unit)
+        units.require_no_other_unit(text, attribute.unit)
         readings = notation.readings(text)
         if readings and way not in readings:
             raise Invalid(

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
-from shibumi_roles.sheets import cells, units
+from shibumi_roles.sheets import cells, percentages, units
 from shibumi_roles.sheets.escaping import unescape
+from shibumi_roles.sheets.extract import is_export
 from shibumi_roles.sheets.faults import Fault, Faults
 from shibumi_roles.sheets.mapping import column_named
 from shibumi_roles.sheets.notations import NOTATIONS, Ambiguous, settle
@@ -14,12 +16,14 @@ from workitems import values
 from workitems.errors import Invalid, Refusal
 from workitems.models import Attribute, AttributeType
 from workitems.notations import durations
+from workitems.notations.units import PERCENT, unit_of_time, without_unit
 from workitems.text import listed, quoted
 
 # From an option, and a column or None for every column, to what the user said.
 Answers = Mapping[tuple[str, Column | None], str]
 WAYS = {notation.option: notation.ways.keys() for notation in NOTATIONS.values()} | {
-    units.OPTION: durations.MINUTES.keys()
+    units.OPTION: durations.MINUTES.keys(),
+    percentages.OPTION: dict.fromkeys(percentages.WAYS).keys(),
 }
 # What MS Project writes for a date that is not set, in several languages, and what people write.
 NO_DATE = {"na", "n/a", "n.a.", "nv", "nd", "nod", "nb", "нд", "-", "--", "\u2013", "\u2014"}
@@ -47,18 +51,30 @@ class ColumnValues:
         self.work, self.schema, self.table, self.answers = work, work.schema, work.table, answers
         self._ways: dict[tuple[str, Column], str] = {}
         self._lengths: dict[Column, units.Lengths] = {}
+        self._percentages: dict[Column, str] = {}
         self._meanings: dict[tuple[int, bool], dict[str, str | Refusal]] = defaultdict(dict)
 
-    def settle(self, column: Column, typed_cells: Iterable[tuple[str, str]]) -> list[Fault]:
-        """From every filled cell of the column, each with its attribute's type. Returns what to ask."""
+    def settle(self, column: Column, typed_cells: Iterable[tuple[Attribute, str]]) -> list[Fault]:
+        """From every filled cell of the column, each with its attribute. Returns what to ask."""
         texts: dict[str, dict[str, None]] = {kind: {} for kind in NOTATIONS}
         exact: dict[str, None] = {}
-        for kind, cell in typed_cells:
-            if isinstance(cell, Exact):
-                exact[cell] = None
-            else:
-                texts[kind][unescape(cell)] = None
+        in_per_cent: set[str] = set()
+        for attribute, cell in typed_cells:
+            if not isinstance(cell, Exact):
+                texts[attribute.type][without_unit(unescape(cell), attribute.unit)] = None
+                continue
+            exact[cell] = None
+            if attribute.unit == PERCENT:
+                in_per_cent.add(cell)
         doubts = []
+        try:
+            said = self._answer(percentages.OPTION, column)
+            # An export has the numbers as they are stored.
+            self._percentages[column] = said or percentages.settle(
+                () if is_export(self.table) else in_per_cent
+            )
+        except Ambiguous as doubt:
+            doubts.append(doubt)
         numbers = texts[AttributeType.NUMBER]
         if (lengths := units.lengths_among(numbers)).cells:
             doubts += self._settle_unit(column, lengths, [*numbers, *exact])
@@ -77,15 +93,27 @@ class ColumnValues:
     def meaning(self, attribute: Attribute, column: Column, cell: str) -> str | Refusal | None:
         """None for a cell that says nothing, or that waits for the answer to its column's question."""
         way = self._ways.get((attribute.type, column), "")
-        if not way and (notation := NOTATIONS.get(attribute.type)) and notation.readings(unescape(cell)):
+        if (
+            not way
+            and (notation := NOTATIONS.get(attribute.type))
+            and notation.readings(without_unit(unescape(cell), attribute.unit))
+        ):
             return None
         lengths = (
             self._lengths.get(column) if self._lengths and attribute.type == AttributeType.NUMBER else None
         )
         if lengths and unescape(cell) not in lengths.cells:
             lengths = None
+        if lengths and attribute.unit:
+            unit = unit_of_time(attribute.unit)
+            lengths = replace(lengths, unit=unit) if unit else None
         if lengths and not (way and lengths.unit):
             return None
+        if attribute.unit == PERCENT and isinstance(cell, Exact):
+            if column not in self._percentages:
+                return None
+            if self._percentages[column] == percentages.FRACTIONS:
+                cell = percentages.of_fraction(cell)
         if attribute.type == AttributeType.DATE and unescape(cell).casefold() in NO_DATE:
             return None
         known = self._meanings[attribute.pk, isinstance(cell, Exact)]
@@ -105,6 +133,13 @@ class ColumnValues:
     def _settle_unit(self, column: Column, lengths: units.Lengths, texts: Collection[str]) -> list[Ambiguous]:
         options, name = self.work.options, str(self.work.columns.attributes[column])
         self._lengths[column], lengths.unit = lengths, self._answer(units.OPTION, column)
+        attributes = self.work.columns.attributes[column].each
+        if all(one.unit for one in attributes if one.type == AttributeType.NUMBER):
+            if any(unit_of_time(one.unit) for one in attributes):
+                self._notice(
+                    column, f"Lengths of time in column {column} are converted. {durations.CALENDAR}"
+                )
+            return []
         try:
             if not lengths.unit:
                 others = [text for text in texts if text not in lengths.cells]

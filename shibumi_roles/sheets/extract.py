@@ -14,6 +14,7 @@ from participants.people import mentioned_in
 from participants.visibility import Sight, has_role_for, visible_near
 from shibumi_roles.sheets.escaping import escape
 from shibumi_roles.sheets.mapping import Attributes, Field, target_named
+from shibumi_roles.sheets.tables import Table
 from workitems import tree, values
 from workitems.access import access_to_each, fetch
 from workitems.errors import Forbidden, NotFound
@@ -26,6 +27,11 @@ FIELDS = (Field.ID, Field.PARENT, Field.TYPE, Field.NAME)
 Cell = str | int | Decimal | date
 # Told how many more items are done.
 Progress = Callable[[int], object] | None
+
+
+def is_export(table: Table) -> bool:
+    """Whether the table starts with the columns that an export starts with."""
+    return [column.header for column in table.columns[: len(FIELDS)]] == [*map(str, FIELDS)]
 
 
 class Extract:

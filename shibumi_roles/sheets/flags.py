@@ -4,6 +4,7 @@ from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Mapping
 from typing import Any
 
+from shibumi_roles.sheets import percentages
 from shibumi_roles.sheets.mapping import Choice
 from shibumi_roles.sheets.options import Options
 from workitems.errors import Invalid
@@ -34,6 +35,7 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     repeatable("--decimal-mark", "[COLUMN=].|,", "the mark before the decimals, in one column or in all")
     repeatable("--duration-unit", "[COLUMN=]UNIT", "store lengths of time as hours, days or another unit")
+    repeatable("--percentages", "[COLUMN=]whole|fractions", "whether a workbook has 50 or 0.5 for a half")
     switch("--as-new", "the ids are the file's own: read ID as Key")
     switch("--update-ids", "the ids in ID and Parent are this installation's")
     parser.add_argument("--tree", choices=["indent"], help="read the tree from row grouping or indents")
@@ -67,6 +69,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
         date_order=_by_column("--date-order", given["date_order"], ["dmy", "mdy"]),
         decimal_mark=_by_column("--decimal-mark", given["decimal_mark"], [".", ","]),
         duration_unit=_by_column("--duration-unit", given["duration_unit"], list(durations.MINUTES)),
+        percentages=_by_column("--percentages", given["percentages"], list(percentages.WAYS)),
         update_ids=given["update_ids"],
         tree=given["tree"] or "",
         fill_down=given["fill_down"],

@@ -7,7 +7,7 @@ from typing import Any
 from shibumi_roles.sheets.mapping import Choice
 
 # The options that answer a question about one column's notation.
-BY_COLUMN = ("date_order", "decimal_mark", "duration_unit")
+BY_COLUMN = ("date_order", "decimal_mark", "duration_unit", "percentages")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +47,9 @@ class Options:
     # Whether someone is there to answer, and the keys of the decisions that they have made.
     attended: bool = False
     decided: Collection[str] = ()
+
+    # By column, as `date_order` is: whether a workbook's percentages are "whole" or "fractions".
+    percentages: Mapping[str, str] = field(default_factory=dict)
 
 
 def stored(given: Mapping[str, Any], under_id: int | None) -> Options:

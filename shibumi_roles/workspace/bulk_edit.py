@@ -19,7 +19,7 @@ from shibumi_roles.workspace.listing import Listing
 from shibumi_roles.workspace.visits import Visit
 from workitems.errors import LimitExceeded, Refusal
 from workitems.models import SectionKind, WorkItem
-from workitems.notations import typed
+from workitems.notations import typed, units
 from workitems.rights import CREATE
 from workitems.schema import Field
 from workitems.text import counted, quoted
@@ -62,7 +62,7 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
 
     def row_for(key: str) -> GridRow:
         if NEW_ROW.fullmatch(key):
-            return GridRow.of(key, blank.entry(f"{key}-"), fields)
+            return GridRow.of(key, blank.entry(f"{key}-", prefilled=False), fields)
         if key not in items:
             return _gone(key, request.POST, fields)
         entry = forms.entry_for(items[key], fields, cells, f"{key}-")
@@ -75,9 +75,9 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
         "subject": f"{layout.title} of {visit.item.name}",
         "item": visit.item,
         "rows": rows,
-        "headings": [heading.label for heading in listing.headings],
+        "headings": [Control(source) for source in (None, *fields)],
         "option_lists": {one.api_name: options for one in fields if (options := Control(one).options)},
-        "blank": GridRow.of("newN", blank.entry("newN-"), fields),
+        "blank": GridRow.of("newN", blank.entry("newN-", prefilled=False), fields),
         "most_rows": MOST_ROWS,
         "most_bytes": settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
         "is_partial": request.method != "POST" and (listing.page.has_other_pages() or listing.is_filtered),
@@ -120,7 +120,7 @@ def _gone(key: str, data: QueryDict, fields: Sequence[Field]) -> GridRow:
 def _share_notation(column: Sequence[Control], data: QueryDict) -> None:
     """As in an import, 13/04/2027 in one cell tells how to read 03/04/2027 in another."""
     if column:
-        texts = {typed_in(data, control.name) or "" for control in column}
+        texts = {units.without_unit(typed_in(data, one.name) or "", one.unit) for one in column}
         ways = typed.ways_shown(column[0].kind, texts)
         for control in column:
             control.column_ways = ways

@@ -47,6 +47,10 @@ class Control:
     # The ends on the chips that it shows, and those that it sent.
     chosen_ends: Mapping[Participant, datetime | None] = field(default_factory=dict)
     typed_ends: TypedEnds = field(default_factory=dict)
+    # On a new item, `was` is what it would get if left alone, whatever an older page showed.
+    is_new: bool = False
+    # The default, where it is not filled in beforehand.
+    placeholder: str = ""
 
     @classmethod
     def of_name(cls, item: WorkItem, prefix: str = "") -> "Control":
@@ -89,6 +93,20 @@ class Control:
         return self.source.type if isinstance(self.source, Attribute) else "role" if self.source else "name"
 
     @property
+    def attribute(self) -> Attribute | None:
+        return self.source if isinstance(self.source, Attribute) else None
+
+    @property
+    def unit(self) -> str:
+        return self.attribute.unit if self.attribute else ""
+
+    @property
+    def described_by(self) -> str:
+        """The ids of the texts around the input, outside a grid."""
+        texts = {"error": self.error, "unit": self.unit, "help": self.attribute and self.attribute.help}
+        return " ".join(f"{self.id}-{part}" for part, text in texts.items() if text)
+
+    @property
     def options(self) -> list[tuple[str, str]]:
         if self.kind == "boolean":
             return [("true", "Yes"), ("false", "No")]
@@ -104,9 +122,9 @@ class Control:
     @property
     def plain(self) -> str:
         """The value without its notation, as it is saved: 1,250 is 1250. Invalid if it reads two ways."""
-        if self.value == self.was:
+        if self.value == self.was or not self.attribute:
             return self.value
-        return typed.plain(self.kind, self.value, self.column_ways)
+        return typed.plain_value(self.attribute, self.value, self.column_ways)
 
     @property
     def is_changed(self) -> bool:
@@ -126,7 +144,8 @@ class Control:
         if self.name not in data:
             self.mentioned = self._mentioned_before() if self.kind == "role" else []
             return
-        self.was = paragraphs(data.get(f"{self.name}.was", self.was))
+        if not self.is_new:
+            self.was = paragraphs(data.get(f"{self.name}.was", self.was))
         if self.kind != "role":
             self.value = data.get(self.name, "")
             try:
@@ -223,7 +242,8 @@ class Entry:
 
     def as_draft(self, template_id: int, parent_id: int | None) -> Draft:
         name, texts, roles = self._parts()
-        return Draft(template_id, parent_id, name or "", texts, roles, self)
+        asked = {control.attribute.pk for control in self.controls if control.attribute and not control.error}
+        return Draft(template_id, parent_id, name or "", texts, roles, self, asked=asked)
 
     def as_edit(self) -> Edit:
         assert self.item

@@ -1,7 +1,7 @@
 """Builds the entries for an item or a new one, and saves them or marks what is wrong."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from django.urls import reverse
 
@@ -13,6 +13,7 @@ from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.batch import Batch
 from shibumi_roles.workspace.cells import Cells
 from shibumi_roles.workspace.controls import Control, Entry
+from workitems import values
 from workitems.errors import Problems, Refusal
 from workitems.models import Attribute, Role, Template, WorkItem
 from workitems.schema import Field, Schema
@@ -30,6 +31,8 @@ class Blank:
 
     fields: list[Field]
     suggestions: str
+    # Only those that the user would see on the new item.
+    defaults: Mapping[Field, str] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -44,9 +47,11 @@ class Blank:
         parent_ids = [parent_id] if parent_id else []
         as_owner = Sight(user, schema, parent_ids).held(parent_id).on_new_child([schema.owner.pk])
         ceiling = Ceiling(user, schema, parent_ids)
+        attributes = schema.attributes_of(template.pk)
+        first = values.defaults(attributes)
+        shown = [one for one in attributes if is_visible(schema, one, as_owner, first)]
         if fields is None:
-            attributes = schema.attributes_of(template.pk)
-            fields = [*(one for one in attributes if is_visible(schema, one, as_owner, {})), schema.owner]
+            fields = [*shown, schema.owner]
 
         def is_open(source: Attribute | Role) -> bool:
             if isinstance(source, Attribute):
@@ -56,12 +61,22 @@ class Blank:
             )
 
         route, key = ("suggestions", parent_id) if parent_id else ("top_level_suggestions", schema.app.pk)
-        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new&ends")
+        defaults: dict[Field, str] = {one: first[one.key] for one in shown if one.default}
+        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new&ends", defaults)
 
-    def entry(self, prefix: str = "") -> Entry:
-        return Entry(
-            [Control(source, prefix, suggestions=self.suggestions) for source in (None, *self.fields)]
-        )
+    def entry(self, prefix: str = "", *, prefilled: bool = True) -> Entry:
+        """A grid's new rows are not `prefilled`: they stay blank, and only hint at the defaults."""
+        controls = [
+            Control(source, prefix, suggestions=self.suggestions, is_new=True)
+            for source in (None, *self.fields)
+        ]
+        for control in controls:
+            if control.attribute and (default := self.defaults.get(control.attribute)):
+                if prefilled:
+                    control.value = control.was = default
+                else:
+                    control.placeholder = dict(control.options).get(default, default)
+        return Entry(controls)
 
 
 def save(batch: Batch, entries: Sequence[Entry], schema: Schema, actor: Actor) -> int | Refusal | None:

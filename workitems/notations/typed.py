@@ -5,7 +5,8 @@ from decimal import Decimal
 
 from workitems import values
 from workitems.errors import Invalid
-from workitems.models import AttributeType
+from workitems.models import Attribute, AttributeType
+from workitems.notations import numbers, units
 from workitems.notations.ways import NOTATIONS
 from workitems.text import listed, one_line, quoted
 
@@ -35,6 +36,16 @@ def plain(kind: str, text: str, column_ways: Collection[str] = ()) -> str:
         return readings[ways.pop()]
     meanings = listed([notation.show(reading) for reading in readings.values()], "or")
     raise Invalid(f"{quoted(text)} could be {meanings}. Write the one that you mean.")
+
+
+def plain_value(attribute: Attribute, text: str, column_ways: Collection[str] = ()) -> str:
+    """Like `plain`, for an attribute. A number may carry its unit, as pages show it, and no other."""
+    bare = units.without_unit(text, attribute.unit)
+    units.require_no_other_unit(bare, attribute.unit)
+    if attribute.unit and (number := numbers.readings(bare).get(".")):
+        is_as_shown = one_line(text) == values.display(attribute, values.clean(attribute, number))
+        column_ways = {*column_ways, "."} if is_as_shown else column_ways
+    return plain(attribute.type, bare, column_ways)
 
 
 def _is_written_as_shown(text: str, number: str) -> bool:
