@@ -7,6 +7,7 @@ from shibumi_roles.configuration.names import store
 from shibumi_roles.configuration.tables import Table, suggestion
 from workitems import values
 from workitems.models import Attribute, AttributeType, Colour
+from workitems.notations import typed
 from workitems.text import one_line, quoted
 
 KEYS = ("type", "choices", "colours", "unit", "long", "required", "default", "help")
@@ -54,8 +55,15 @@ def check(attribute: Attribute) -> None:
     for option, wanted in ONLY_FOR.items():
         if getattr(attribute, option) and attribute.type != wanted:
             raise Fault(attribute, option, f"Only the type {wanted} takes {quoted(option)}.")
+    if attribute.unit[:1].isdigit() or attribute.unit[:1] in tuple("+-.,"):
+        raise Fault(
+            attribute,
+            "unit",
+            "A unit cannot start with a digit or a sign: it would read as part of the number.",
+        )
     with blaming(attribute, "default"):
-        store(attribute, default=values.clean_preset(attribute, attribute.default))
+        default = typed.plain_value(attribute, attribute.default)
+        store(attribute, default=values.clean_preset(attribute, default))
 
 
 def _check_colours(attribute: Attribute) -> None:

@@ -234,6 +234,8 @@ def _check_rule(config: Snapshot, rule: BusinessRule) -> None:
             _require_own(action, "attribute", action.attribute, [target])
             with blaming(action, "value"):
                 store(action, value=values.clean_preset(action.attribute, action.value))
+            if action.attribute.required and not action.value:
+                raise Fault(action, "value", f"It would clear {action.attribute}, which is required.")
 
 
 def _check_recipients(config: Snapshot, action: RuleAction) -> None:

@@ -11,6 +11,7 @@ from workitems import values
 from workitems.conditions import comparable, stored_text
 from workitems.errors import NotFound
 from workitems.models import Attribute, AttributeType, WorkItem
+from workitems.notations import units
 from workitems.schema import SectionLayout
 
 
@@ -22,16 +23,17 @@ class Figure:
     amount: float
     share: int = 100
     group: str = ""
+    unit: str = ""
 
     @property
     def text(self) -> str:
-        return f"{self.amount:,.2f}".rstrip("0").removesuffix(".")
+        return units.shown(f"{self.amount:.2f}".rstrip("0").removesuffix("."), self.unit)
 
 
 def count(visit: Visit, layout: SectionLayout, query: QueryDict) -> Figure | None:
     if (items := _items(visit, layout)) is None:
         return None
-    return Figure(layout.title, items.aggregate(amount=_measure(layout))["amount"] or 0)
+    return Figure(layout.title, items.aggregate(amount=_measure(layout))["amount"] or 0, unit=_unit(layout))
 
 
 def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure] | None:
@@ -44,7 +46,13 @@ def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure]
     bars |= {"": amounts[None]} if amounts.get(None) else {}
     longest = max(map(abs, bars.values()), default=0) or 1
     return [
-        Figure(bar_label(by, group), amount, amount and max(1, round(100 * abs(amount) / longest)), group)
+        Figure(
+            bar_label(by, group),
+            amount,
+            amount and max(1, round(100 * abs(amount) / longest)),
+            group,
+            _unit(layout),
+        )
         for group, amount in bars.items()
     ]
 
@@ -66,6 +74,10 @@ def items_behind(visit: Visit, layout: SectionLayout, group: str | None) -> Quer
 
 def _groups(by: Attribute) -> list[str]:
     return ["true", "false"] if by.type == AttributeType.BOOLEAN else by.choices
+
+
+def _unit(layout: SectionLayout) -> str:
+    return layout.total.unit if layout.total else ""
 
 
 def _measure(layout: SectionLayout) -> Aggregate:

@@ -1,6 +1,7 @@
 """A small invented installation with a row in every table."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 from uuid import uuid4
@@ -23,6 +24,7 @@ from participants.models import AccessRequest, User, Via
 from participants.requests import asking, deciding
 from shibumi_roles import demo
 from shibumi_roles.api import tokens
+from shibumi_roles.configuration.configuring import configuring
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle.batch import Batch, Draft, Edit
 from shibumi_roles.lifecycle.deleting import delete
@@ -45,6 +47,7 @@ def fill():
     viewer, leaver = _person("vera", "Vera O'Sample"), _person("leo", "Leo Sample")
     app = load_app(Path(demo.__file__).with_name("app.toml").read_text("utf-8"), actor=operator())
     standing.set_app_admin(app, owner, actor=by(root))
+    _use_every_option(app)
 
     program = _create(owner, app, "Program", None, "Apollo", Start="2030-01-31")
     first = _create(owner, app, "Workstream", program, "Technology", Goal='Tab\t"quote" \\N\nand 日本語 🚀')
@@ -108,6 +111,16 @@ def _create(user, app, kind, parent, name, **values):
     draft = Draft(template.pk, parent, name, {ids[f"{key}__c"]: value for key, value in values.items()})
     save(Batch(app.pk, [draft], creator_owns=True), actor=by(user))
     return draft.id
+
+
+def _use_every_option(app):
+    with configuring(app, actor=operator()):
+        risk = app.templates.get(name="Risk")
+        add = partial(risk.attributes.create, position=99)
+        add(name="Reserve", type="number", unit="€", required=True, default="100", help="Without tax.")
+        add(name="Account", long=True)
+        add(name="Trend", type="choice", choices=["Rising", "Falling"], colours={"Rising": "red"})
+        risk.rules.create(name="Switched off", enabled=False)
 
 
 def _fill_the_directorys_tables(user, root):

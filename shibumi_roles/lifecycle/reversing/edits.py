@@ -165,7 +165,7 @@ def _require_editable(user: User, deletion_ids: dict[int, int | None]) -> None:
 
 def _plan(user: User, schema: Schema, edits: list[Edit]) -> BatchPlan:
     try:
-        return saving.plan_batch(user, schema, Batch(schema.app.pk, edits=edits))
+        return saving.plan_batch(user, schema, Batch(schema.app.pk, edits=edits, restores=True))
     except Problems as found:
         # Their own words would name a hidden attribute, or quote what it held.
         if not all(isinstance(problem.refusal, Invalid) for problem in found.problems):
