@@ -27,7 +27,11 @@ function narrow(scope, key, word) {
 function narrowSection() {
   const kind = form.elements.kind.value;
   narrow(form, "kinds", kind);
-  narrow(form, "templates", kind === "form" ? home : form.elements.template.value);
+  const shown = kind === "form" ? home : form.elements.template.value;
+  narrow(form, "templates", shown);
+  for (const line of form.querySelectorAll(".ticks li")) {
+    line.hidden = Boolean(shown) && !line.querySelector(":checked") && !has(line.dataset.templates, shown);
+  }
 }
 
 function narrowContent() {

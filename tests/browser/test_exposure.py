@@ -7,17 +7,16 @@ from tests.browser.steps import press
 from tests.browser.test_admin import assert_usable, save
 from tests.factories import give
 from tests.shibumi_roles.configuration.finance import make_works, named
-from workitems.models import Attribute, Section
+from workitems.models import Section
 
 
 def test_adding_a_hidden_field_to_an_open_form_names_its_new_readers_until_the_list_holds(page, sign_in):
     works, ada = make_works(), named("Ada")
     standing.set_app_admin(works.app, ada, actor=operator())
-    section, budget = Section.objects.get(tab__name="Summary"), Attribute.objects.get(name="Budget")
+    section = Section.objects.get(tab__name="Summary")
     sign_in(ada)
     page.goto(f"/admin/workitems/section/{section.pk}/change/")
-    page.locator("#columns-group .add-row a").click()
-    page.locator("[name=columns-1-shows]").select_option(f"attribute-{budget.pk}")
+    page.get_by_label("Budget (Project)").check()
     press(page, "Save")
     question = page.locator(".question")
     expect(question).to_contain_text("Budget on Projects: 3 more people")

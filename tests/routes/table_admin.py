@@ -45,9 +45,9 @@ def _page_of_a_row(name):
     kind, page = name.removeprefix("admin:workitems_").split("_", 1)
     row, owner, is_deletable = ROWS[kind]
     entry = {"who": APP_ADMINS, "post": 200, "but": {"other_admin": 404}, "reveals": CONFIGURATION}
-    if page == "move":
+    if page in ("move", "switch"):
         turned_away = {("other_admin", "POST"): 404} | dict.fromkeys(SIGNED_IN - ADMINS, 403)
-        entry |= {"get": 405, "post": 302, "data": {"direction": "up"}, "but": turned_away}
+        entry |= {"get": 405, "post": 302, "data": {"direction": "up", "to": "off"}, "but": turned_away}
     if page == "delete" and is_deletable:
         entry["post"] = 302
     return Route(name, owner if page == "add" else row, **entry)

@@ -3,34 +3,34 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.db.models import Model
+from django.contrib import admin, messages
 from django.http import HttpRequest
 from django.urls import URLPattern
 
+from participants.plans import fingerprint_of
+from shibumi_roles.configuration import default_tab
+from shibumi_roles.configuration.admin import limited_tabs
 from shibumi_roles.configuration.admin.forms import (
     CONDITION,
-    FittingSelect,
     InlineForm,
     RowForm,
     attributes_of,
     roles_on,
-    templates_with,
     with_template,
 )
 from shibumi_roles.configuration.admin.inlines import Inline, OrderedRows
-from shibumi_roles.configuration.admin.navigation import url_of
+from shibumi_roles.configuration.admin.navigation import url_of, url_to_add
 from shibumi_roles.configuration.admin.pages import Pages
+from shibumi_roles.configuration.admin.rule_words import condition_in_words
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.admin.templates import children_of
+from shibumi_roles.configuration.admin.ticking import Ticks, key_of
+from shibumi_roles.configuration.columns import set_columns, shown_in
 from shibumi_roles.configuration.invariants import SECTION_SETTINGS, within_reach
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.models import (
-    Attribute,
     AttributeType,
     Column,
-    Conditional,
-    Role,
     SavedFilter,
     Section,
     SectionKind,
@@ -50,13 +50,11 @@ SHOWS = {
 }
 
 
-def condition_in_words(row: Conditional) -> str:
-    if row.condition_attribute is None:
-        return "Always"
-    return f"{row.condition_attribute} {row.get_condition_operator_display()} {row.condition_value}".strip()
-
-
 class TabForm(RowForm):
+    shows = forms.Field(required=False)
+    # Set when saving made the template's default tab a real one.
+    kept: default_tab.KeptTab | None = None
+
     class Meta:
         widgets = {"visible_to": forms.CheckboxSelectMultiple}
 
@@ -64,12 +62,17 @@ class TabForm(RowForm):
         self.offer("visible_to", self.config.roles.values())
         self.offer("condition_attribute", attributes_of(self.config, [self.home.template]), empty="Always")
         self.show_condition()
+        self.fields["shows"] = Ticks(
+            self.config,
+            [] if self.instance.pk else attributes_of(self.config, [self.home.template]),
+            label="Fields",
+            help_text="They make the tab's first section, a form. You can add more sections next.",
+        )
 
 
 @admin.register(Tab, site=site)
 class TabPages(Pages):
     form = TabForm
-    fieldsets = [(None, {"fields": ["name", "visible_to", "held_here_only", *CONDITION]})]
     headings = ("Tab", "Visible to", "Shown when", "Sections")
     about = "An attribute that stands only on tabs that someone cannot see is hidden from them everywhere."
     when_empty = "With no tabs, an item shows its attributes and lists its children. Add a tab to choose."
@@ -82,8 +85,34 @@ class TabPages(Pages):
         sections = ", ".join(map(str, config.of(row, Section)))
         return [row.name, roles or "Everyone", condition_in_words(row), sections or "None yet"]
 
-    def after_saving(self, request: HttpRequest, config: Snapshot, row: Model, added: bool) -> str:
-        return url_of(row, "sections") if added else self.back(request, config, row)
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fields = ["name", "visible_to", "held_here_only", *CONDITION]
+        if obj.pk:
+            return [(None, {"fields": fields})]
+        fields += ["shows"] if obj.template.attributes.exists() else []
+        note = "" if obj.template.tabs.exists() else limited_tabs.FIRST_TAB
+        return [(None, {"fields": fields, "description": note})]
+
+    def add_row(self, request: HttpRequest, config: Snapshot, form: Any) -> None:
+        tab, fields = form.instance, form.cleaned_data["shows"]
+        is_limited = form.cleaned_data["visible_to"] or tab.condition_attribute
+        if is_limited and not config.of(tab.template, Tab):
+            form.kept = default_tab.make_real(config, tab, fields)
+        form.save()
+        if fields:
+            set_columns(Section.objects.create(tab=tab, kind=SectionKind.FORM), fields)
+
+    def remark(self, request: HttpRequest, form: Any) -> None:
+        if form.kept:
+            messages.warning(request, limited_tabs.of_kept_tab(form.kept))
+        for warning in limited_tabs.still_open(form.instance, form.cleaned_data["shows"]):
+            messages.warning(request, warning)
+
+    def after_saving(self, request: HttpRequest, config: Snapshot, row: Any, added: bool) -> str:
+        """A new tab that is empty leads straight to its first section."""
+        if not added:
+            return self.back(request, config, row)
+        return url_of(row, "sections") if row.sections.exists() else url_to_add(Section, row)
 
 
 def _in_reach(config: Snapshot, section: Section) -> list[Template]:
@@ -92,6 +121,8 @@ def _in_reach(config: Snapshot, section: Section) -> list[Template]:
 
 
 class SectionForm(RowForm):
+    shows = forms.Field(required=False)
+
     class Meta:
         labels = {"condition_attribute": "Only items where"}
         help_texts = {"title": "Leave it empty to have one chosen for you."}
@@ -116,31 +147,19 @@ class SectionForm(RowForm):
         self.offer_fitting("condition_attribute", attributes, label=with_template, empty="All items")
         self.show_by_kind(SECTION_SETTINGS)
         self.show_condition()
-
-
-class ColumnForm(InlineForm):
-    shows = forms.ChoiceField()
-
-    def narrow(self) -> None:
-        reach = _in_reach(self.config, self.home)
-        fields: list[Attribute | Role] = [*attributes_of(self.config, reach), *roles_on(self.config, reach)]
-        self.offered = {_key(field): field for field in fields}
-        self.fields["shows"] = forms.ChoiceField(
-            choices=[("", "Choose…"), *((key, with_template(field)) for key, field in self.offered.items())],
-            widget=FittingSelect({key: templates_with(self.config, f) for key, f in self.offered.items()}),
+        self.fields["shows"] = Ticks(
+            config,
+            [*attributes, *roles_on(config, reach)],
+            label="Columns and fields",
+            help_text="Those that you tick are shown in this order. The arrows change it.",
         )
-        if shown := self.instance.attribute or self.instance.role:
-            self.initial["shows"] = _key(shown)
+        self.initial["shows"] = list(map(key_of, shown_in(config, self.home))) if self.home.pk else []
 
     def clean(self) -> dict[str, Any]:
-        if shown := self.offered.get(self.cleaned_data.get("shows", "")):
-            self.instance.attribute = shown if isinstance(shown, Attribute) else None
-            self.instance.role = shown if isinstance(shown, Role) else None
+        taken, _ = SECTION_SETTINGS.get(self.cleaned_data.get("kind", ""), ((), ()))
+        if "columns" not in taken:
+            self.cleaned_data["shows"] = []
         return super().clean()
-
-
-def _key(field: Attribute | Role) -> str:
-    return f"{field._meta.model_name}-{field.pk}"
 
 
 class FilterForm(InlineForm):
@@ -154,13 +173,6 @@ def _for_kinds_with(setting: str) -> list[str]:
     return ["by-kind", *(f"kind-{kind}" for kind, (taken, _) in SECTION_SETTINGS.items() if setting in taken)]
 
 
-class Columns(Inline, admin.TabularInline):  # type: ignore[type-arg]
-    model = Column
-    form = ColumnForm
-    fields = ("shows", "order")
-    classes = _for_kinds_with("columns")
-
-
 class Filters(Inline, admin.TabularInline):  # type: ignore[type-arg]
     model = SavedFilter
     form = FilterForm
@@ -171,8 +183,11 @@ class Filters(Inline, admin.TabularInline):  # type: ignore[type-arg]
 @admin.register(Section, site=site)
 class SectionPages(Pages):
     form = SectionForm
-    fieldsets = [(None, {"fields": ["kind", "title", "template", "group_by", "total", *CONDITION]})]
-    inlines = [Columns, Filters]
+    fieldsets = [
+        (None, {"fields": ["kind", "title", "template", "group_by", "total", *CONDITION]}),
+        (None, {"fields": ["shows"], "classes": _for_kinds_with("columns")}),
+    ]
+    inlines = [Filters]
     headings = ("Section", "Kind", "Items of type", "Columns and fields")
     about = "What the tab shows, from top to bottom."
     when_empty = "This tab is empty. Add a form for the item's attributes, or a list of its children."
@@ -181,10 +196,23 @@ class SectionPages(Pages):
         columns = ", ".join(map(str, config.of(row, Column)))
         return [str(row), row.get_kind_display(), str(row.template or ""), columns]
 
+    def add_row(self, request: HttpRequest, config: Snapshot, form: Any) -> None:
+        set_columns(form.save(), form.cleaned_data["shows"])
+
+    def change_row(self, request: HttpRequest, stored: Any, form: Any) -> None:
+        set_columns(form.save(), form.cleaned_data["shows"])
+
     def save_parts(self, row: Section, formsets: list[OrderedRows]) -> None:
         taken, _ = SECTION_SETTINGS[row.kind]
-        for setting, formset in zip(("columns", "filters"), formsets, strict=True):
-            if setting in taken:
-                formset.save_in_order()
-            else:
-                getattr(row, setting).all().delete()
+        if "filters" in taken:
+            super().save_parts(row, formsets)
+        else:
+            row.filters.all().delete()
+
+    def remark(self, request: HttpRequest, form: Any) -> None:
+        added = [field for field in form.cleaned_data["shows"] if key_of(field) not in form.initial["shows"]]
+        for warning in limited_tabs.still_open(form.instance.tab, added):
+            messages.warning(request, warning)
+
+    def state(self, config: Snapshot, row: Any) -> str:
+        return fingerprint_of([super().state(config, row), list(map(key_of, shown_in(config, row)))])

@@ -192,7 +192,10 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
             "delete_url": not adding and self.has_delete_permission(request, row) and url_of(row, "delete"),
         }
         scope: dict[str, Any] = {"config": config, "home": row}
-        form = self.get_form(request, row)(posted, instance=row, **scope)
+        initial = self.initial(request, config, row)
+        form = self.get_form(request, row)(posted, instance=row, initial=initial, **scope)
+        if adding and not posted and "name" in form.fields:
+            form.fields["name"].widget.attrs["autofocus"] = True
         inlines = self.get_inline_instances(request, row)
         formsets: list[Any] = [
             inline.get_formset(request, row)(posted, instance=row, form_kwargs=scope) for inline in inlines
@@ -222,6 +225,10 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
             "media": sum((inline.media for inline in inlines), self.media),
         }
         return self.show(request, "form", context)
+
+    def initial(self, request: HttpRequest, config: Snapshot, row: Any) -> dict[str, Any]:
+        """What the form starts with, besides the row's own values."""
+        return {}
 
     def save(
         self, request: HttpRequest, config: Snapshot, form: Any, formsets: list[OrderedRows], drop: bool

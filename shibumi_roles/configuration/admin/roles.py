@@ -10,11 +10,12 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from participants.models import Assignment
+from participants.plans import fingerprint_of
 from shibumi_roles.configuration import roles
 from shibumi_roles.configuration.admin import asking
 from shibumi_roles.configuration.admin.forms import RowForm
 from shibumi_roles.configuration.admin.navigation import Link, frame, url_of, url_of_list
-from shibumi_roles.configuration.admin.pages import ABSENT, Line, Pages, actor_of, fetch, refused
+from shibumi_roles.configuration.admin.pages import ABSENT, Line, Pages, actor_of, fetch, found, refused
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.errors import Forbidden, NotFound, Refusal
@@ -51,22 +52,49 @@ def _fetch_custom(request: HttpRequest, pk: int) -> tuple[Snapshot, Role]:
     return config, role
 
 
+def _enabled_on(config: Snapshot, role: Role) -> list[int]:
+    return [pk for pk in config.templates if (pk, role.pk) in config.enabled]
+
+
 class RoleForm(RowForm):
     level = forms.TypedChoiceField(
         label="Access level", label_suffix="", choices=LEVELS, coerce=int, widget=forms.RadioSelect
     )
+    enable_on = forms.ModelMultipleChoiceField(
+        Template.objects.none(),
+        required=False,
+        label_suffix="",
+        widget=forms.CheckboxSelectMultiple,
+        help_text="The types of item on which it can be given. It reaches all that is below them.",
+    )
 
     def narrow(self) -> None:
+        self.offer("enable_on", self.config.templates.values())
+        self.initial.setdefault("enable_on", _enabled_on(self.config, self.instance))
         if self.instance.pk and (count := roles.holders(self.instance).count()):
             self.fields["level"].help_text = f"A change applies at once to its {counted(count, 'holder')}."
+            self.fields["enable_on"].help_text = (
+                "The types of item on which it can be given. Before you untick one on which it is held, "
+                "remove its holders on that template's Roles tab."
+            )
+
+    def enable(self, now: Snapshot) -> None:
+        """Where it stays enabled, it keeps its place and whether it may manage roles."""
+        role = self.instance
+        wanted = [found(now, Template, template.pk) for template in self.cleaned_data["enable_on"]]
+        role.enabled_on.exclude(template__in=wanted).delete()
+        for template in wanted:
+            if (template.pk, role.pk) not in now.enabled:
+                last = max(enabled.position for enabled in now.of(template, EnabledRole))
+                EnabledRole.objects.create(template=template, role=role, position=last + 1)
 
 
 @admin.register(Role, site=site)
 class RolePages(Pages):
     form = RoleForm
-    fieldsets = [(None, {"fields": ["name", "level", "restricted", "api_name"]})]
+    fieldsets = [(None, {"fields": ["name", "level", "restricted", "enable_on", "api_name"]})]
     headings = ("Role", "Access level", "Restricted", "Holders", "Enabled on")
-    about = "The five built-in roles are fixed. Enable a custom role on the Roles tab of each template."
+    about = "The five built-in roles are fixed. A custom role can be given where it is enabled."
 
     def get_urls(self) -> list[URLPattern]:
         return [*super().get_urls(), self.route("<int:pk>/holders/", self.holders_page, "remove_holders")]
@@ -96,14 +124,20 @@ class RolePages(Pages):
         return super().delete_page(request, pk)
 
     def add_row(self, request: HttpRequest, config: Snapshot, form: Any) -> None:
-        role = form.save()
-        if template := _came_from(request, config):
-            last = max(enabled.position for enabled in config.of(template, EnabledRole))
-            EnabledRole.objects.create(template=template, role=role, position=last + 1)
+        form.save()
+        form.enable(config)
 
     def change_row(self, request: HttpRequest, stored: Any, form: Any) -> None:
         asking.ask_about_levels(request, [(stored, form.instance.level)])
         form.save()
+        form.enable(Snapshot(stored.app_id))
+
+    def initial(self, request: HttpRequest, config: Snapshot, row: Any) -> dict[str, Any]:
+        template = _came_from(request, config)
+        return {"enable_on": [template.pk]} if template and row.pk is None else {}
+
+    def state(self, config: Snapshot, row: Any) -> str:
+        return fingerprint_of([super().state(config, row), _enabled_on(config, row)])
 
     def back(self, request: HttpRequest, config: Snapshot, row: Any) -> str:
         template = _came_from(request, config)

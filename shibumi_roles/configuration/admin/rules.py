@@ -3,22 +3,36 @@
 from functools import partial
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern
+from django.utils.html import format_html
+from django.views.decorators.http import require_POST
 
 from shibumi_roles.configuration.admin.forms import CONDITION, InlineForm, RowForm, attributes_of, roles_on
 from shibumi_roles.configuration.admin.inlines import Inline
-from shibumi_roles.configuration.admin.layout import condition_in_words
-from shibumi_roles.configuration.admin.pages import Pages
+from shibumi_roles.configuration.admin.navigation import url_of_list
+from shibumi_roles.configuration.admin.pages import Pages, configuring_on_page, fetch, found
+from shibumi_roles.configuration.admin.rule_words import rule_in_words
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.admin.templates import parents_of
 from shibumi_roles.configuration.invariants import ACTION_SETTINGS
-from shibumi_roles.configuration.snapshot import Snapshot
+from shibumi_roles.configuration.names import store
+from shibumi_roles.configuration.snapshot import Snapshot, describe
+from workitems.errors import Invalid
 from workitems.models import BusinessRule, RuleAction, Trigger
 
 
 class RuleForm(RowForm):
     class Meta:
-        help_texts = {"attribute": "", "role": "", "name": "History names the rule beside all that it does."}
+        help_texts = {
+            "attribute": "",
+            "role": "",
+            "name": "History names the rule beside all that it does.",
+            "enabled": "A rule that is off does nothing, and does not catch up when it is switched on again.",
+        }
 
     def narrow(self) -> None:
         config, home = self.config, self.home.template
@@ -63,14 +77,25 @@ class Actions(Inline, admin.StackedInline):  # type: ignore[type-arg]
 @admin.register(BusinessRule, site=site)
 class RulePages(Pages):
     form = RuleForm
-    fieldsets = [(None, {"fields": ["name", "trigger", "attribute", "role", *CONDITION]})]
+    fieldsets = [(None, {"fields": ["name", "enabled", "trigger", "attribute", "role", *CONDITION]})]
     inlines = [Actions]
-    headings = ("Rule", "Runs when", "Only when", "Actions")
+    headings = ("Rule", "What it does", "On or off")
     about = "Rules run in this order, with the app's authority. If one fails, nothing is saved."
     when_empty = "No rules yet. A rule can create an item, assign a role or set a value."
 
+    def get_urls(self) -> list[URLPattern]:
+        return [*super().get_urls(), self.route("<int:pk>/switch/", require_POST(self.switch), "switch")]
+
     def cells(self, config: Snapshot, row: BusinessRule) -> list[str]:
-        watched = row.attribute or row.role
-        trigger = f"{watched} changes" if watched else row.get_trigger_display()
-        actions = ", then ".join(map(str, config.of(row, RuleAction)))
-        return [row.name, trigger, condition_in_words(row), actions or "None yet"]
+        words = format_html('<span class="rule-words">{}</span>', rule_in_words(config, row))
+        return [row.name, words, render_to_string("admin/workitems/rule_switch.html", {"rule": row})]
+
+    def switch(self, request: HttpRequest, pk: int) -> HttpResponse:
+        """The button says which way, so one on a page that was left open never does the opposite."""
+        config, rule = fetch(request, BusinessRule, pk)
+        if (to := request.POST.get("to")) not in ("on", "off"):
+            raise Invalid("A rule is switched either on or off.")
+        with configuring_on_page(request, config.app):
+            store(found(Snapshot(config.app.pk), BusinessRule, pk), enabled=to == "on")
+        messages.success(request, f"Switched {to} {describe(rule)}.")
+        return redirect(f"{url_of_list(rule)}#row-{pk}")

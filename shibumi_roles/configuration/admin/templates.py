@@ -6,13 +6,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 from django.urls import URLPattern
+from django.utils.html import format_html, format_html_join
 
 from shibumi_roles.configuration.admin.enabling import roles_page
 from shibumi_roles.configuration.admin.forms import RowForm
-from shibumi_roles.configuration.admin.navigation import url_of
+from shibumi_roles.configuration.admin.navigation import TABS, url_of
 from shibumi_roles.configuration.admin.pages import Line, Pages
 from shibumi_roles.configuration.admin.site import site
+from shibumi_roles.configuration.admin.template_copy import NewTemplateForm, copy_page
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.models import Attribute, BusinessRule, Tab, Template, TemplateContent
 from workitems.text import counted
@@ -27,7 +30,7 @@ def parents_of(config: Snapshot, child: Template) -> dict[str, str]:
     return {"data-templates": " ".join(str(pk) for pk in config.templates if child.pk in config.children[pk])}
 
 
-class TemplateForm(RowForm):
+class TemplateForm(NewTemplateForm):
     class Meta:
         widgets = {"children": forms.CheckboxSelectMultiple}
         help_texts = {
@@ -36,14 +39,14 @@ class TemplateForm(RowForm):
         }
 
     def narrow(self) -> None:
+        super().narrow()
         self.offer("children", self.config.templates.values())
 
 
 @admin.register(Template, site=site)
 class TemplatePages(Pages):
     form = TemplateForm
-    fieldsets = [(None, {"fields": ["name", "kind", "top_level", "sidebar_create", "children", "api_name"]})]
-    headings = ("Template", "Kind", "At top level", "Allowed children")
+    headings = ("Template", "Kind", "At top level", "Allowed children", "Set up")
     about = "A template is a type of item, such as a program, a project or a dashboard."
     when_empty = "No templates yet. Start with the one at the top, and allow it at top level."
 
@@ -51,12 +54,40 @@ class TemplatePages(Pages):
         return [
             *super().get_urls(),
             self.route("<int:pk>/roles/", partial(roles_page, self), "roles"),
+            self.route("<int:pk>/copy/", partial(copy_page, self), "copy"),
             *map(self.list_route, (Attribute, Tab, TemplateContent, BusinessRule)),
         ]
 
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        nesting = ["children"] if obj.pk else ["goes_under", "children"]
+        return [(None, {"fields": ["name", "kind", "top_level", "sidebar_create", *nesting, "api_name"]})]
+
+    def add_row(self, request: HttpRequest, config: Snapshot, form: Any) -> None:
+        form.put_under_parents(config, form.save())
+
     def cells(self, config: Snapshot, row: Template) -> list[str]:
         children = ", ".join(child.name for child in children_of(config, row))
-        return [row.name, row.get_kind_display(), "Yes" if row.top_level else "No", children or "None"]
+        return [
+            row.name,
+            row.get_kind_display(),
+            "Yes" if row.top_level else "No",
+            children or "None",
+            _shortcuts(row),
+        ]
+
+
+def _shortcuts(template: Template) -> str:
+    """Links straight to its pages, and to the one that copies it."""
+    pages = {page: TABS[Template][page] for page in ("attributes", "tabs", "contents", "rules")}
+    links = format_html_join(
+        " ",
+        '<a href="{0}" aria-label="{1}: {2}">{2}</a>',
+        (
+            (url_of(template, page), template.name, label)
+            for page, label in (pages | {"copy": "Copy…"}).items()
+        ),
+    )
+    return format_html('<span class="row-links">{}</span>', links)
 
 
 def _outline(

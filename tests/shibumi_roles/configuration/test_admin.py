@@ -93,7 +93,9 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
     mei.saves("attribute_add", plan, name="Budget", type="number", choices="left from another type")
     status, budget = task.attributes.get(), plan.attributes.get()
 
-    made = mei.answer(mei.open("role_add", app, template=plan.pk), name="Finance", level=2, restricted="on")
+    opened = mei.open("role_add", app, template=plan.pk)
+    assert opened.context["adminform"].form["enable_on"].value() == [plan.pk]
+    made = mei.answer(opened, name="Finance", level=2, restricted="on", enable_on=[plan])
     assert made.url.endswith(f"/template/{plan.pk}/roles/")
     finance, owner = app.roles.get(name="Finance"), app.roles.get(name="Owner")
     mei.saves(
@@ -105,12 +107,11 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
     assert "Finance Edit Restricted 0 Plan" in text_of(mei.open("app_roles", app))
 
     mei.saves("tab_add", plan, name="Money", visible_to=[finance], **ALWAYS)
-    tab = plan.tabs.get()
-    mei.saves(
-        "section_add", tab, kind="form", template=task, **rows("columns", {"shows": f"attribute-{budget.pk}"})
-    )
+    summary, tab = plan.tabs.all()
+    mei.saves("tab_delete", summary)
+    mei.saves("section_add", tab, kind="form", template=task, shows=[f"attribute-{budget.pk}"])
     done = {"condition_attribute": status, "condition_operator": "is", "condition_value": "done"}
-    columns = rows("columns", {"shows": f"role-{owner.pk}"}, {"shows": f"attribute-{status.pk}", "order": 1})
+    columns = {"shows": [f"attribute-{status.pk}", f"role-{owner.pk}"]}
     mei.saves(
         "section_add", tab, kind="list", template=task, **columns, **rows("filters", {"name": "Done"} | done)
     )
@@ -150,15 +151,13 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
 
     listing = tab.sections.get(kind="list")
     _, second = listing.columns.all()
-    kept = rows("columns", {"shows": f"attribute-{status.pk}", "DELETE": "on"}, {"shows": f"role-{owner.pk}"})
+    kept = {"shows": [f"role-{owner.pk}"]}
     stale = mei.open("section_change", listing)
     mei.saves("section_change", listing, kind="view", template=task, **kept, **{"filters-0-DELETE": "on"})
     assert list(listing.columns.all()) == [second]
     late = mei.answer(stale, kind="list", template=task, **columns)
     assert "Someone else removed a row" in text_of(late)
-    mei.saves(
-        "section_change", listing, kind="import_export", **rows("columns", {"shows": f"role-{owner.pk}"})
-    )
+    mei.saves("section_change", listing, kind="import_export", **kept)
     assert not listing.columns.exists()
     mei.saves("template_delete", plan)
     assert list(app.templates.all()) == [task]
@@ -221,11 +220,12 @@ def test_a_change_of_level_is_confirmed_and_reaches_holders_on_their_next_reques
     def page():
         return text_of(holder.client.get(f"/items/{scene.milestone.pk}/"))
 
-    asked = mei.send("role_change", role, name="Auditor", level=2)
+    same = {"name": "Auditor", "enable_on": list(scene.app.templates.all())}
+    asked = mei.send("role_change", role, level=2, **same)
     assert "from View to Edit level affects 2 holders" in text_of(asked)
     assert "Your access: View" in page()
-    assert mei.confirm(asked, name="Auditor", level=3).status_code == 200
-    assert mei.confirm(asked, name="Auditor", level=2).status_code == 302
+    assert mei.confirm(asked, level=3, **same).status_code == 200
+    assert mei.confirm(asked, level=2, **same).status_code == 302
     assert "Your access: Edit" in page()
     call_command("check_access")
 
@@ -263,6 +263,7 @@ def test_another_apps_rows_answer_as_absent_ones_and_are_never_offered(db):
         app: "app_change app_roles app_templates app_file app_download role_add template_add",
         role: "role_change role_delete role_remove_holders",
         template: "template_change template_delete template_roles template_attributes template_tabs "
+        "template_copy "
         "template_contents template_rules attribute_add tab_add templatecontent_add businessrule_add",
         tab: "tab_change tab_delete tab_sections section_add",
     }

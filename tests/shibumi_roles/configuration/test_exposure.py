@@ -98,6 +98,7 @@ def test_unticking_restricted_on_the_page_needs_a_tick(works):
     load_app(RESTRICTED, actor=operator())
     mei, role = Admin("mei", works.app), Role.objects.get(name="Finance")
     unticked = {"name": role.name, "api_name": role.api_name, "level": role.level}
+    unticked["enable_on"] = list(works.app.templates.all())
     asked = mei.send("role_change", role, **unticked)
     assert "Budget and Cost on Projects: 1 more person, who could give themselves the role" in text_of(asked)
     assert Role.objects.get(pk=role.pk).restricted
