@@ -2,9 +2,12 @@
 
 import logging
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 
 from allauth.account.utils import perform_login
+from allauth.core import ratelimit
 from django.conf import settings
 from django.contrib.auth import logout
 from django.contrib.auth.hashers import make_password
@@ -26,6 +29,8 @@ from workitems.locks import writing
 from workitems.text import one_line, without_invisible
 
 logger = logging.getLogger(__name__)
+
+View = Callable[[HttpRequest], HttpResponse]
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +71,16 @@ class Unreachable(Refusal):
 
     def __init__(self) -> None:
         super().__init__("Your organisation’s sign-in service is not answering properly. Try again shortly.")
+
+
+def counted_as_sign_in(start: View) -> View:
+    """Setting off for a provider counts towards the same limit as trying a password."""
+
+    @wraps(start)
+    def limited(request: HttpRequest) -> HttpResponse:
+        return ratelimit.consume_or_429(request, action="login") or start(request)
+
+    return limited
 
 
 def leaving(request: HttpRequest, label: str, url: str) -> HttpResponse:

@@ -6,7 +6,6 @@ from functools import wraps
 from typing import Any
 
 from allauth.account.utils import get_next_redirect_url
-from allauth.core import ratelimit
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter, get_adapter
 from allauth.socialaccount.providers.base import AuthError, AuthProcess
@@ -52,10 +51,8 @@ def _with_provider(view: View) -> View:
 
 @require_POST
 @_with_provider
+@admission.counted_as_sign_in
 def start(request: HttpRequest) -> HttpResponse:
-    limited: HttpResponse | None = ratelimit.consume_or_429(request, action="login")
-    if limited:
-        return limited
     provider = get_adapter().get_provider(request, PROVIDER_ID)
     provider.oauth2_adapter_class = Conversation
     url = provider.redirect(request, AuthProcess.LOGIN, next_url=get_next_redirect_url(request)).url

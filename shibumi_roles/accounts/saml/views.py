@@ -6,12 +6,10 @@ it and hands the result to `finish` in a signed cookie. There the session shows 
 
 import logging
 import time
-from collections.abc import Callable
 from dataclasses import asdict
 from functools import wraps
 
 from allauth.account.utils import get_next_redirect_url
-from allauth.core import ratelimit
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.core import signing
@@ -21,14 +19,12 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_GET, require_POST
 
 from shibumi_roles.accounts import admission
-from shibumi_roles.accounts.admission import Failed, Identity
+from shibumi_roles.accounts.admission import Failed, Identity, View
 from shibumi_roles.accounts.saml import parties, replies
 from shibumi_roles.accounts.saml.replies import Reply
 from workitems.errors import Forbidden, Refusal
 
 logger = logging.getLogger(__name__)
-
-View = Callable[[HttpRequest], HttpResponse]
 
 WAITING = "saml_requests"  # In the session: [id, when it was made, the page wanted], oldest first.
 MOST_WAITING = 10
@@ -60,12 +56,10 @@ def metadata(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 @_with_provider
+@admission.counted_as_sign_in
 def start(request: HttpRequest) -> HttpResponse:
     from onelogin.saml2.auth import OneLogin_Saml2_Auth
 
-    limited: HttpResponse | None = ratelimit.consume_or_429(request, action="login")
-    if limited:
-        return limited
     asking = OneLogin_Saml2_Auth(parties.as_request(), parties.both())
     # With no policy, the provider sends the kind of NameID that its admin chose.
     url = asking.login(return_to="/", set_nameid_policy=False)
