@@ -3,10 +3,12 @@ from datetime import timedelta
 from functools import cached_property
 from typing import Any, ClassVar
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.models import PermissionsMixin
 from django.db import models
 from django.utils import timezone
+from django.utils.functional import lazy
 
 from participants.addresses import stored_form
 from participants.search_words import words_of
@@ -18,10 +20,15 @@ from workitems.text import fold
 INVITATION_LIFE = timedelta(days=14)
 
 
+def _without_invitation() -> str:
+    """Where there is single sign-on, nobody needs an invitation: the directory's people never get one."""
+    return "Not signed in yet" if settings.SSO_BUTTONS else "Not invited"
+
+
 class Invitation(models.TextChoices):
     """Where things stand with someone who has not signed up."""
 
-    NOT_SENT = "not_sent", "Not invited"
+    NOT_SENT = "not_sent", lazy(_without_invitation, str)()
     INVITED = "invited", "Invited"
     EXPIRED = "expired", "Expired"
     NOT_DELIVERED = "not_delivered", "Not delivered"
