@@ -9,6 +9,7 @@ from datetime import datetime
 from operator import itemgetter
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from participants import keys, notices, outbox
@@ -17,6 +18,7 @@ from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Action, Change, Event, EventKind, User
 from participants.requests import closing
 from workitems import limits
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Forbidden, NotFound
 from workitems.lasting import as_stored
 from workitems.locks import lock_apps, lock_trees, writing
@@ -64,6 +66,8 @@ class OpenChange:
     # that a rule names someone who has left.
     warned_of_move: set[int] = field(default_factory=set)
     apps_naming_leavers: set[int] = field(default_factory=set)
+    # A user to tell that their address has changed, and the address that they had.
+    readdressed: tuple[User, str] | None = None
     # The actor's message, for the mail to those whom they give roles.
     note: str = ""
     note_for: set[int] = field(default_factory=set)
@@ -118,7 +122,7 @@ def changing(
     if not all(0 < item_id <= limits.LARGEST_ID for item_id in item_ids):
         raise NotFound
     with writing():
-        apps = lock_apps({*app_ids, *_apps_of(item_ids)}, exclusive=exclusive)
+        apps = lock_apps({*app_ids, *(_apps_of(item_ids) if item_ids else ())}, exclusive=exclusive)
         lock_trees(item_ids)
         if actor.submission and Change.objects.filter(submission=actor.submission).exists():
             raise AlreadySubmitted
@@ -137,16 +141,20 @@ def backdated(within: OpenChange, action: Action, at: datetime) -> Iterator[Open
     _close(change, action, at)
 
 
-def _apps_of(item_ids: Collection[int]) -> list[int]:
-    if not item_ids:
-        return []
-    return list(WorkItem.with_trashed.filter(id__among=item_ids).values_list("app_id", flat=True).distinct())
+@built_once
+def _apps_of(item_ids: Collection[int]) -> QuerySet[WorkItem, int]:
+    return WorkItem.with_trashed.filter(id__among=item_ids).values_list("app_id", flat=True).distinct()
+
+
+@built_once
+def _stored_user(user_id: int) -> QuerySet[User]:
+    return User.objects.filter(pk=user_id)
 
 
 def _as_of_now(actor: Actor) -> Actor:
     if actor.user.pk is None:
         return actor
-    user = User.objects.get(pk=actor.user.pk)
+    [user] = _stored_user(actor.user.pk)
     if not user.is_active:
         raise Forbidden("This account is deactivated.")
     return replace(actor, user=user)
@@ -169,5 +177,7 @@ def _close(change: OpenChange, action: Action, at: datetime | None = None) -> No
         outbox.announce_roles(change.id, change.gained_roles - {change.user.pk})
         outbox.attach_note(change.id, change.note_for, change.note)
     notices.announce_restricted_move(change.id, change.warned_of_move - {change.user.pk})
+    if change.readdressed:
+        notices.announce_address_change(change.id, *change.readdressed)
     notices.announce_rule_leavers(change.apps_naming_leavers)
     outbox.kill_needless_links(change.lost_roles)

@@ -18,7 +18,7 @@ COUNTS_AS_ADMIN = Q(HOLDER_COUNTS, role__level=AccessLevel.ADMIN)
 
 def counted_admins() -> QuerySet[Assignment]:
     """Admin-level roles with no end, held by signed-up, active users who are not guests."""
-    return Assignment.objects.filter(COUNTS_AS_ADMIN)
+    return Assignment.with_ended.filter(COUNTS_AS_ADMIN)
 
 
 def without_admin(item_ids: Collection[int]) -> QuerySet[WorkItem]:

@@ -17,6 +17,7 @@ from participants.changes import OpenChange
 from participants.mentions import Form, Mention
 from participants.models import EventKind, Group, User
 from participants.people import Participant
+from workitems.built_once import built_once
 from workitems.locks import lock_apps
 from workitems.models import App, BusinessRule, RuleAction
 from workitems.schema import schema_of
@@ -139,9 +140,13 @@ def _actions() -> QuerySet[RuleAction]:
     return naming.order_by("rule__template__app__name", "rule__template_id", "rule__position", "rule_id")
 
 
+@built_once
+def _texts() -> QuerySet[RuleAction, tuple[int, str]]:
+    return _actions().order_by().values_list("pk", "to")
+
+
 def _actions_naming(who: Mention) -> list[RuleAction]:
-    texts = RuleAction.objects.filter(to__contains="@").order_by().values_list("pk", "to")
-    ids = [pk for pk, to in texts if any(_is_same(who, named) for named in mentions.parse(to))]
+    ids = [pk for pk, to in _texts() if any(_is_same(who, named) for named in mentions.parse(to))]
     return list(_actions().filter(id__among=ids)) if ids else []
 
 

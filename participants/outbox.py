@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 from datetime import timedelta
+from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from participants import invitation_limits
 from participants.held import has_role
 from participants.mail import merging
 from participants.models import Group, InvitationLink, Message, MessageKind, MessageState, User
+from workitems.built_once import built_once
 from workitems.errors import LimitExceeded
 from workitems.models import AppGrant
 
@@ -77,9 +79,17 @@ def require_no_flood(user: User, kind: MessageKind) -> None:
 def kill_needless_links(user_ids: Collection[int]) -> None:
     if not user_ids:
         return
-    newcomers = User.objects.filter(id__among=user_ids, accepted_at=None)
     # Most have no invitation to lose, and that is far quicker to ask.
-    if any(map(any, newcomers.values_list("invited_at", "undelivered", "links"))):
-        left_out = newcomers.exclude(has_reason_to_join())
+    if any(map(any, _signs_of_invitation(user_ids))):
+        left_out = _newcomers(user_ids).exclude(has_reason_to_join())
         InvitationLink.objects.filter(user__in=left_out).delete()
         left_out.update(invited_at=None, undelivered=False)
+
+
+def _newcomers(user_ids: Collection[int]) -> QuerySet[User]:
+    return User.objects.filter(id__among=user_ids, accepted_at=None)
+
+
+@built_once
+def _signs_of_invitation(user_ids: Collection[int]) -> QuerySet[User, tuple[Any, ...]]:
+    return _newcomers(user_ids).values_list("invited_at", "undelivered", "links")

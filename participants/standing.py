@@ -2,13 +2,15 @@
 
 from allauth.account.models import EmailAddress
 from django.contrib.auth.models import Permission
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from participants import last_admin, named_in_rules
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.mentions import LONGEST_NAME, clean_address
-from participants.models import Action, EventKind, InvitationLink, User
+from participants.models import Action, Assignment, EventKind, InvitationLink, User
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Forbidden, Invalid, NotFound
 from workitems.models import App, AppGrant, WorkItem
 from workitems.text import one_line
@@ -59,10 +61,7 @@ def set_standing(
     """Never blocked by the last-admin rule. Returns the top-level items that it leaves without an admin."""
     with changing(actor, Action.STANDING) as change:
         require_enterprise_admin(change.user)
-        user = User.objects.select_for_update(no_key=True).filter(pk=user_id).first()
-        if user is None:
-            raise NotFound("This user does not exist.")
-        led = list(last_admin.counted_admins().filter(user=user).values_list("item_id", flat=True))
+        user, led = locked(user_id), _items_led_by(user_id)
         write_standing(change, user, is_active=is_active, is_guest=is_guest, is_superuser=is_superuser)
         return list(last_admin.without_admin(led).filter(deletion=None)) if led else []
 
@@ -101,6 +100,13 @@ def set_app_admin(app: App, user: User, is_admin: bool = True, *, actor: Actor) 
         change.record(EventKind.APP_ADMIN, user_id=user.pk, app=app.pk, new=is_admin)
 
 
+def locked(user_id: int) -> User:
+    """The user as they are now, and will stay until the transaction ends."""
+    if not (found := _lock(user_id)):
+        raise NotFound("This user does not exist.")
+    return found[0]
+
+
 def require_enterprise_admin(user: User) -> None:
     if not (user.is_active and user.is_superuser):
         raise Forbidden("Only an enterprise admin can do this.")
@@ -115,3 +121,13 @@ def clean_user_name(text: str) -> str:
     if len(name := one_line(text)) > LONGEST_NAME:
         raise Invalid(f"A name takes at most {LONGEST_NAME} characters.")
     return name
+
+
+@built_once
+def _lock(user_id: int) -> QuerySet[User]:
+    return User.objects.select_for_update(no_key=True).filter(pk=user_id)
+
+
+@built_once
+def _items_led_by(user_id: int) -> QuerySet[Assignment, int]:
+    return last_admin.counted_admins().filter(user=user_id).values_list("item_id", flat=True)

@@ -35,7 +35,7 @@ def add_user(email: str, *, actor: Actor, name: str = "") -> User:
 def rename(user_id: int, name: str, *, actor: Actor) -> None:
     with changing(actor, Action.STANDING) as change:
         standing.require_enterprise_admin(change.user)
-        user = User.objects.select_for_update(no_key=True).get(pk=user_id)
+        user = standing.locked(user_id)
         if (name := standing.clean_user_name(name)) != user.name:
             standing.require_not_erased(user)
             change.record(EventKind.STANDING, user_id=user.pk, field="name", old=user.name, new=name)

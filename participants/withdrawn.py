@@ -3,12 +3,13 @@
 History names them, so they stay stored. But nobody is offered them, and they keep no address from anyone.
 """
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from participants import addresses, outbox, standing
 from participants.changes import OpenChange
 from participants.held import has_role
 from participants.models import EventKind, Membership, User
+from workitems.built_once import built_once
 
 
 def is_withdrawn() -> Q:
@@ -21,11 +22,15 @@ def is_withdrawn() -> Q:
 
 def free_address(change: OpenChange, email: str) -> None:
     """If a withdrawn invitee has the address, take it from them. Deactivated, they get no role by an undo."""
-    invitees = User.objects.select_for_update().filter(email=email, accepted_at=None)
-    locked = list(invitees.values_list("pk", flat=True))
+    locked = _lock_invitee(email)
     # Asked once the row is locked, since someone may have been giving them a role.
     if locked and (user := User.objects.filter(is_withdrawn(), pk__in=locked).first()):
         user.email = addresses.stand_in(email, "withdrawn", user.pk)
         user.save(update_fields=["email"])
         change.record(EventKind.STANDING, user_id=user.pk, field="email", old=email, new=user.email)
         standing.write_standing(change, user, is_active=False)
+
+
+@built_once
+def _lock_invitee(email: str) -> QuerySet[User, int]:
+    return User.objects.select_for_update().filter(email=email, accepted_at=None).values_list("pk", flat=True)

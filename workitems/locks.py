@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from django.db import OperationalError, connection, transaction
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
+from workitems.built_once import built_once
 from workitems.errors import Busy
 from workitems.models import App, WorkItem
 from workitems.sql import among
@@ -48,7 +49,7 @@ def lock_apps(app_ids: Collection[int], *, exclusive: bool = False) -> dict[int,
         with connection.cursor() as cursor:
             for app_id in sorted(app_ids):
                 cursor.execute(f"SELECT {function}(%s, %s)", [APP_LOCKS, app_id])
-    return {app.pk: app for app in App.objects.filter(id__among=app_ids).order_by()}
+    return {app.pk: app for app in _apps(app_ids)}
 
 
 def lock_trees(item_ids: Collection[int]) -> None:
@@ -57,8 +58,7 @@ def lock_trees(item_ids: Collection[int]) -> None:
     locked: set[int] = set()
     # A move may commit while we wait, so look again until the items are in trees that we hold.
     while tops := _tops(item_ids) - locked:
-        rows = WorkItem.with_trashed.filter(id__among=tops).order_by("pk").select_for_update(no_key=True)
-        list(rows.values_list("pk"))
+        _lock_items(tops)
         locked |= tops
 
 
@@ -69,6 +69,17 @@ def lock_shared(model: type[Model], ids: Collection[int]) -> None:
         table = connection.ops.quote_name(model._meta.db_table)
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT 1 FROM {table} WHERE id {test} ORDER BY id FOR SHARE", [values])
+
+
+@built_once
+def _apps(app_ids: Collection[int]) -> QuerySet[App]:
+    return App.objects.filter(id__among=app_ids).order_by()
+
+
+@built_once
+def _lock_items(item_ids: Collection[int]) -> QuerySet[WorkItem, tuple[int]]:
+    rows = WorkItem.with_trashed.filter(id__among=item_ids).order_by("pk").select_for_update(no_key=True)
+    return rows.values_list("pk")
 
 
 def _tops(item_ids: Collection[int]) -> set[int]:

@@ -27,6 +27,17 @@ def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
     return "= ANY(%s::bigint[])", "{" + ",".join(map(str, members)) + "}"
 
 
+class Blank(models.Expression):
+    """Stands for an argument in a query that is built once."""
+
+    def __init__(self, place: int) -> None:
+        super().__init__(models.Field())
+        self.place = place
+
+    def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
+        return "%s", [self]
+
+
 @models.Field.register_lookup
 @models.ForeignObject.register_lookup
 class Among(models.Lookup):  # type: ignore[type-arg]
@@ -35,13 +46,15 @@ class Among(models.Lookup):  # type: ignore[type-arg]
     lookup_name = "among"
     prepare_rhs = False
 
-    def __init__(self, lhs: Any, rhs: Iterable[int] | Iterable[str]) -> None:
-        super().__init__(lhs, tuple(rhs))
+    def __init__(self, lhs: Any, rhs: Iterable[int] | Iterable[str] | Blank) -> None:
+        super().__init__(lhs, rhs if isinstance(rhs, Blank) else tuple(rhs))
 
     def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
         if not self.rhs:  # An empty array has no type for PostgreSQL to compare with text.
             return "1 = 0", []
         column, params = self.process_lhs(compiler, connection)
+        if isinstance(self.rhs, Blank):
+            return f"{column} {among([])[0]}", [*params, self.rhs]
         if len(self.rhs) == 1:
             return f"{column} = %s", [*params, *self.rhs]
         test, values = among(self.rhs)

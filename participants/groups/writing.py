@@ -3,11 +3,14 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+from django.db.models import QuerySet
+
 from participants import named_in_rules
 from participants.actors import Actor
 from participants.changes import OpenChange, changing
 from participants.groups import naming
 from participants.models import Action, Assignment, EventKind, Group, Membership
+from workitems.built_once import built_once
 from workitems.errors import Busy
 from workitems.locks import lock_trees
 from workitems.models import App
@@ -30,7 +33,7 @@ def changing_groups(
     enterprise admin has no ceiling, and locks them only with `lock_items`. `renames` is for renaming,
     deleting and restoring, which rewrite any business rule that names a group, and so need the apps alone.
     """
-    app_ids = list(App.objects.values_list("pk", flat=True))
+    app_ids = _app_ids()
     exclusive = renames and named_in_rules.names_any(group_ids)
     with changing(actor, action, app_ids=app_ids, item_ids=item_ids, exclusive=exclusive) as change:
         change.item_id = None
@@ -46,8 +49,17 @@ def changing_groups(
 
 def lock_groups(group_ids: Collection[int]) -> dict[int, Group]:
     """Waits for whoever is changing their members or roles. Call it after locking apps and trees."""
-    rows = Group.objects.filter(id__among=group_ids).order_by("pk").select_for_update(no_key=True)
-    return {group.pk: group for group in rows}
+    return {group.pk: group for group in _lock(group_ids)}
+
+
+@built_once
+def _lock(group_ids: Collection[int]) -> QuerySet[Group]:
+    return Group.objects.filter(id__among=group_ids).order_by("pk").select_for_update(no_key=True)
+
+
+@built_once
+def _app_ids() -> QuerySet[App, int]:
+    return App.objects.order_by().values_list("pk", flat=True)
 
 
 def _lock_their_trees(change: OpenChange, group_ids: Collection[int]) -> None:
@@ -69,8 +81,7 @@ def write_members(
     change: OpenChange, group: Group, *, add: Collection[int] = (), remove: Collection[int] = ()
 ) -> tuple[list[int], list[int]]:
     """Returns the ids of the users who really joined the locked group, and of those who left it."""
-    named = Membership.objects.filter(group=group, user_id__among={*add, *remove})
-    present = set(named.values_list("user_id", flat=True))
+    present = set(_members_among(group.pk, {*add, *remove}))
     added, removed = sorted(set(add) - present), sorted(present.intersection(remove).difference(add))
     if removed:
         Membership.objects.filter(group=group, user_id__among=removed).delete()
@@ -84,3 +95,10 @@ def write_members(
         group.save(update_fields=["revision"])
     change.lost_roles.update(removed)
     return added, removed
+
+
+@built_once
+def _members_among(group_id: int, user_ids: Collection[int]) -> QuerySet[Membership, int]:
+    return Membership.objects.filter(group=group_id, user_id__among=user_ids).values_list(
+        "user_id", flat=True
+    )

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from participants.ends.instants import outlasts
 from participants.held import with_users
 from participants.models import AccessRequest, Assignment, EventKind, Membership, RequestState
+from workitems.built_once import built_once
 from workitems.models import BUILT_IN_ROLES, AccessLevel, WorkItem
 from workitems.sql import finds
 
@@ -29,9 +30,6 @@ def close_settled(change_id: int, events: Iterable[tuple[Any, ...]], app_ids: Co
     if not (touched := _touched_by(events, app_ids)):
         return
     awaited = AccessRequest.objects.awaited()
-    # There is seldom one, and this query is far quicker to build than the next.
-    if not list(awaited.filter(touched).order_by().values_list("pk")[:1]):
-        return
     item_is_live = Exists(WorkItem.objects.filter(pk=OuterRef("item_id")))
     requests = list(awaited.filter(touched).annotate(is_live=item_is_live).select_related("user", "role"))
     held = _held_by_askers(requests)
@@ -52,6 +50,7 @@ def close_settled(change_id: int, events: Iterable[tuple[Any, ...]], app_ids: Co
 
 
 def _touched_by(events: Iterable[tuple[Any, ...]], app_ids: Collection[int]) -> Q:
+    """A filter on requests, which is empty if the events can have settled none."""
     user_ids, group_ids, touched = set(), set(), Q()
     for kind, user_id, group_id in set(events):
         if kind in ABOUT_ANYONE:
@@ -60,11 +59,22 @@ def _touched_by(events: Iterable[tuple[Any, ...]], app_ids: Collection[int]) -> 
             user_ids.add(user_id)
         elif kind in ABOUT_A_PARTICIPANT and group_id:
             group_ids.add(group_id)
-    if user_ids:
-        touched |= Q(user_id__among=user_ids)
     if group_ids:
         touched |= Q(finds(Membership.objects.filter(user=OuterRef("user_id"), group_id__among=group_ids)))
+    # Most changes name only users, and they have seldom asked for anything.
+    if user_ids and (touched or _one_awaited_by(user_ids)):
+        touched |= Q(user_id__among=user_ids)
     return touched
+
+
+@built_once
+def _one_awaited_by(user_ids: Collection[int]) -> QuerySet[AccessRequest, tuple[int]]:
+    """It may have lapsed."""
+    return (
+        AccessRequest.objects.filter(is_awaited=True, user_id__among=user_ids)
+        .order_by()
+        .values_list("pk")[:1]
+    )
 
 
 def _held_by_askers(requests: Collection[AccessRequest]) -> dict[tuple[int, int], list[_HeldRole]]:

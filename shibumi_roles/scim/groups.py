@@ -40,7 +40,7 @@ def members_of(sent: schemas.Group) -> MemberChange:
 
 def change_members(entry: DirectoryGroup, change: MemberChange) -> None:
     if _sync_members(entry, change):
-        entry.save_new_version()
+        entry.save_new_version(only_members=True)
 
 
 def delete(entry: DirectoryGroup) -> None:

@@ -36,10 +36,10 @@ class Entry(models.Model):
     class Meta:
         abstract = True
 
-    def save_new_version(self) -> None:
+    def save_new_version(self, *, only_members: bool = False) -> None:
         self.modified_at = timezone.now() if self.version else self.created_at
         self.version += 1
-        self.save()
+        self.save(update_fields=["modified_at", "version"] if only_members else None)
 
 
 class DirectoryUser(Entry):

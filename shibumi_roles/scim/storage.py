@@ -1,8 +1,9 @@
 """The storage that scim2-server reads and writes. Only what the directory made or adopted is in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet
 from scim2_models import (
@@ -21,6 +22,7 @@ from scim2_server.storage import ScimStorage, SearchPage
 from shibumi_roles.scim import filters, groups, resources, schemas, users
 from shibumi_roles.scim.models import LONGEST_IDENTIFIER, DirectoryGroup, DirectoryUser, Entry
 from shibumi_roles.scim.patches import MemberChange
+from workitems.built_once import built_once
 from workitems.errors import Busy, Conflict, Forbidden, Refusal
 from workitems.locks import writing
 from workitems.text import quoted
@@ -33,6 +35,7 @@ USERS = (
         *(field.name for field in DirectoryUser._meta.fields),
         "user__email",
         "user__is_active",
+        "user__is_guest",
         "user__is_superuser",
     )
 )
@@ -132,10 +135,13 @@ class DirectoryStorage(ScimStorage):
     def _entry(self, kind: ResourceType, scim_id: str, expected_version: str | None = None) -> Entry:
         locked = {} if self._locked is None else self._locked
         if (kind.name, scim_id) not in locked:
-            entries = _entries(kind)
-            if self._locked is not None:
-                entries = entries.select_for_update(no_key=True, of=["self"])
-            if not (found := list(entries.filter(pk=resources.as_uuid(scim_id)))):
+            pk = resources.as_uuid(scim_id)
+            found: Sequence[Entry]
+            if self._locked is None:
+                found = list(_entries(kind).filter(pk=pk))
+            else:
+                found = _lock_user(pk) if kind.name == "User" else _lock_group(pk)
+            if not found:
                 raise NotFoundException(detail=f"No {kind.name} has the id {quoted(scim_id)}.")
             locked[kind.name, scim_id] = found[0]
         entry = locked[kind.name, scim_id]
@@ -146,6 +152,16 @@ class DirectoryStorage(ScimStorage):
 
 def _entries(kind: ResourceType) -> QuerySet[Any]:
     return (USERS if kind.name == "User" else GROUPS).all()
+
+
+@built_once
+def _lock_user(pk: UUID | None) -> QuerySet[DirectoryUser]:
+    return USERS.select_for_update(no_key=True, of=["self"]).filter(pk=pk)
+
+
+@built_once
+def _lock_group(pk: UUID | None) -> QuerySet[DirectoryGroup]:
+    return GROUPS.select_for_update(no_key=True, of=["self"]).filter(pk=pk)
 
 
 def _shows_members(wanted: ResponseParameters[Any] | None) -> bool:

@@ -11,6 +11,7 @@ from participants.models import Action, EventKind
 from participants.standing import require_enterprise_admin
 from shibumi_roles import token_terms
 from shibumi_roles.scim.models import ScimToken
+from workitems.built_once import built_once
 from workitems.errors import LimitExceeded, NotFound
 from workitems.text import quoted
 
@@ -52,6 +53,10 @@ def working() -> QuerySet[ScimToken]:
 
 
 def recognise(secret: str) -> ScimToken | None:
-    """Every request asks this, so the query is the plainest that will do."""
-    found = ScimToken.objects.filter(digest=token_terms.digest(secret))
+    found = _with_digest(token_terms.digest(secret))
     return next((one for one in found if one.expires_at is None or one.expires_at > timezone.now()), None)
+
+
+@built_once
+def _with_digest(digest: str) -> QuerySet[ScimToken]:
+    return ScimToken.objects.filter(digest=digest)
