@@ -9,7 +9,7 @@ from django.db import IntegrityError
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from participants import notices, outbox, passwords, people, standing, withdrawn
+from participants import outbox, passwords, people, standing, withdrawn
 from participants.actors import Actor
 from participants.addresses import stored_form
 from participants.changes import changing
@@ -54,21 +54,20 @@ def resend(item_id: int, who: Mention, *, actor: Actor) -> None:
         user_id = User.objects.filter(near, email=who.text).values_list("pk", flat=True).first()
         if user_id is None:
             raise Invalid(f"{quoted(who.text)} holds no role on this item, above it or below it.")
-        _invite(_locked(user_id), change.user)
+        _invite(standing.locked(user_id), change.user)
 
 
 def invite(user_id: int, *, actor: Actor) -> None:
     with changing(actor, Action.STANDING) as change:
         standing.require_enterprise_admin(change.user)
-        _invite(_locked(user_id), change.user)
+        _invite(standing.locked(user_id), change.user)
 
 
-@writing()
 def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool = True) -> None:
     """Links sent to the old address stop working. A user is told at both; an invitee is invited anew."""
     with changing(actor, Action.STANDING) as change:
         standing.require_enterprise_admin(change.user)
-        user, email = _locked(user_id), clean_address(email)
+        user, email = standing.locked(user_id), clean_address(email)
         if email == user.email:
             return
         standing.require_not_erased(user)
@@ -87,12 +86,11 @@ def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool =
             # Signing up made their one such row.
             if not EmailAddress.objects.filter(user=user).update(**proven):
                 EmailAddress.objects.create(user=user, **proven)
+            change.readdressed = (user, old) if sends_mail else None
         else:
             user.links.all().delete()
             if sends_mail and was_invited and _has_reason_to_join(user):
                 outbox.queue(user, MessageKind.INVITATION)
-    if sends_mail and user.accepted_at and change.id:
-        notices.announce_address_change(change.id, user, old)
 
 
 def opened(token: str) -> InvitationLink:
@@ -110,10 +108,10 @@ def accept(token: str, name: str, password: str) -> User:
     invited = opened(token).user
     invited.set_password(password)  # Slow on purpose, so it is done before anything is locked.
     with changing(Actor(invited, Via.PAGE), Action.STANDING) as change:
-        user = _locked(invited.pk)
+        user = standing.locked(invited.pk)
         if has_expired(opened(token)):
             raise Invalid("This invitation has expired.")
-        passwords.require_open_to(user)
+        passwords.require_open_to(user, by_mail=True)
         user.name, user.password = standing.clean_user_name(name), invited.password
         standing.sign_up(change, user)
     return user
@@ -122,7 +120,7 @@ def accept(token: str, name: str, password: str) -> User:
 def renew(token: str) -> None:
     """Mail a new link to the address that this one went to."""
     with writing():
-        user = _locked(opened(token).user_id)
+        user = standing.locked(opened(token).user_id)
         outbox.require_no_flood(user, MessageKind.INVITATION)
         outbox.queue(user, MessageKind.INVITATION)
 
@@ -131,10 +129,10 @@ def request_reset(email: str, landing: str = "") -> None:
     """Anyone may ask, so it answers alike whether or not it sends anything. `landing` is a path here."""
     user_id = User.objects.filter(email=stored_form(email)).values_list("pk", flat=True).first()
     with suppress(LimitExceeded), writing():
-        user = _locked(user_id) if user_id else None
+        user = standing.locked(user_id) if user_id else None
         if not (user and user.is_active):
             return
-        if passwords.are_open_to(user) if user.accepted_at else _has_reason_to_join(user):
+        if passwords.may_be_chosen_by_mail(user) if user.accepted_at else _has_reason_to_join(user):
             kind = MessageKind.RESET if user.accepted_at else MessageKind.INVITATION
             outbox.require_no_flood(user, kind)
             outbox.queue(user, kind)
@@ -168,9 +166,3 @@ def _require_within_hourly_limit(inviter: User) -> None:
 
 def _has_reason_to_join(user: User) -> bool:
     return User.objects.filter(outbox.has_reason_to_join(), pk=user.pk).exists()
-
-
-def _locked(user_id: int) -> User:
-    if (user := User.objects.select_for_update(no_key=True).filter(pk=user_id).first()) is None:
-        raise NotFound("This user does not exist.")
-    return user

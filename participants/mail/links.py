@@ -18,7 +18,7 @@ class ResetTokens(PasswordResetTokenGenerator):
     """Django's tokens die with a new password, address or sign-in. These die on deactivation too."""
 
     def check_token(self, user: Any, token: str | None) -> bool:
-        may_reset = user and user.is_active and user.accepted_at and passwords.are_open_to(user)
+        may_reset = user and user.is_active and user.accepted_at and passwords.may_be_chosen_by_mail(user)
         return bool(may_reset) and super().check_token(user, token)
 
     def _make_hash_value(self, user: Any, timestamp: int) -> str:

@@ -6,8 +6,9 @@ from typing import Any
 
 from django.conf import settings
 from django.db import IntegrityError
+from django.db.models import QuerySet
 
-from participants import invitations, standing, user_details
+from participants import invitations, passwords, standing, user_details
 from participants.actors import directory
 from participants.groups import actions as group_actions
 from participants.mentions import LONGEST_NAME, clean_address
@@ -15,6 +16,7 @@ from participants.models import User
 from shibumi_roles.scim import schemas
 from shibumi_roles.scim.models import LONGEST_IDENTIFIER, DirectoryGroup, DirectoryUser
 from shibumi_roles.scim.resources import lookup_form
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Forbidden, Invalid
 from workitems.text import one_line, quoted
 
@@ -27,8 +29,7 @@ def create(sent: schemas.User) -> DirectoryUser:
     entry, attributes = DirectoryUser(), _attributes(sent)
     if address := _address(attributes):
         address = clean_address(address)
-        found = User.objects.select_for_update(no_key=True).filter(email=address)
-        user = next(iter(found), None)
+        user = next(iter(_lock_owner(address)), None)
     elif settings.INVITATION_DOMAINS:
         raise Invalid(
             f"{quoted(sent.user_name or '')} has no address, and only some domains are allowed here."
@@ -72,6 +73,11 @@ def delete(entry: DirectoryUser) -> None:
     DirectoryUser.forget(user.pk)
 
 
+@built_once
+def _lock_owner(address: str) -> QuerySet[User]:
+    return User.objects.select_for_update(no_key=True).filter(email=address)
+
+
 def _adopt(user: User, name: str) -> None:
     standing.require_not_erased(user)
     if DirectoryUser.objects.filter(user=user).exists():
@@ -85,25 +91,26 @@ def _adopt(user: User, name: str) -> None:
 def _set_active(user: User, is_active: bool | None) -> None:
     if is_active is None or is_active == user.is_active:
         return
-    if is_active:
-        _require_no_enterprise_admin(user, "reactivate them")
+    if is_active and user.is_superuser:
+        raise _left_to_admins(user, "reactivate them")
     standing.set_standing(user.pk, is_active=is_active, actor=directory())
     user.is_active = is_active
 
 
 def _change_address(user: User, address: str) -> None:
     if address != user.email:
-        _require_no_enterprise_admin(user, "change their address")
+        if passwords.has_shielded_address(user):
+            raise _left_to_admins(user, "change their address")
         invitations.change_address(user.pk, address, actor=directory(), sends_mail=False)
 
 
-def _require_no_enterprise_admin(user: User, what: str) -> None:
-    """Whoever gets the mail can reset the password, so either would let a token make an enterprise admin."""
-    if user.is_superuser:
-        raise Forbidden(
-            f"{user.email} is an enterprise admin, so the directory cannot {what}. "
-            "Make that change in the configuration first, and this request will then go through."
-        )
+def _left_to_admins(user: User, what: str) -> Forbidden:
+    """Whoever gets their mail can reset their password, so this would let a token take the account."""
+    standing_name = "an enterprise admin" if user.is_superuser else "a guest"
+    return Forbidden(
+        f"{user.email} is {standing_name}, so the directory cannot {what}. "
+        "Make that change in the configuration first, and this request will then go through."
+    )
 
 
 def _attributes(sent: schemas.User) -> dict[str, Any]:

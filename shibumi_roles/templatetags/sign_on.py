@@ -7,6 +7,7 @@ from participants import passwords
 
 register = template.Library()
 register.filter("may_use_password", passwords.are_open_to)
+register.filter("may_choose_password_by_mail", passwords.may_be_chosen_by_mail)
 
 
 @register.simple_tag

@@ -123,6 +123,29 @@ def test_when_required_only_guests_and_named_enterprise_admins_use_a_password(db
     assert is_in(client)
 
 
+def test_when_required_the_configuration_has_no_door_of_its_own(db, provider, settings):
+    named, unnamed = person("ada", is_superuser=True), person("root", is_superuser=True)
+    settings.REQUIRE_SSO, settings.PASSWORD_ADMINS = True, [named.email]
+    for user in (named, unnamed):
+        sent = {"username": user.email, "login": user.email, "password": PASSWORD}
+        for door in ("/admin/", "/admin/login/", "/admin/password_change/", "/admin/password_reset/"):
+            (client := Client()).post(door, sent)
+            assert not get_user(client).is_authenticated
+        client.post(client.get("/admin/").url, sent)
+        assert (client.get("/admin/").status_code == 200) == (user == named)
+
+
+def test_a_reset_form_that_was_open_before_it_was_required_sets_no_password(db, provider, settings):
+    admins = person("ada", is_superuser=True), person("root", is_superuser=True)
+    for user, is_open in zip((*admins, person("vera")), (True, False, False), strict=True):
+        settings.REQUIRE_SSO, settings.PASSWORD_ADMINS = False, [admins[0].email]
+        form = (client := Client()).get(reset_path(user)).url
+        settings.REQUIRE_SSO = True
+        client.post(form, {"password1": "quite another one", "password2": "quite another one"})
+        user.refresh_from_db()
+        assert (get_user(client) == user, user.check_password("quite another one")) == (is_open, is_open)
+
+
 def test_when_required_no_link_leads_to_a_password(scene, provider, settings, smtp):
     gus = person("gus2", is_guest=True)
     settings.REQUIRE_SSO = True
