@@ -95,7 +95,7 @@ def test_a_portfolio_project_that_goes_off_track_asks_its_manager_for_a_plan(bri
     bring_in("Portfolio", f"Program,Project,Project Manager\nApollo,Billing,{ANN}")
     assert not item("Billing").children.exists()
     bring_in("Portfolio", "Program,Project,Status\nApollo,Billing,Off track")
-    assert roles_on(item("Billing").children.get(name="Recovery plan agreed")) == {(ANN, "Owner")}
+    assert roles_on(item("Billing").children.get(name="Agree a recovery plan")) == {(ANN, "Owner")}
 
 
 def test_a_capital_project_has_gates_and_hides_a_contracts_value_from_its_contractor(bring_in):
