@@ -114,7 +114,12 @@ class User(AbstractBaseUser, PermissionsMixin):
     @cached_property
     def is_staff(self) -> bool:
         """Whether the Django admin lets them in."""
-        return self.is_superuser or configurable_apps(self).exists()
+        return self.is_superuser or bool(self.configurable_app_ids)
+
+    @cached_property
+    def configurable_app_ids(self) -> frozenset[int]:
+        """For choosing which links a page offers. A check of rights asks `configurable_apps` afresh."""
+        return frozenset(configurable_apps(self).values_list("pk", flat=True))
 
     @property
     def is_erased(self) -> bool:

@@ -14,8 +14,10 @@ from shibumi_roles.configuration.admin.enabling import roles_page
 from shibumi_roles.configuration.admin.forms import RowForm
 from shibumi_roles.configuration.admin.navigation import TABS, url_of
 from shibumi_roles.configuration.admin.pages import Line, Pages
+from shibumi_roles.configuration.admin.previewing import preview_page
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.admin.template_copy import NewTemplateForm, copy_page
+from shibumi_roles.configuration.admin.template_items import items_page
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.models import Attribute, BusinessRule, Tab, Template, TemplateContent
 from workitems.text import counted
@@ -54,6 +56,8 @@ class TemplatePages(Pages):
         return [
             *super().get_urls(),
             self.route("<int:pk>/roles/", partial(roles_page, self), "roles"),
+            self.route("<int:pk>/preview/", partial(preview_page, self), "preview"),
+            self.route("<int:pk>/items/", partial(items_page, self), "items"),
             self.route("<int:pk>/copy/", partial(copy_page, self), "copy"),
             *map(self.list_route, (Attribute, Tab, TemplateContent, BusinessRule)),
         ]
