@@ -10,7 +10,7 @@ from shibumi_roles.workspace.visits import Visit
 from workitems import values
 from workitems.conditions import comparable, stored_text
 from workitems.errors import NotFound
-from workitems.models import Attribute, AttributeType, WorkItem
+from workitems.models import Attribute, AttributeType, Operator, WorkItem
 from workitems.notations import units
 from workitems.schema import SectionLayout
 
@@ -24,6 +24,7 @@ class Figure:
     share: int = 100
     group: str = ""
     unit: str = ""
+    colour: str = ""
 
     @property
     def text(self) -> str:
@@ -33,7 +34,8 @@ class Figure:
 def count(visit: Visit, layout: SectionLayout, query: QueryDict) -> Figure | None:
     if (items := _items(visit, layout)) is None:
         return None
-    return Figure(layout.title, items.aggregate(amount=_measure(layout))["amount"] or 0, unit=_unit(layout))
+    amount = items.aggregate(amount=_measure(layout))["amount"] or 0
+    return Figure(layout.title, amount, unit=_unit(layout), colour=_colour_counted(layout))
 
 
 def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure] | None:
@@ -52,6 +54,7 @@ def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure]
             amount and max(1, round(100 * abs(amount) / longest)),
             group,
             _unit(layout),
+            by.colours.get(group, ""),
         )
         for group, amount in bars.items()
     ]
@@ -78,6 +81,12 @@ def _groups(by: Attribute) -> list[str]:
 
 def _unit(layout: SectionLayout) -> str:
     return layout.total.unit if layout.total else ""
+
+
+def _colour_counted(layout: SectionLayout) -> str:
+    """A count of the items that have one choice takes its colour."""
+    test = layout.condition
+    return test.attribute.colours.get(test.value, "") if test and test.operator == Operator.IS else ""
 
 
 def _measure(layout: SectionLayout) -> Aggregate:
