@@ -4,6 +4,7 @@ import pytest
 
 from tests.factories import give, make_app, make_item, person
 from tests.identity import provider  # noqa: F401
+from tests.migrated import django_db_keepdb, django_db_setup  # noqa: F401
 from tests.smtp import smtp  # noqa: F401
 
 
