@@ -51,6 +51,7 @@ SHOWS = {
 
 
 class TabForm(RowForm):
+    # `narrow` replaces it with the ticks, which need the app.
     shows = forms.Field(required=False)
     # Set when saving made the template's default tab a real one.
     kept: default_tab.KeptTab | None = None
@@ -121,6 +122,7 @@ def _in_reach(config: Snapshot, section: Section) -> list[Template]:
 
 
 class SectionForm(RowForm):
+    # `narrow` replaces it with the ticks, which need the app.
     shows = forms.Field(required=False)
 
     class Meta:

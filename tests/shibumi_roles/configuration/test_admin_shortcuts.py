@@ -1,5 +1,6 @@
 """The admin's forms that do several things at once, and the switch of a rule."""
 
+import io
 import tomllib
 
 import pytest
@@ -9,6 +10,7 @@ from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle import saving
 from shibumi_roles.lifecycle.batch import Batch, Draft
+from shibumi_roles.sheets import importing, reading
 from tests.factories import by, give, make_item, make_role, person, roles_on, schema
 from tests.pages import Visitor, text_of
 from tests.shibumi_roles.configuration.finance import store
@@ -229,8 +231,11 @@ def test_a_rule_that_is_switched_off_does_nothing_until_it_is_on_again(app, mei)
         draft = Draft(rule.template_id, program.pk, "New", values)
         saving.save(Batch(app.pk, [draft]), actor=by(olivia))
         made = WorkItem.objects.get(pk=draft.id)
-        return bool(roles_on(made)), WorkItem.objects.filter(parent=made, name="Check").exists()
+        table = reading.read(io.BytesIO(b"Type,Name,Status\nProject,Imported,Good"))
+        preview = importing.preview(table, schema(app).app, importing.Options(program.pk), user=olivia)
+        checks = WorkItem.objects.filter(parent=made, name="Check")
+        return bool(roles_on(made)), checks.exists(), any(preview.by_rules.values())
 
-    assert runs_when_switched("off") == runs_when_switched("off") == (False, False)
-    assert runs_when_switched("on") == (True, True)
+    assert runs_when_switched("off") == runs_when_switched("off") == (False, False, False)
+    assert runs_when_switched("on") == (True, True, True)
     assert mei.post("admin:workitems_businessrule_switch", rule, to="aside").status_code == 422
