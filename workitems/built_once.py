@@ -55,7 +55,8 @@ class _Statement:
         query.get_compiler = lambda *_, **__: compiler
         queryset: QuerySet[Any, Any] = QuerySet(self._queryset.model, query, compiler.using)
         queryset._fields = self._queryset._fields  # type: ignore[attr-defined]
-        return list(self._queryset._iterable_class(queryset))
+        queryset._iterable_class = self._queryset._iterable_class
+        return list(queryset)
 
 
 def _as_param(value: Any) -> Any:
