@@ -14,11 +14,12 @@ from shibumi_roles.configuration.admin.pages import Pages, configuring_on_page, 
 from shibumi_roles.configuration.copying import copy_template
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.errors import Refusal
-from workitems.models import Attribute, Template
+from workitems.models import Attribute, Section, SectionKind, Tab, Template, TemplateKind
 from workitems.schema import find, schema_of
 from workitems.text import listed, quoted
 
 ABOUT = "The copy gets the same settings, roles, attributes, tabs, contents and rules. No item is copied."
+LISTING_KINDS = (SectionKind.LIST, SectionKind.VIEW, SectionKind.TABLE)
 
 
 class NewTemplateForm(RowForm):
@@ -41,6 +42,17 @@ class NewTemplateForm(RowForm):
 
     def put_under_parents(self, now: Snapshot, template: Template) -> None:
         template.parents.add(*(found(now, Template, parent.pk) for parent in self.cleaned_data["goes_under"]))
+
+    def remark_on_parents(self, request: HttpRequest, template: Template) -> None:
+        """A parent whose tabs list children by type does not list a new type by itself."""
+        for parent in self.cleaned_data.get("goes_under", ()):
+            sections = [s for tab in self.config.of(parent, Tab) for s in self.config.of(tab, Section)]
+            listed_types = [section.template for section in sections if section.kind in LISTING_KINDS]
+            if listed_types and all(listed_types) and template.kind == TemplateKind.ITEM:
+                messages.warning(
+                    request,
+                    f"No tab of {parent.name} lists {template.plural} yet. Add a list of them to one.",
+                )
 
 
 class CopyForm(NewTemplateForm):
@@ -69,6 +81,7 @@ def copy_page(pages: Pages, request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, f"Copied the template {quoted(source.name)} as {quoted(copy.name)}.")
             _warn_of_open_values(request, config, source, copy)
+            form.remark_on_parents(request, copy)
             return redirect(url_of(copy))
     fieldsets: Any = [(None, {"fields": ["name", "goes_under"], "description": ABOUT})]
     context |= {"adminform": AdminForm(form, fieldsets, {}), "errors": form.errors}

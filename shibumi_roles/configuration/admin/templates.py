@@ -69,6 +69,9 @@ class TemplatePages(Pages):
     def add_row(self, request: HttpRequest, config: Snapshot, form: Any) -> None:
         form.put_under_parents(config, form.save())
 
+    def remark(self, request: HttpRequest, form: Any) -> None:
+        form.remark_on_parents(request, form.instance)
+
     def cells(self, config: Snapshot, row: Template) -> list[str]:
         children = ", ".join(child.name for child in children_of(config, row))
         return [

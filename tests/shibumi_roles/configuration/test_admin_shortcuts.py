@@ -191,7 +191,8 @@ def test_a_copy_has_all_that_its_source_has_and_refers_to_itself(app, mei):
     before = dumped(app, "Project")
     assert "goes by this name already" in text_of(mei.send("template_copy", source, name="PROJECT"))
     url = mei.saves("template_copy", source, name="Study", goes_under=[template("Program")])
-    assert "will see Margin, which another template's tab hides on Projects" in said(mei, url)
+    assert "will see Margin, which another template's tab hides on Projects" in (message := said(mei, url))
+    assert "No tab of Program lists Studies yet" in message
     copy = dumped(app, "Study")
     assert copy.pop("children") == ["Task__t", "Study__t"]
     assert dumped(app, "Project") == before
