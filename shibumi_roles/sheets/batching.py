@@ -72,7 +72,8 @@ class Batching:
             self._matrix = MatrixEdits(self.work, dict(self._roles))
             self._matrix.mention_what_stays(matches)
         for column, named in self._attributes:
-            if questions := self._values.settle(column, self._typed_cells(outline, column, named)):
+            filled = list(self._typed_cells(outline, column, named))
+            if questions := self._values.settle_with_units(column, filled):
                 self._request.faults += questions
                 self._unread.update(one.pk for one in named.each)
         drafts: dict[Place, Draft] = {}

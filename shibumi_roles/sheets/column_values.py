@@ -54,27 +54,33 @@ class ColumnValues:
         self._percentages: dict[Column, str] = {}
         self._meanings: dict[tuple[int, bool], dict[str, str | Refusal]] = defaultdict(dict)
 
-    def settle(self, column: Column, typed_cells: Iterable[tuple[Attribute, str]]) -> list[Fault]:
-        """From every filled cell of the column, each with its attribute. Returns what to ask."""
-        texts: dict[str, dict[str, None]] = {kind: {} for kind in NOTATIONS}
-        exact: dict[str, None] = {}
-        in_per_cent: set[str] = set()
-        for attribute, cell in typed_cells:
-            if not isinstance(cell, Exact):
-                texts[attribute.type][without_unit(unescape(cell), attribute.unit)] = None
-                continue
-            exact[cell] = None
-            if attribute.unit == PERCENT:
-                in_per_cent.add(cell)
-        doubts = []
+    def settle_with_units(self, column: Column, filled: Collection[tuple[Attribute, str]]) -> list[Fault]:
+        """Like `settle`, from each cell with its attribute, whose unit the cell may carry."""
+        bare = (
+            (one.type, cell if isinstance(cell, Exact) else without_unit(cell, one.unit))
+            for one, cell in filled
+        )
+        questions = self.settle(column, bare)
+        in_per_cent = {cell for one, cell in filled if one.unit == PERCENT and isinstance(cell, Exact)}
         try:
-            said = self._answer(percentages.OPTION, column)
             # An export has the numbers as they are stored.
-            self._percentages[column] = said or percentages.settle(
+            self._percentages[column] = self._answer(percentages.OPTION, column) or percentages.settle(
                 () if is_export(self.table) else in_per_cent
             )
         except Ambiguous as doubt:
-            doubts.append(doubt)
+            questions.append(Fault(self.table.header, column, str(doubt), doubt.question))
+        return questions
+
+    def settle(self, column: Column, typed_cells: Iterable[tuple[str, str]]) -> list[Fault]:
+        """From every filled cell of the column, each with its attribute's type. Returns what to ask."""
+        texts: dict[str, dict[str, None]] = {kind: {} for kind in NOTATIONS}
+        exact: dict[str, None] = {}
+        for kind, cell in typed_cells:
+            if isinstance(cell, Exact):
+                exact[cell] = None
+            else:
+                texts[kind][unescape(cell)] = None
+        doubts = []
         numbers = texts[AttributeType.NUMBER]
         if (lengths := units.lengths_among(numbers)).cells:
             doubts += self._settle_unit(column, lengths, [*numbers, *exact])
@@ -93,11 +99,8 @@ class ColumnValues:
     def meaning(self, attribute: Attribute, column: Column, cell: str) -> str | Refusal | None:
         """None for a cell that says nothing, or that waits for the answer to its column's question."""
         way = self._ways.get((attribute.type, column), "")
-        if (
-            not way
-            and (notation := NOTATIONS.get(attribute.type))
-            and notation.readings(without_unit(unescape(cell), attribute.unit))
-        ):
+        notation = NOTATIONS.get(attribute.type)
+        if not way and notation and notation.readings(without_unit(unescape(cell), attribute.unit)):
             return None
         lengths = (
             self._lengths.get(column) if self._lengths and attribute.type == AttributeType.NUMBER else None

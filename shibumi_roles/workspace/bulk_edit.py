@@ -75,7 +75,7 @@ def bulk_edit(request: Request, item_id: int, key: str) -> HttpResponse:
         "subject": f"{layout.title} of {visit.item.name}",
         "item": visit.item,
         "rows": rows,
-        "headings": [Control(source) for source in (None, *fields)],
+        "headings": [Control(one, may_not_apply=one in blank.not_shown) for one in (None, *fields)],
         "option_lists": {one.api_name: options for one in fields if (options := Control(one).options)},
         "blank": GridRow.of("newN", blank.entry("newN-", prefilled=False), fields),
         "most_rows": MOST_ROWS,

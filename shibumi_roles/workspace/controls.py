@@ -51,6 +51,8 @@ class Control:
     is_new: bool = False
     # The default, where it is not filled in beforehand.
     placeholder: str = ""
+    # Whether a new item shows the attribute only with other values than it starts with.
+    may_not_apply: bool = False
 
     @classmethod
     def of_name(cls, item: WorkItem, prefix: str = "") -> "Control":

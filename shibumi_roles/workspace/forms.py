@@ -1,6 +1,6 @@
 """Builds the entries for an item or a new one, and saves them or marks what is wrong."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.urls import reverse
@@ -33,6 +33,8 @@ class Blank:
     suggestions: str
     # Only those that the user would see on the new item.
     defaults: Mapping[Field, str] = field(default_factory=dict)
+    # The attributes that a new item does not show with the values that it starts with.
+    not_shown: Collection[Field] = ()
 
     @classmethod
     def of(
@@ -62,7 +64,8 @@ class Blank:
 
         route, key = ("suggestions", parent_id) if parent_id else ("top_level_suggestions", schema.app.pk)
         defaults: dict[Field, str] = {one: first[one.key] for one in shown if one.default}
-        return cls(list(filter(is_open, fields)), reverse(route, args=[key]) + "?new&ends", defaults)
+        suggestions = reverse(route, args=[key]) + "?new&ends"
+        return cls(list(filter(is_open, fields)), suggestions, defaults, set(attributes) - set(shown))
 
     def entry(self, prefix: str = "", *, prefilled: bool = True) -> Entry:
         """A grid's new rows are not `prefilled`: they stay blank, and only hint at the defaults."""
@@ -71,6 +74,7 @@ class Blank:
             for source in (None, *self.fields)
         ]
         for control in controls:
+            control.may_not_apply = control.source in self.not_shown
             if control.attribute and (default := self.defaults.get(control.attribute)):
                 if prefilled:
                     control.value = control.was = default

@@ -48,6 +48,16 @@ class AttributeForm(RowForm):
         self.show_when("type", [AttributeType.TEXT], "long")
 
 
+def _type_in_words(attribute: Attribute) -> str:
+    """Such as “Number in €, required”."""
+    kind = "Long text" if attribute.long else attribute.get_type_display()
+    return (
+        kind
+        + (f" in {attribute.unit}" if attribute.unit else "")
+        + (", required" if attribute.required else "")
+    )
+
+
 @admin.register(Attribute, site=site)
 class AttributePages(Pages):
     form = AttributeForm
@@ -75,4 +85,4 @@ class AttributePages(Pages):
 
     def cells(self, config: Snapshot, row: Attribute) -> list[str]:
         audience = visible_to(schema_of(config.app), row)
-        return [row.name, row.get_type_display(), ", ".join(row.choices), audience, row.api_name]
+        return [row.name, _type_in_words(row), ", ".join(row.choices), audience, row.api_name]

@@ -150,6 +150,8 @@ def test_a_form_asks_only_for_what_it_offers_and_its_user_will_see(office):
     assert office.values("Bare") == DEFAULTS
 
     form, _ = opened(office, office.editor, "add item")
+    assert "Cost (€) required For" in form.text
+    assert "Reason required where it applies" in form.text
     assert "Reason is required." in form.send({"name": "Red", "Cost__c": "1", "Status__c": "Red"}).text
     form.send({"name": "Cleared", "Cost__c": "1", "Status__c": ""})
     assert "Status" not in office.values("Cleared")
