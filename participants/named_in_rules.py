@@ -6,8 +6,8 @@ to a name that marks it as deleted, or the next group of that name would be give
 
 import re
 import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 
 from django.db.models import QuerySet
@@ -23,7 +23,11 @@ from workitems.models import App, BusinessRule, RuleAction
 from workitems.schema import schema_of
 from workitems.text import quoted
 
-DELETED_GROUP = re.compile(r".* \(deleted group [0-9]+\)")
+DELETED_GROUP = re.compile(r".* \(deleted group ([0-9]+)\)")
+
+# Entered while rules are rewritten, so that the apps' configurations can be kept from above. Each is given
+# the apps' ids, and the id of a group that has just lost its name, by that name.
+around_rewriting: list[Callable[[OpenChange, set[int], Mapping[str, int]], AbstractContextManager[None]]] = []
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,18 +78,18 @@ def apps_naming_anyone() -> set[int]:
 
 
 def rules_naming_group(group: Group) -> list[BusinessRule]:
-    return list(dict.fromkeys(action.rule for action in _actions_naming(_in_rules(group))))
+    return list(dict.fromkeys(action.rule for action in _actions_naming(mention_of(group))))
 
 
 def put_namesake_in_rules(change: OpenChange, deleted: Group, namesake: Group) -> None:
     """Name the new group wherever a rule names the old one. The caller holds the apps' exclusive locks."""
-    _rewrite(change, _in_rules(deleted), _written(_in_rules(namesake)))
+    _rewrite(change, mention_of(deleted), written(mention_of(namesake)))
 
 
 def named_among(groups: Collection[Group]) -> set[Group]:
     """Those that some rule names, deleted or not."""
     named = [one for action in _actions() for one in mentions.parse(action.to)] if groups else []
-    return {group for group in groups if any(_is_same(_in_rules(group), one) for one in named)}
+    return {group for group in groups if any(_is_same(mention_of(group), one) for one in named)}
 
 
 def names_any(group_ids: Collection[int]) -> bool:
@@ -96,19 +100,27 @@ def names_any(group_ids: Collection[int]) -> bool:
 @contextmanager
 def following(change: OpenChange, group: Group) -> Iterator[None]:
     """Rename, delete or restore the group in the body. The rules that named it go on meaning it."""
-    old = _in_rules(group)
+    old = mention_of(group)
     yield
-    new = _in_rules(group)
+    new = mention_of(group)
     if new != old and (app_ids := {action.rule.template.app_id for action in _actions_naming(old)}):
         # A running rule has read the old name, and would find no such group. The change has these locks
         # already, unless the rule was written while it waited for them.
         lock_apps(app_ids, exclusive=True)
-        _rewrite(change, old, _written(new))
+        _rewrite(change, old, written(new), group)
         if group.deleted_at:
             change.apps_naming_leavers |= app_ids
 
 
-def _in_rules(group: Group) -> Mention:
+def group_ids(names: Collection[str]) -> dict[str, int]:
+    """The groups, deleted or not, that rules mean by these names. The keys are case-folded."""
+    keys = {name.casefold() for name in names}
+    deleted = {key: int(marked[1]) for key in keys if (marked := DELETED_GROUP.fullmatch(key))}
+    return deleted | dict(Group.live.filter(key__in=keys).values_list("key", "pk"))
+
+
+def mention_of(group: Group) -> Mention:
+    """How a rule names the group."""
     mark = f" (deleted group {group.pk})" if group.deleted_at else ""
     return Mention(Form.GROUP, group.name[: mentions.LONGEST_NAME - len(mark)].rstrip() + mark)
 
@@ -121,18 +133,26 @@ def _absent_group(mention: Mention) -> Participant:
     )
 
 
-def _rewrite(change: OpenChange, old: Mention, new: str) -> None:
+def _rewrite(change: OpenChange, old: Mention, new: str, renamed: Group | None = None) -> None:
     actions = _actions_naming(old)
-    for action in actions:
-        written = (new if _is_same(old, one) else _written(one) for one in mentions.parse(action.to))
-        entries = {mentions.parse_one(entry): entry for entry in written}
-        RuleAction.objects.filter(pk=action.pk).update(to="; ".join(entries.values()))
+    app_ids = {action.rule.template.app_id for action in actions}
+    with ExitStack() as stack:
+        for hook in around_rewriting:
+            stack.enter_context(hook(change, app_ids, {old.text: renamed.pk} if renamed else {}))
+        _replace_in(actions, old, new)
     for rule in dict.fromkeys(action.rule for action in actions):
         what = f"Changed the rule {quoted(rule.name)} of the template {quoted(rule.template.name)}"
         change.record(EventKind.CONFIGURED, app=rule.template.app_id, what=what)
-    for app_id in {action.rule.template.app_id for action in actions}:
+    for app_id in app_ids:
         App.objects.filter(pk=app_id).update(revision=uuid.uuid4())
         change.schemas[app_id] = schema_of(App.objects.get(pk=app_id))
+
+
+def _replace_in(actions: list[RuleAction], old: Mention, new: str) -> None:
+    for action in actions:
+        texts = (new if _is_same(old, one) else written(one) for one in mentions.parse(action.to))
+        entries = {mentions.parse_one(entry): entry for entry in texts}
+        RuleAction.objects.filter(pk=action.pk).update(to="; ".join(entries.values()))
 
 
 def _actions() -> QuerySet[RuleAction]:
@@ -154,7 +174,7 @@ def _is_same(one: Mention, other: Mention) -> bool:
     return one.form is other.form and one.text.casefold() == other.text.casefold()
 
 
-def _written(mention: Mention) -> str:
+def written(mention: Mention) -> str:
     """The name beside an address is kept, since a newcomer's account is given it."""
     if mention.form is Form.GROUP:
         return mentions.group_written(mention.text)

@@ -6,9 +6,11 @@ class ShibumiRolesConfig(AppConfig):
 
     def ready(self) -> None:
         from shibumi_roles.backups import sequences
+        from shibumi_roles.configuration.versions import keeping
         from shibumi_roles.lifecycle import rules
         from shibumi_roles.lifecycle.reversing import offers
 
         rules.register()
         offers.register()
+        keeping.register()
         sequences.keep_through_migrations()

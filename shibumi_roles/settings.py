@@ -54,6 +54,7 @@ BACKUP_WARNING_DAYS = environment.whole_number("SHIBUMI_BACKUP_WARNING_DAYS", 8)
 
 INSTALLED_APPS = [
     "shibumi_roles",
+    "shibumi_roles.configuration",
     "shibumi_roles.sheets",
     "shibumi_roles.api",
     "shibumi_roles.scim",

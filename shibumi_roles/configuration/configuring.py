@@ -15,6 +15,7 @@ from shibumi_roles.configuration import choices, comparing, invariants, names, r
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
+from shibumi_roles.configuration.versions import keeping
 from workitems.access import require_app_admin
 from workitems.errors import Forbidden, Invalid
 from workitems.models import App, Attribute, Role, Template, WorkItem
@@ -126,8 +127,9 @@ def _settle(
     for what in differences:
         change.record(EventKind.CONFIGURED, app=after.app.pk, what=what)
     roles.apply_to_holders(change, before, after)
-    choices.rename_values(change, before)
-    rewritten = stored_values.convert(change, before, after, drop_values=drop_values)
+    renamed = choices.rename_values(change, before)
+    rewritten, dropped = stored_values.convert(change, before, after, drop_values=drop_values)
+    keeping.keep(change, before, after, dropped=dropped, renamed=renamed)
     if old_schema is None:
         return None
     old_schema, blurred = choices.in_new_names(old_schema, change.renamed_choices)

@@ -5,12 +5,16 @@ from typing import Any, TypeVar
 
 from shibumi_roles.configuration import tables
 from shibumi_roles.configuration.tables import Table
-from workitems.models import Attribute, Operator, Role, Template
+from workitems.models import Attribute, Operator, Role, SectionKind, Template
 from workitems.models.naming import Named
 from workitems.schema import find
 from workitems.text import quoted
 
 N = TypeVar("N", bound=Named)
+
+
+def columns_key(kind: str) -> str:
+    return "fields" if kind in (SectionKind.FORM, SectionKind.CREATE_FORM) else "columns"
 
 
 class Defined:

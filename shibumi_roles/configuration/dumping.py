@@ -1,11 +1,14 @@
 """Writes an app's definition file. Keys that have their default value are left out."""
 
+import hashlib
+import json
+import re
 from typing import Any
 
 import tomli_w
 
 from shibumi_roles.configuration import attribute_options
-from shibumi_roles.configuration.loading import columns_key
+from shibumi_roles.configuration.defined import columns_key
 from shibumi_roles.configuration.roles import manages_at_first
 from shibumi_roles.configuration.snapshot import Snapshot
 from workitems.locks import lock_apps, writing
@@ -32,19 +35,39 @@ from workitems.models.naming import Named
 
 Entry = dict[str, Any]
 
+# A comment, so that it means nothing to a load. It depends only on the content, so two dumps stay alike.
+FIRST_LINE = "# Made from configuration {}. Keep this line, so that an upload can notice newer edits.\n"
+FINGERPRINT = re.compile(r"^\ufeff?# Made from configuration ([0-9a-f]{16})", re.MULTILINE)
 
-def dump_app(app: App) -> str:
+
+def dump_app(app: App, *, marked: bool = False) -> str:
+    """A `marked` file starts with a line that says which configuration it was made from."""
     # Reading takes several queries, and no configuration change may commit between two of them.
     with writing():
         lock_apps([app.pk])
-        config = Snapshot(app.pk)
+        definition = definition_of(Snapshot(app.pk))
+    first_line = FIRST_LINE.format(fingerprint(definition)) if marked else ""
+    return first_line + tomli_w.dumps(definition, indent=2)
+
+
+def fingerprint(definition: Entry) -> str:
+    return hashlib.sha256(json.dumps(definition, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def fingerprint_in(text: str) -> str:
+    """That of the configuration which a file was dumped from. Empty if the file does not say."""
+    return found[1] if (found := FINGERPRINT.search(text)) else ""
+
+
+def definition_of(config: Snapshot) -> Entry:
+    """The content of the app's file."""
     roles = [
         _named(role, level=role.access_level.name.lower(), restricted=role.restricted)
         for role in config.roles.values()
         if not role.built_in
     ]
     templates = [_template(config, template) for template in config.templates.values()]
-    return tomli_w.dumps(_named(config.app, roles=roles, templates=templates), indent=2)
+    return _named(config.app, roles=roles, templates=templates)
 
 
 def _given(**keys: Any) -> Entry:

@@ -8,7 +8,7 @@ from django.db.models import Model
 from participants.actors import Actor
 from shibumi_roles.configuration import attribute_options, choices_in_files, invariants, roles, tables
 from shibumi_roles.configuration.configuring import configuring, creating
-from shibumi_roles.configuration.defined import Defined
+from shibumi_roles.configuration.defined import Defined, columns_key
 from shibumi_roles.configuration.exposure import Exposure, log_exposure
 from shibumi_roles.configuration.faults import Fault
 from shibumi_roles.configuration.overwriting import KEYS, Rows, naming_of
@@ -47,15 +47,17 @@ def load_app(
     onto: App | None = None,
     on_exposure: Callable[[Exposure], None] = log_exposure,
     choices_as_of: int | None = None,
+    first: Callable[[], None] | None = None,
 ) -> App:
     """With `onto`, a file that describes any other app is refused. For `on_exposure`, see `configuring`.
 
     `choices_as_of` is the change after which the file was written. Choices renamed since are renamed back.
+    `first` may write rows of an existing app, within the same change, before the file is written over them.
     """
     top = tables.parse(text)
     top.allow("name", "api_name", "roles", "templates")
     wanted = App(**naming_of(top, App))
-    app = next((a for a in App.objects.all() if name_key(a.api_name) == name_key(wanted.api_name)), None)
+    app = _app_with(wanted.api_name)
     if onto and app != onto:
         raise top.fault(
             "api_name",
@@ -71,6 +73,8 @@ def load_app(
             with configuring(
                 app, actor=actor, drop_values=drop_values, restates_tabs=True, on_exposure=on_exposure
             ) as change:
+                if first:
+                    first()
                 loader = _Loader(app, sources, choices_as_of)
                 loader.load(top)
                 change.renamed_choices = loader.renamed_choices
@@ -83,8 +87,13 @@ def load_app(
     return app
 
 
-def columns_key(kind: str) -> str:
-    return "fields" if kind in (SectionKind.FORM, SectionKind.CREATE_FORM) else "columns"
+def app_described_in(text: str) -> App | None:
+    """The app that loading the file would update, if any."""
+    return _app_with(naming_of(tables.parse(text), App)["api_name"])
+
+
+def _app_with(api_name: str) -> App | None:
+    return next((app for app in App.objects.all() if name_key(app.api_name) == name_key(api_name)), None)
 
 
 class _Loader:

@@ -46,6 +46,17 @@ def holders(role: Role, template: Template | None = None) -> QuerySet[Assignment
     return held.filter(item__template=template.pk) if template else held
 
 
+def effect_of_levels(changes: list[tuple[Role, int]]) -> str:
+    """In words. Each pair is a role as it was, and its new level."""
+    sentences = [
+        f"Changing {role.name} from {role.access_level.label} to {AccessLevel(level).label} level "
+        f"affects {counted(count, 'holder')} at once."
+        for role, level in changes
+        if level != role.level and (count := holders(role).count())
+    ]
+    return " ".join(sentences)
+
+
 def require_unheld(role: Role, template: Template | None = None) -> None:
     if count := holders(role, template).count():
         undone = f"disabled on {template.plural}" if template else "deleted"

@@ -14,9 +14,11 @@ from workitems.text import counted
 BATCH = 500
 
 
-def convert(change: OpenChange, before: Snapshot, after: Snapshot, *, drop_values: bool) -> set[int]:
-    """Returns the ids of the attributes of which a stored value changed."""
-    rewritten = set()
+def convert(
+    change: OpenChange, before: Snapshot, after: Snapshot, *, drop_values: bool
+) -> tuple[set[int], list[str]]:
+    """Returns the ids of the attributes of which a stored value changed, and what each lost, in words."""
+    rewritten, losses = set(), []
     for old in before.attributes.values():
         new = after.attributes.get(old.pk)
         renames = change.renamed_choices.get(old.pk, {})
@@ -28,9 +30,9 @@ def convert(change: OpenChange, before: Snapshot, after: Snapshot, *, drop_value
         if changed:
             rewritten.add(old.pk)
         if dropped:
-            what = f"Dropped {counted(dropped, 'value')} of {describe(old)}"
-            change.record(EventKind.CONFIGURED, app=after.app.pk, what=what)
-    return rewritten
+            losses.append(f"{counted(dropped, 'value')} of {describe(old)}")
+            change.record(EventKind.CONFIGURED, app=after.app.pk, what=f"Dropped {losses[-1]}")
+    return rewritten, losses
 
 
 def _require_fit(old: Attribute, new: Attribute | None) -> None:

@@ -14,7 +14,7 @@ from participants.changes import OpenChange, changing
 from participants.models import AccessRequest, Action, Event, EventKind, InvitationLink, Message, User
 from shibumi_roles.accounts import credentials
 from shibumi_roles.api.models import Token
-from shibumi_roles.erasure import texts
+from shibumi_roles.erasure import kept_configurations, texts
 from shibumi_roles.erasure.redacting import Redactor
 from shibumi_roles.erasure.traces import Traces, admin_log_of, changes_of, traces_of
 from shibumi_roles.scim import activity
@@ -108,8 +108,10 @@ def _redact(traces: Traces, names: Collection[str]) -> None:
     former = traces.accounts[0]
     new = {"new_name": former.name, "new_address": former.email}
     texts.replace_in_rules(traces.addresses, former.email)
+    redact = Redactor(names, traces.addresses, spared=traces.longer_names, **new)
+    kept_configurations.redact_all(traces, redact)
     if names or traces.addresses:
-        texts.redact_everywhere(Redactor(names, traces.addresses, spared=traces.longer_names, **new))
+        texts.redact_everywhere(redact)
     # Another user may once have had one of the addresses. A namesake's own names are left to them.
     texts.redact_events(changes_of("email"), Redactor((), traces.addresses, **new))
     Message.objects.filter(address__in=traces.addresses).delete()

@@ -12,18 +12,15 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 from django.utils.http import content_disposition_header
 
-from shibumi_roles.configuration import tables
-from shibumi_roles.configuration.admin import asking
+from shibumi_roles.configuration.admin import versions
 from shibumi_roles.configuration.admin.forms import RowForm
 from shibumi_roles.configuration.admin.navigation import frame, url_of
-from shibumi_roles.configuration.admin.pages import Pages, actor_of, fetch, refused
+from shibumi_roles.configuration.admin.pages import Pages, actor_of, fetch
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.configuring import create_app
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.faults import Fault
-from shibumi_roles.configuration.loading import load_app
-from workitems.errors import Forbidden, Invalid, Refusal
-from workitems.locks import lock_apps, writing
+from workitems.errors import Forbidden, Refusal
 from workitems.models import App, Role, Template
 
 
@@ -39,7 +36,8 @@ class AppPages(Pages):
             self.route("<int:pk>/change/", self.change_page, "change"),
             self.list_route(Role),
             self.list_route(Template),
-            self.route("<int:pk>/file/", self.file_page, "file"),
+            self.route("<int:pk>/file/", partial(versions.file_page, self), "file"),
+            self.route("<int:pk>/history/", partial(versions.history_page, self), "history"),
             self.route("<int:pk>/download/", self.download, "download"),
         ]
 
@@ -86,41 +84,7 @@ class AppPages(Pages):
         _, app = fetch(request, App, pk)
         disposition = content_disposition_header(True, f"{app.api_name.removesuffix(App.suffix)}.toml")
         return HttpResponse(
-            dump_app(app),
+            dump_app(app, marked=True),
             content_type="application/toml; charset=utf-8",
             headers={"Content-Disposition": disposition},
         )
-
-    def file_page(self, request: HttpRequest, pk: int) -> HttpResponse:
-        _, app = fetch(request, App, pk)
-        context = frame(app, "file") | {"download_url": url_of(app, "download")}
-        if request.method == "POST":
-            try:
-                # A browser cannot fill in a file field again, so a question carries the text along.
-                context["text"] = text = _uploaded(request)
-                asking.keeping_values(request, lambda drop: _load(request, app, text, drop))
-            except Refusal as refusal:
-                context |= refused(request, refusal)
-            else:
-                same = App.objects.filter(pk=pk, revision=app.revision).exists()
-                messages.success(request, "The app already matches the file." if same else "Loaded the file.")
-                return redirect(url_of(app, "file"))
-        return self.show(request, "file", context)
-
-
-def _uploaded(request: HttpRequest) -> str:
-    if files := request.FILES.getlist("file"):
-        return tables.decode(files[0].read(tables.LARGEST_FILE + 1))
-    if text := request.POST.get("text"):
-        return text
-    raise Invalid("Choose a file to upload.")
-
-
-def _load(request: HttpRequest, app: App, text: str, drop_values: bool) -> None:
-    with writing():
-        lock_apps([app.pk], exclusive=True)
-        old = Role.objects.filter(app=app).in_bulk()
-        ask = partial(asking.ask_about_exposure, request)
-        load_app(text, actor=actor_of(request), drop_values=drop_values, onto=app, on_exposure=ask)
-        levels = Role.objects.filter(app=app, id__among=old).values_list("pk", "level")
-        asking.ask_about_levels(request, [(old[pk], level) for pk, level in levels])

@@ -9,8 +9,7 @@ from shibumi_roles.configuration import roles
 from shibumi_roles.configuration.exposure import Exposure
 from shibumi_roles.configuration.faults import WouldDropValues
 from workitems.errors import Conflict
-from workitems.models import AccessLevel, Role
-from workitems.text import counted
+from workitems.models import Role
 
 
 class Unconfirmed(Conflict):
@@ -38,14 +37,8 @@ def ask_before_overwriting(request: HttpRequest, present: str) -> None:
 
 def ask_about_levels(request: HttpRequest, changes: list[tuple[Role, int]]) -> None:
     """Each pair is a role as it was, and its new level."""
-    sentences = [
-        f"Changing {role.name} from {role.access_level.label} to {AccessLevel(level).label} level "
-        f"affects {counted(count, 'holder')} at once."
-        for role, level in changes
-        if level != role.level and (count := roles.holders(role).count())
-    ]
-    if sentences:
-        ask(request, " ".join(sentences), "Change their access")
+    if effect := roles.effect_of_levels(changes):
+        ask(request, effect, "Change their access")
 
 
 def ask_about_exposure(request: HttpRequest, exposure: Exposure) -> None:

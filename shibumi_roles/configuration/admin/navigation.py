@@ -11,7 +11,13 @@ from workitems.models import App, Attribute, BusinessRule, Role, Section, Tab, T
 
 # The tabs of each kind of row: the last word of the route's name, and the label.
 TABS: dict[type[Model], dict[str, str]] = {
-    App: {"change": "Settings", "roles": "Roles", "templates": "Templates", "file": "App file"},
+    App: {
+        "change": "Settings",
+        "roles": "Roles",
+        "templates": "Templates",
+        "file": "App file",
+        "history": "History",
+    },
     Template: {
         "change": "Settings",
         "roles": "Roles",

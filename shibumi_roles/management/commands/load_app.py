@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from participants.actors import operator
-from shibumi_roles.configuration.exposure import Exposure
+from participants.models import Via
 from shibumi_roles.configuration.faults import WouldDropValues
-from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.configuration.starters.adding import NameTaken, never_overwriting
 from shibumi_roles.configuration.starters.catalogue import STARTERS, starter_called
 from shibumi_roles.configuration.tables import LARGEST_FILE, decode
+from shibumi_roles.configuration.versions import telling
+from shibumi_roles.configuration.versions.outcomes import Outcome, load_file, on_trial
 from shibumi_roles.management import base
 from workitems.errors import Invalid
-from workitems.models import App
 from workitems.text import listed
 
 
@@ -32,6 +32,9 @@ class Command(base.Command):
         parser.add_argument(
             "--drop-values", action="store_true", help="drop stored values that no longer fit their attribute"
         )
+        parser.add_argument(
+            "--dry-run", action="store_true", help="say what would change, and change nothing"
+        )
 
     def handle(self, *args: Any, file: Path | None, starter: str | None, name: str, **options: Any) -> None:
         text = _app_file(file, starter, name)
@@ -43,19 +46,35 @@ class Command(base.Command):
                 f"{refusal} To add the starter beside it, give it another name with --name."
             ) from None
 
-    def load(self, text: str, *, drop_values: bool, **options: Any) -> None:
-        revisions = dict(App.objects.values_list("pk", "revision"))
-        exposures: list[Exposure] = []
+    def load(self, text: str, *, drop_values: bool, dry_run: bool, **options: Any) -> None:
         try:
-            app = load_app(text, actor=operator(), drop_values=drop_values, on_exposure=exposures.append)
+            with on_trial() as accept:
+                outcome = load_file(text, actor=operator(), drop_values=drop_values)
+                if not dry_run:
+                    accept()
         except WouldDropValues as refusal:
+            if dry_run:
+                with on_trial():
+                    outcome = load_file(text, actor=operator(), drop_values=True)
+                self.foretell(outcome)
             raise Invalid(f"{refusal} To go ahead, add --drop-values.") from None
-        for exposure in exposures:
-            self.stderr.write(f"Warning: {exposure}")
-        if app.pk not in revisions:
-            self.stdout.write(f"Created {app.name} ({app.api_name}).")
-        elif app.revision != revisions[app.pk]:
-            self.stdout.write(f"Updated {app.name} ({app.api_name}).")
+        if dry_run:
+            self.foretell(outcome)
+        else:
+            self.report(outcome)
+
+    def foretell(self, outcome: Outcome) -> None:
+        self.stdout.write("\n".join([*telling.what_would_change(outcome), "Dry run: nothing was changed."]))
+
+    def report(self, outcome: Outcome) -> None:
+        app = outcome.app
+        if outcome.exposure:
+            self.stderr.write(f"Warning: {outcome.exposure}")
+        # A file that is edited and loaded again and again would otherwise warn of its own earlier loads.
+        if edits := [edit for edit in outcome.edits if edit.via != Via.COMMAND]:
+            self.stderr.write(f"Warning: {telling.edits_since_download(edits)}")
+        if outcome.version:
+            self.stdout.write(f"{'Created' if outcome.is_new else 'Updated'} {app.name} ({app.api_name}).")
         else:
             self.stdout.write(f"{app.name} already matches the file.")
 

@@ -14,6 +14,7 @@ from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
 from tests.factories import give, make_item, make_role, person, roles_on
 from tests.pages import Visitor, text_of
+from tests.shibumi_roles.configuration.previews import agree
 from workitems.models import (
     AccessLevel,
     App,
@@ -260,7 +261,7 @@ def test_another_apps_rows_answer_as_absent_ones_and_are_never_offered(db):
     mei, otto = Admin("mei", app), Admin("otto", other)
     role, template, tab = app.roles.last(), app.templates.first(), Tab.objects.first()
     pages = {
-        app: "app_change app_roles app_templates app_file app_download role_add template_add",
+        app: "app_change app_roles app_templates app_file app_history app_download role_add template_add",
         role: "role_change role_delete role_remove_holders",
         template: "template_change template_delete template_roles template_attributes template_tabs "
         "template_copy "
@@ -302,7 +303,7 @@ def test_only_an_enterprise_admin_adds_an_app(scene, mei):
 def test_the_demo_app_goes_through_upload_and_download_unchanged(db):
     app = create_app("Empty", tomllib.loads(DEMO)["api_name"], actor=operator())
     mei = Admin("mei", app)
-    assert mei.upload(app, DEMO).status_code == 302
+    assert agree(mei, mei.upload(app, DEMO)).status_code == 302
     first = mei.open("app_download", app).text
     assert len(tomllib.loads(first)["templates"]) == len(tomllib.loads(DEMO)["templates"])
     assert mei.upload(app, first).status_code == 302
@@ -319,5 +320,5 @@ def test_the_demo_app_goes_through_upload_and_download_unchanged(db):
     asked = mei.upload(app, raised)
     assert "affects 1 holder" in text_of(asked)
     assert mei.open("app_download", app).text == first
-    assert mei.confirm(asked, text=asked.context["text"]).status_code == 302
+    assert agree(mei, asked).status_code == 302
     assert Role.objects.get(pk=role.pk).level == AccessLevel.EDIT

@@ -12,6 +12,7 @@ from shibumi_roles.configuration.loading import load_app
 from tests.factories import UserFactory, give, make_group, make_items
 from tests.pages import text_of
 from tests.shibumi_roles.configuration.finance import FILE, make_works, named, store
+from tests.shibumi_roles.configuration.previews import agree
 from tests.shibumi_roles.configuration.test_admin import Admin
 from workitems.models import Role, Section, Tab, TemplateContent, WorkItem
 
@@ -194,7 +195,8 @@ def test_an_upload_needs_a_tick(works):
     asked = mei.upload(works.app, OPENED)
     assert "Gus (gus@example.com, guest)" in text_of(asked)
     assert Tab.objects.get(name="Money").visible_to.exists()
-    assert mei.confirm(asked, text=OPENED).status_code == 302
+    assert agree(mei, asked, but="exposure").status_code == 200
+    assert agree(mei, asked).status_code == 302
     assert not Tab.objects.get(name="Money").visible_to.exists()
 
 
