@@ -117,6 +117,11 @@ class Control:
         )
 
     @property
+    def coloured_options(self) -> list[tuple[str, str, str]]:
+        colours = self.attribute.colours if self.attribute else {}
+        return [(value, text, colours.get(value, "")) for value, text in self.options]
+
+    @property
     def text(self) -> str:
         """The value as a person would type it."""
         return dict(self.options).get(self.value, self.value)

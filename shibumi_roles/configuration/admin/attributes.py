@@ -1,10 +1,14 @@
 """A template's attributes."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.urls import URLPattern
+from django.utils.html import format_html
 
+from shibumi_roles.configuration.admin import choices as choice_pages
 from shibumi_roles.configuration.admin.forms import RowForm
 from shibumi_roles.configuration.admin.pages import Pages
 from shibumi_roles.configuration.admin.site import site
@@ -44,6 +48,12 @@ class AttributeForm(RowForm):
 
     def narrow(self) -> None:
         self.show_when("type", [AttributeType.CHOICE], "choices")
+        if self.home.pk and self.home.choices:
+            self.fields["choices"].help_text = format_html(
+                "{} A name changed here is a new choice. {} keeps items’ values.",
+                self.fields["choices"].help_text,
+                choice_pages.link_to(self.home),
+            )
         self.show_when("type", [AttributeType.NUMBER], "unit")
         self.show_when("type", [AttributeType.TEXT], "long")
 
@@ -83,6 +93,10 @@ class AttributePages(Pages):
     about = "What each item of this type records, besides its name and its roles."
     when_empty = "No attributes yet. Add one, such as a status, a budget or a due date."
 
+    def get_urls(self) -> list[URLPattern]:
+        page = partial(choice_pages.choices_page, self)
+        return [*super().get_urls(), self.route("<int:pk>/choices/", page, "choices")]
+
     def cells(self, config: Snapshot, row: Attribute) -> list[str]:
         audience = visible_to(schema_of(config.app), row)
-        return [row.name, _type_in_words(row), ", ".join(row.choices), audience, row.api_name]
+        return [row.name, _type_in_words(row), choice_pages.summary(row), audience, row.api_name]

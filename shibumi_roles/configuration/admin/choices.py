@@ -6,6 +6,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from participants.plans import fingerprint_of
 from shibumi_roles.configuration import choices
@@ -48,6 +50,17 @@ class ChoiceForm(forms.Form):
         if not (name := one_line(self.cleaned_data["name"])):
             raise forms.ValidationError("Enter a name. To be rid of this choice, give it another one’s name.")
         return name
+
+
+def link_to(attribute: Attribute) -> SafeString:
+    return format_html('<a href="{}">Rename, merge or colour</a>', url_of(attribute, "choices"))
+
+
+def summary(attribute: Attribute) -> str:
+    """For the list of attributes: the choices as items show them, and the way to their page."""
+    coloured = ((attribute.colours.get(choice, ""), choice) for choice in attribute.choices)
+    shown = format_html_join(" ", '<span class="choice-value" data-colour="{}">{}</span>', coloured)
+    return shown and format_html('<div class="choice-list">{} {}</div>', shown, link_to(attribute))
 
 
 def choices_page(pages: Pages, request: HttpRequest, pk: int) -> HttpResponse:

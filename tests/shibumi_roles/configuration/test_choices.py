@@ -16,8 +16,9 @@ from shibumi_roles.lifecycle import deleting, saving, undoing
 from shibumi_roles.lifecycle.batch import Batch, Edit
 from shibumi_roles.lifecycle.reversing.edits import judge_edits
 from tests.factories import by, give, make_item, make_items, person
-from tests.pages import Visitor
+from tests.pages import Visitor, text_of
 from tests.shibumi_roles.configuration.finance import store
+from tests.shibumi_roles.configuration.test_admin import Admin
 from workitems.errors import Invalid, Refusal
 from workitems.models import Attribute, WorkItem
 
@@ -199,3 +200,43 @@ def test_an_earlier_configuration_takes_renames_back_but_splits_no_merge(works):
         load_app(written, actor=operator(), choices_as_of=then)
         assert stored() == ["Amber", "Amber", "Red", "Red"]
     assert dump_app(works.app) == written
+
+
+def lines(*names, **colours):
+    typed = {f"choice-{at}-name": name for at, name in enumerate(names)}
+    return typed | {f"choice-{at}-colour": colours.get(old, "") for at, old in enumerate(CHOICES)}
+
+
+def test_the_page_swaps_and_colours_says_so_and_does_it_once(works):
+    mei, typed = Admin("mei", works.app), lines("Green", "Red", "Amber", Green="teal", Red="purple")
+    page = mei.open("attribute_choices", works.status)
+    assert (
+        "Renamed the choice “Amber” to “Red”. Renamed the choice “Red” to “Amber”. "
+        "This applies to every stored value of Status, 4 conditions, 1 rule action and the default."
+    ) in text_of(mei.client.get(mei.answer(page, **typed).url))
+    assert "changed since you opened the page, so nothing was saved" in text_of(mei.answer(page, **typed))
+    assert stored() == ["Green", "Red", "Amber", "Amber"]
+    shown = Visitor(works.olivia, htmx=False).get("item", works.program).text
+    assert 'data-colour="teal">Green</span>' in shown
+    assert 'data-colour="purple">Amber</span>' in shown
+    assert 'data-colour="">Red</span>' in shown
+
+
+def test_the_page_asks_before_a_merge_and_again_if_it_opens_a_tab(works):
+    mei, typed = Admin("mei", works.app), lines("Green", "red", "Red")
+    first = mei.send("attribute_choices", works.status, **typed)
+    assert "“Amber” and “Red” become one choice, “Red”." in text_of(first)
+    assert "the tab “Trouble” of the template “Project”" in text_of(first)
+    second = mei.confirm(first, **typed)
+    assert "Rescue on Projects: possibly 1 more person Olivia" in text_of(second)
+    assert stored() == [*CHOICES, "Red"]
+    keys = [page.context["question"].key for page in (first, second)]
+    assert mei.answer(second, confirmed=keys, **typed).status_code == 302
+    assert stored() == ["Green", "Red", "Red", "Red"]
+
+
+def test_the_page_refuses_an_empty_name_and_keeps_what_was_typed(works):
+    page = Admin("mei", works.app).send("attribute_choices", works.status, **lines("Fine", " ", "Red"))
+    assert "Enter a name." in text_of(page)
+    assert 'value="Fine"' in page.text
+    assert stored() == [*CHOICES, "Red"]
