@@ -135,9 +135,10 @@ class DirectoryStorage(ScimStorage):
     def _entry(self, kind: ResourceType, scim_id: str, expected_version: str | None = None) -> Entry:
         locked = {} if self._locked is None else self._locked
         if (kind.name, scim_id) not in locked:
-            pk = resources.as_uuid(scim_id)
             found: Sequence[Entry]
-            if self._locked is None:
+            if (pk := resources.as_uuid(scim_id)) is None:
+                found = []
+            elif self._locked is None:
                 found = list(_entries(kind).filter(pk=pk))
             else:
                 found = _lock_user(pk) if kind.name == "User" else _lock_group(pk)
@@ -155,12 +156,12 @@ def _entries(kind: ResourceType) -> QuerySet[Any]:
 
 
 @built_once
-def _lock_user(pk: UUID | None) -> QuerySet[DirectoryUser]:
+def _lock_user(pk: UUID) -> QuerySet[DirectoryUser]:
     return USERS.select_for_update(no_key=True, of=["self"]).filter(pk=pk)
 
 
 @built_once
-def _lock_group(pk: UUID | None) -> QuerySet[DirectoryGroup]:
+def _lock_group(pk: UUID) -> QuerySet[DirectoryGroup]:
     return GROUPS.select_for_update(no_key=True, of=["self"]).filter(pk=pk)
 
 
