@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import django_stubs_ext
 from platformdirs import user_data_path
@@ -97,7 +98,7 @@ MIDDLEWARE = [
     "shibumi_roles.middleware.RefusalsAnswered",
 ]
 ROOT_URLCONF = "shibumi_roles.urls"
-TEMPLATES = [
+TEMPLATES: list[dict[str, Any]] = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [ASSETS_DIR / "templates"],
@@ -114,7 +115,12 @@ TEMPLATES = [
                 "shibumi_roles.templatetags.ends",
             ],
         },
-    }
+    },
+    {
+        "BACKEND": "django.template.backends.jinja2.Jinja2",
+        "DIRS": [ASSETS_DIR / "templates"],
+        "OPTIONS": {"environment": "shibumi_roles.jinja.Environment"},
+    },
 ]
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000  # A grid of 1,000 rows posts a field for each cell.

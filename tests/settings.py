@@ -12,11 +12,12 @@ for _name in [name for name in os.environ if name.startswith("SHIBUMI_MAIL")]:
     del os.environ[_name]
 
 from shibumi_roles.settings import *  # noqa: E402, F403
-from shibumi_roles.settings import DATA_DIR, DATABASES  # noqa: E402
+from shibumi_roles.settings import DATA_DIR, DATABASES, TEMPLATES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
 WHITENOISE_AUTOREFRESH = True  # Or each test client would list every static file as it starts.
+TEMPLATES[1]["OPTIONS"]["environment"] = "tests.strict_jinja.Environment"
 
 DATABASES = {"default": dict(DATABASES["default"])}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

@@ -14,6 +14,7 @@ from django.db.models import Case, OuterRef, Q, QuerySet, Value, When
 from django.db.models.lookups import IsNull
 
 from workitems import lasting, limits
+from workitems.built_once import built_once
 from workitems.errors import Forbidden, NotFound
 from workitems.granted import CODENAME, IS_OF_OWN_GROUP, IS_OWN, codenames_giving
 from workitems.granted import Person as Person
@@ -92,10 +93,14 @@ def fetch(user: Person, item_id: int, need: Need = READ) -> tuple[WorkItem, Acce
         raise NotFound
     access = access_to(user, item_id)
     access.require(need)
-    try:
-        return WorkItem.objects.select_related("app").get(pk=item_id), access
-    except WorkItem.DoesNotExist:
-        raise NotFound from None
+    if not (found := _with_app(item_id)):
+        raise NotFound
+    return found[0], access
+
+
+@built_once
+def _with_app(item_id: int) -> QuerySet[WorkItem]:
+    return WorkItem.objects.select_related("app").filter(pk=item_id)
 
 
 def stored_permissions() -> dict[Right, int]:
@@ -154,8 +159,12 @@ class Reach:
 
 
 def readable_among(user: Person, item_ids: Collection[int]) -> dict[int, WorkItem]:
-    items = WorkItem.objects.filter(reaches(user, OuterRef("pk")), id__among=item_ids)
-    return {item.pk: item for item in items.select_related("app")}
+    return {item.pk: item for item in _readable_among(user, item_ids)} if item_ids else {}
+
+
+@built_once
+def _readable_among(user: Person, item_ids: Collection[int]) -> QuerySet[WorkItem]:
+    return WorkItem.objects.filter(reaches(user, OuterRef("pk")), id__among=item_ids).select_related("app")
 
 
 def items_by_user(
@@ -188,8 +197,13 @@ def items_by_user(
 
 def breadcrumb(user: Person, item: WorkItem) -> list[WorkItem]:
     """The item's ancestors, from the highest that the user can read down to its parent."""
-    links = Ancestry.objects.filter(reaches(user, OuterRef("ancestor_id")), descendant=item, depth__gt=0)
-    return [link.ancestor for link in links.select_related("ancestor").order_by("-depth")]
+    return [link.ancestor for link in _readable_links_above(user, item.pk)]
+
+
+@built_once
+def _readable_links_above(user: Person, item_id: int) -> QuerySet[Ancestry]:
+    links = Ancestry.objects.filter(reaches(user, OuterRef("ancestor_id")), descendant=item_id, depth__gt=0)
+    return links.select_related("ancestor").order_by("-depth")
 
 
 def grants_reaching(item_id: int) -> QuerySet[Grant]:

@@ -1,70 +1,135 @@
-"""Queries that every write asks. The ORM takes longer to build one than the database to answer it."""
+"""Queries that are built once and run many times.
 
-import re
-from collections.abc import Callable, Sequence
+The ORM takes ten to twenty times as long to build one of a page's queries as the database takes to run it.
+Only the SQL is kept, never an answer:
+
+    @built_once
+    def children(parent_id: int, *, most: int) -> QuerySet[WorkItem]:
+        return WorkItem.objects.filter(parent=parent_id)[:most]
+
+    children(7, most=30)  # A list of items. `children.count(...)` and `children.exists(...)` work too.
+
+The function runs with a `Blank` in the place of each number, text, instant, UUID, user or collection of ids
+that it is given by position. It can put those into filters, but cannot look at them. Keyword arguments, and
+`None`, `True`, `False` and enums, arrive as they are, and each combination of them has SQL of its own.
+"""
+
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
-from functools import wraps
-from typing import Any, TypeVar, TypeVarTuple
+from datetime import datetime
+from enum import Enum
+from functools import lru_cache, update_wrapper
+from operator import attrgetter
+from typing import Any, Generic, ParamSpec, TypeVar
 from uuid import UUID
 
-from django.db import connections
+from django.core.exceptions import EmptyResultSet
+from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
 
+from workitems import blanks
+from workitems.blanks import Blank, BlankUser
 from workitems.limits import LARGEST_ID
-from workitems.sql import Blank, among
 
-Values = TypeVarTuple("Values")
+Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
-
-A_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-
-
-def built_once(build: Callable[[*Values], QuerySet[Any, Row]]) -> Callable[[*Values], list[Row]]:
-    """Makes a function that builds a query into one that answers it, with SQL kept from the first call.
-
-    `build` is given a blank for each argument, and may only put it in a filter. An argument is
-    a number, a text, a UUID, or numbers for `__among`. Nothing else in the query may vary.
-    """
-    kept: list[_Statement] = []
-
-    @wraps(build)
-    def answer(*values: *Values) -> list[Row]:
-        if not kept:
-            blanks: Any = map(Blank, range(len(values)))
-            kept.append(_Statement(build(*blanks)))
-        return kept[0].rows(values)
-
-    return answer
+SHAPES_KEPT = 200
 
 
-class _Statement:
+class Statement:
+    """A queryset's SQL, and what Django needs to turn its rows into objects."""
+
     def __init__(self, queryset: QuerySet[Any, Any]) -> None:
-        self._queryset = queryset
-        self._compiler = queryset.query.get_compiler(queryset.db)
-        self._sql, self._params = self._compiler.as_sql()
-        if any(A_DATE.match(str(one)) for one in self._params):
-            raise TypeError("A query that is built once cannot hold a time, which would stand still.")
+        self._queryset, self._compiler = queryset, queryset.query.get_compiler(DEFAULT_DB_ALIAS)
+        try:
+            self.sql, self.params = self._compiler.as_sql()
+        except EmptyResultSet:
+            self.sql, self.params = "", ()
+            return
+        columns = self._compiler.select[: self._compiler.col_count]
+        self._converters = self._compiler.get_converters([column for column, _, _ in columns])
 
     def rows(self, values: Sequence[Any]) -> list[Any]:
-        """The ORM still runs it and makes the rows, on copies, since other threads share the originals."""
-        params = [_as_param(values[one.place]) if isinstance(one, Blank) else one for one in self._params]
+        if not self.sql:
+            return []
+        # Copies, since threads share the originals.
         compiler: Any = copy(self._compiler)
-        compiler.connection = connections[compiler.using]
-        compiler.as_sql = lambda: (self._sql, params)
-        query: Any = copy(self._queryset.query)
-        query.get_compiler = lambda *_, **__: compiler
-        queryset: QuerySet[Any, Any] = QuerySet(self._queryset.model, query, compiler.using)
-        queryset._fields = self._queryset._fields  # type: ignore[attr-defined]
-        queryset._iterable_class = self._queryset._iterable_class
+        compiler.connection = connections[DEFAULT_DB_ALIAS]
+        compiler.as_sql = lambda: (self.sql, blanks.filled(self.params, values))
+        compiler.get_converters = lambda _: self._converters
+        queryset: Any = self._queryset.all()
+        queryset.query.get_compiler = lambda *_, **__: compiler
         return list(queryset)
 
+    def count(self, values: Sequence[Any], limit: str = "") -> int:
+        if not self.sql:
+            return 0
+        with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+            cursor.execute(
+                f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql}) found {limit}) counted",
+                blanks.filled(self.params, values),
+            )
+            return int(cursor.fetchone()[0])
 
-def _as_param(value: Any) -> Any:
-    match value:
-        case int() if abs(value) > LARGEST_ID:
-            return None  # Matches nothing, where the number itself would overflow.
-        case int() | str() | None:
-            return value
-        case UUID():
-            return value.hex
-    return among(value)[1]
+
+class built_once(Generic[Arguments, Row]):
+    """Decorates a function that returns a queryset. `queryset` is that function, for use in other queries."""
+
+    def __init__(self, build: Callable[Arguments, QuerySet[Any, Row]]) -> None:
+        self.queryset = build
+        self._statement = lru_cache(SHAPES_KEPT)(self._compile)
+        update_wrapper(self, build)
+
+    def __call__(self, *values: Arguments.args, **options: Arguments.kwargs) -> list[Row]:
+        return self._for(values, options).rows(values)
+
+    def count(self, *values: Arguments.args, **options: Arguments.kwargs) -> int:
+        return self._for(values, options).count(values)
+
+    def exists(self, *values: Arguments.args, **options: Arguments.kwargs) -> bool:
+        return bool(self._for(values, options).count(values, "LIMIT 1"))
+
+    def _for(self, values: Sequence[Any], options: dict[str, Any]) -> Statement:
+        return self._statement(tuple(map(_shape_of, values)), **options)
+
+    def _compile(self, shapes: tuple[tuple[Any, ...], ...], /, **options: Any) -> Statement:
+        build: Callable[..., QuerySet[Any, Row]] = self.queryset
+        stand_ins = [_stand_in(position, *shape) for position, shape in enumerate(shapes)]
+        with blanks.compiling():
+            first, second = (Statement(build(*stand_ins, **options)) for _ in range(2))
+        if first.params != second.params:
+            raise TypeError(f"{build.__name__} would keep a value that changes. Pass it as an argument.")
+        return first
+
+
+def _shape_of(value: Any) -> tuple[Any, ...]:
+    """All about an argument that the SQL may depend on."""
+    if value is None or isinstance(value, bool | Enum):
+        return (type(value), value)
+    for kind in (int, str, datetime, UUID):
+        if isinstance(value, kind):
+            return (kind,)
+    if hasattr(value, "is_superuser"):
+        return (BlankUser, value.is_active, value.is_superuser, value.is_guest)
+    if isinstance(value, Collection):
+        return (Collection,)
+    raise TypeError(f"A query that is built once cannot take a {type(value).__name__}. Pass its id.")
+
+
+def _stand_in(position: int, kind: type, *known: Any) -> Any:
+    if kind is BlankUser:
+        return BlankUser(position, *known)
+    if known:
+        return known[0]
+    if kind is datetime:
+        return Blank(position, models.DateTimeField(), blanks.as_stored)
+    if kind is UUID:
+        return Blank(position, models.UUIDField(), attrgetter("hex"))
+    if kind is int:
+        return Blank(position, models.BigIntegerField(), _unless_too_large)
+    return Blank(position, models.TextField())
+
+
+def _unless_too_large(number: int) -> int | None:
+    """None matches nothing, where the number itself would overflow."""
+    return number if abs(number) <= LARGEST_ID else None

@@ -11,6 +11,7 @@ from django.db.models import BooleanField, F, Func, OuterRef, Value
 from django.db.models.expressions import RawSQL
 
 from workitems import lasting
+from workitems.blanks import Blank
 from workitems.models import WorkItem
 from workitems.rights import STORED, Right
 
@@ -55,7 +56,7 @@ def _gives(right: Right) -> str:
 
 def _id_of(user: Person) -> int:
     """Nobody has the id 0. It stands for a deactivated user, and for a command's, who is not stored."""
-    return (user.is_active and user.pk) or 0
+    return user.pk if user.is_active and user.pk is not None else 0
 
 
 class IsGranted(Func):
@@ -63,8 +64,9 @@ class IsGranted(Func):
 
     output_field = BooleanField()
 
-    def __init__(self, user_id: int, column: str, right: Right, until: OuterRef | None) -> None:
-        super().__init__(F(column), Value(user_id), *([until] if until else []))
+    def __init__(self, user_id: int | Blank, column: str, right: Right, until: OuterRef | None) -> None:
+        user = user_id if isinstance(user_id, Blank) else Value(user_id)
+        super().__init__(F(column), user, *([until] if until else []))
         self.right = right
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:

@@ -3,11 +3,12 @@
 The time is the server's, never the database's, and is read when a query runs.
 """
 
-from datetime import datetime
 from typing import Any, TypeVar
 
-from django.db import connection, models
-from django.utils import timezone
+from django.db import models
+
+from workitems.blanks import as_stored as as_stored
+from workitems.blanks import now as now
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -15,15 +16,6 @@ Row = TypeVar("Row", bound=models.Model)
 def not_ended(column: str) -> str:
     """SQL that takes `now()` as its parameter."""
     return f"({column} IS NULL OR {column} > %s)"
-
-
-def as_stored(instant: datetime | None) -> Any:
-    """An instant as a parameter of raw SQL."""
-    return instant and connection.ops.adapt_datetimefield_value(instant)
-
-
-def now() -> Any:
-    return as_stored(timezone.now())
 
 
 class NotEnded(models.Func):

@@ -3,12 +3,15 @@
 import json
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
+from operator import index
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.lookups import In, IsNull
+
+from workitems.blanks import Blank
 
 # PostgreSQL's COPY takes more round trips than an INSERT, and pays from about so many rows.
 WORTH_A_COPY = 20
@@ -19,6 +22,8 @@ _pooled: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
     """SQL that follows a column to test it against any number of values, and its one parameter."""
+    if isinstance(values, Blank):  # In a query that is built once, where they are ids.
+        return among([])[0], Blank(values.position, values.output_field, _as_one_parameter)
     members = list(values)
     if connection.vendor == "sqlite":
         return "IN (SELECT value FROM json_each(%s))", json.dumps(members)
@@ -27,15 +32,8 @@ def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
     return "= ANY(%s::bigint[])", "{" + ",".join(map(str, members)) + "}"
 
 
-class Blank(models.Expression):
-    """Stands for an argument in a query that is built once."""
-
-    def __init__(self, place: int) -> None:
-        super().__init__(models.Field())
-        self.place = place
-
-    def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
-        return "%s", [self]
+def _as_one_parameter(ids: Iterable[int]) -> Any:
+    return among(map(index, ids))[1]
 
 
 @models.Field.register_lookup
@@ -46,16 +44,14 @@ class Among(models.Lookup):  # type: ignore[type-arg]
     lookup_name = "among"
     prepare_rhs = False
 
-    def __init__(self, lhs: Any, rhs: Iterable[int] | Iterable[str] | Blank) -> None:
+    def __init__(self, lhs: Any, rhs: Iterable[int] | Iterable[str]) -> None:
         super().__init__(lhs, rhs if isinstance(rhs, Blank) else tuple(rhs))
 
     def as_sql(self, compiler: Any, connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
-        if not self.rhs:  # An empty array has no type for PostgreSQL to compare with text.
+        if self.rhs == ():  # An empty array has no type for PostgreSQL to compare with text.
             return "1 = 0", []
         column, params = self.process_lhs(compiler, connection)
-        if isinstance(self.rhs, Blank):
-            return f"{column} {among([])[0]}", [*params, self.rhs]
-        if len(self.rhs) == 1:
+        if isinstance(self.rhs, tuple) and len(self.rhs) == 1:
             return f"{column} = %s", [*params, *self.rhs]
         test, values = among(self.rhs)
         return f"{column} {test}", [*params, values]

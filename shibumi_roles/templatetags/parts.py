@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from django import template
 from django.core.paginator import Page
-from django.urls import reverse
+from django.template import engines
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
@@ -18,6 +18,7 @@ from participants.mail import prospects
 from participants.models import User
 from participants.people import Participant
 from workitems import text
+from workitems.links import link
 
 register = template.Library()
 register.filter("counted", text.counted)
@@ -26,6 +27,12 @@ register.simple_tag(prospects.is_set_up, name="mail_is_set_up")
 
 AVATAR_TONES = 6
 LONGEST_IN_A_SENTENCE = 80
+
+
+@register.simple_tag(takes_context=True)
+def part(context: Any, name: str, /, **more: Any) -> SafeString:
+    """Like `include`, for a Jinja template."""
+    return SafeString(engines["jinja2"].get_template(name).render(context.flatten() | more))
 
 
 @register.filter
@@ -78,7 +85,7 @@ def form_keys(context: Any) -> SafeString:
 @register.simple_tag
 def opens(route: str, *args: int | str, **query: str) -> SafeString:
     """The attributes of a link that opens its page as a dialog."""
-    url = reverse(route, args=args) + (f"?{urlencode(query)}" if query else "")
+    url = link(route, *args) + (f"?{urlencode(query)}" if query else "")
     return format_html(
         'href="{0}" hx-get="{0}" hx-target="#dialogs" hx-swap="beforeend" hx-sync="#dialogs:drop"', url
     )

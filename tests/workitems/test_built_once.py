@@ -1,28 +1,87 @@
+"""A query that is built once keeps its SQL, and never an answer, a user or the time."""
+
+from datetime import timedelta
+
 import pytest
+import time_machine
+from django.db.models import Count, OuterRef
+from django.urls import NoReverseMatch, reverse
+from django.utils import timezone
 
-from participants.models import Assignment, User
-from tests.factories import person
+from participants.models import Assignment
+from tests.factories import give
+from workitems.access import highest, reaches
 from workitems.built_once import built_once
+from workitems.links import link
+from workitems.models import WorkItem
+from workitems.rights import Right
 
 
-def test_it_answers_each_call_as_the_orm_would(db):
-    ann, ben, built = person("ann"), person("ben"), []
+@built_once
+def names(user, ids, word="", right=Right.VIEW, *, most=10):
+    items = WorkItem.objects.filter(reaches(user, OuterRef("pk"), right), id__among=ids)
+    return items.filter(folded_name__contains=word).order_by("pk").values_list("name", flat=True)[:most]
 
+
+@built_once
+def tops(user):
+    return highest(user).select_related("app").prefetch_related("template")
+
+
+def test_each_run_answers_for_its_own_arguments(scene):
+    ids = [scene.program.pk, scene.workstream.pk, scene.project.pk]
+    assert names(scene.owner, ids, "") == ["Apollo", "Technology", "Billing"]
+    assert names(scene.viewer, ids, "") == ["Technology", "Billing"]
+    assert names(scene.outsider, ids, "") == []
+    assert names(scene.root, ids[:1], "") == ["Apollo"]
+    assert names(scene.viewer, ids, "", Right.VIEW, most=1) == ["Technology"]
+    assert names(scene.viewer, ids, "", Right.EDIT, most=1) == []
+    assert [names(scene.owner, ids, word) for word in ("bill", "%", "_", "'")] == [["Billing"], [], [], []]
+    assert names(scene.owner, [], "") == []
+    by_id = built_once(lambda pk: WorkItem.objects.filter(pk=pk))
+    assert [by_id(pk) for pk in (ids[0], 2**70, None)] == [[scene.program], [], []]
+    assert [names.count(user, ids, "") for user in (scene.owner, scene.outsider)] == [3, 0]
+    assert [names.exists(user, ids, "") for user in (scene.owner, scene.outsider)] == [True, False]
+    scene.owner.is_active = False
+    assert (names(scene.owner, ids, ""), names.count(scene.owner, ids, "")) == ([], 0)
+
+
+def test_a_role_that_ends_after_the_first_run_is_gone_from_the_next(scene):
+    end = timezone.now() + timedelta(days=2)
+    give(scene.outsider, "viewer", scene.project, until=end)
+    [top] = tops(scene.outsider)
+    assert (top, top.values, top.app, top.template.name) == (scene.project, {}, scene.app, "Project")
+    with time_machine.travel(end):
+        assert tops(scene.outsider) == []
+
+
+def test_instants_and_totals(scene):
     @built_once
-    def others(ids, address):
-        built.append(ids)
-        return User.objects.filter(id__among=ids, is_active=True).exclude(email=address).order_by("pk")
+    def ending(user, before):
+        held = Assignment.objects.filter(user=user, until__lt=before)
+        return held.values_list("until").annotate(Count("pk"))
 
-    assert others({ann.pk, ben.pk}, ann.email) == [ben]
-    assert others([], "") == []
-    [found] = others([ann.pk], "' OR '%s")
-    assert (found, found.accepted_at, found.is_guest) == (ann, ann.accepted_at, False)
-    assert len(built) == 1
-    address_of = built_once(lambda pk: User.objects.filter(pk=pk).values_list("email", flat=True))
-    assert [address_of(pk) for pk in (10**30, None, ben.pk)] == [[], [], [ben.email]]
+    end = timezone.now() + timedelta(days=2)
+    give(scene.outsider, "viewer", scene.project, scene.sibling, until=end)
+    assert ending(scene.outsider, end + timedelta(seconds=1)) == [(end, 2)]
+    assert ending(scene.outsider, end) == []
 
 
-def test_a_query_that_depends_on_the_time_is_refused(db):
-    assert built_once(Assignment.with_ended.all)() == []
-    with pytest.raises(TypeError, match="cannot hold a time"):
-        built_once(Assignment.objects.all)()
+@pytest.mark.parametrize(
+    ("build", "cause"),
+    [
+        (lambda pk: WorkItem.objects.filter(pk=pk) if pk else WorkItem.objects.all(), "cannot depend on"),
+        (lambda pk: Assignment.objects.filter(until__gt=timezone.now()), "a value that changes"),
+        (lambda pk: WorkItem.objects.filter(pk=len(list(WorkItem.objects.all()))), "keep this one's answer"),
+    ],
+)
+def test_what_would_be_kept_by_mistake_is_refused(db, build, cause):
+    with pytest.raises(TypeError, match=cause):
+        built_once(build)(1)
+
+
+def test_a_link_is_what_reverse_gives():
+    for route, args in [("home", []), ("item", [7]), ("item", [80]), ("tab", [7, "a-b"]), ("tab", [7, 9])]:
+        assert link(route, *args) == reverse(route, args=args)
+    with pytest.raises(NoReverseMatch):
+        link("item", -1)

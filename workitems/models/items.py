@@ -1,10 +1,10 @@
 from typing import ClassVar
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 
 from workitems import limits
+from workitems.links import link
 from workitems.models.apps import App
 from workitems.models.templates import Template
 from workitems.sorting import SortNameField
@@ -56,7 +56,7 @@ class WorkItem(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("item", args=[self.pk])
+        return link("item", self.pk)
 
 
 class Deletion(models.Model):
