@@ -39,10 +39,9 @@ class NamedLeaver:
 
 
 def rules_naming_leavers(app: App) -> list[NamedLeaver]:
-    """Each of the app's rules that passes someone over, once for each such person."""
-    named = [
-        (action.rule, mentions.parse(action.to)) for action in _actions().filter(rule__template__app=app)
-    ]
+    """Each of the app's rules that is on and passes someone over, once for each such person."""
+    actions = _actions().filter(rule__template__app=app, rule__enabled=True)
+    named = [(action.rule, mentions.parse(action.to)) for action in actions]
     leavers = leavers_among(app.pk, {mention for _, some in named for mention in some})
     found = (NamedLeaver(rule, leavers[one]) for rule, some in named for one in some if one in leavers)
     return list(dict.fromkeys(found))

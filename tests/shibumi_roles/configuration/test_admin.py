@@ -123,7 +123,13 @@ def test_a_whole_solution_is_built_from_an_empty_app(db):
         {"kind": "create_work_item", "template": task, "name": "Review", "days": 5, "order": 1},
     )
     mei.saves(
-        "businessrule_add", plan, name="Review", trigger="attribute_changed", attribute=budget, **actions
+        "businessrule_add",
+        plan,
+        name="Review",
+        enabled="on",
+        trigger="attribute_changed",
+        attribute=budget,
+        **actions,
     )
 
     built, _ = tomllib.loads(dump_app(app))["templates"]

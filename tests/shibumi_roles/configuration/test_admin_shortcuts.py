@@ -5,7 +5,9 @@ import tomllib
 
 import pytest
 
+from participants import standing
 from participants.actors import operator
+from participants.named_in_rules import rules_naming_leavers
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.lifecycle import saving
@@ -240,3 +242,10 @@ def test_a_rule_that_is_switched_off_does_nothing_until_it_is_on_again(app, mei)
     assert runs_when_switched("off") == runs_when_switched("off") == (False, False, False)
     assert runs_when_switched("on") == (True, True, True)
     assert mei.post("admin:workitems_businessrule_switch", rule, to="aside").status_code == 422
+
+
+def test_a_rule_that_names_a_leaver_is_reported_only_while_it_is_on(app, mei):
+    standing.set_standing(person("ann").pk, is_active=False, actor=operator())
+    [named] = rules_naming_leavers(app)
+    mei.post("admin:workitems_businessrule_switch", named.rule, to="off")
+    assert rules_naming_leavers(app) == []
