@@ -40,7 +40,9 @@ class Choices(forms.Form):
         if "place" not in data:
             # A dashboard reports on its parent, so it would be all zeros for someone with no role there.
             owned = self._levels[-1] if template.kind == TemplateKind.ITEM else self._levels[-2:][0]
-            data["place"], data[owned] = _key(self.place), str(schema.owner.pk)
+            data[owned] = str(schema.owner.pk)
+        # An old address may name a place that is gone. The form then shows the one that is used instead.
+        data["place"] = _key(self.place)
         super().__init__(data, label_suffix="")
         self.fields["place"] = forms.ChoiceField(
             label="Where it stands",

@@ -161,6 +161,8 @@ class Preview:
             return (SampleFigure(written(amount(items))),)
         groups = ["true", "false"] if by.type == AttributeType.BOOLEAN else by.choices
         bars = {group: amount([item for item in items if item.values[by.key] == group]) for group in groups}
+        if not_set := amount([item for item in items if not item.values[by.key]]):
+            bars[""] = not_set
         longest = max(map(abs, bars.values()), default=0) or 1
         return tuple(
             SampleFigure(written(number), SampleCell(by, group), round(100 * abs(number) / longest))

@@ -77,7 +77,7 @@ def make_up(
         return item
 
     def add_descendants(top: MadeUpItem) -> None:
-        firsts = {(): top}
+        firsts: dict[Place, MadeUpItem] = {(): top}
         for template, way in _ways_down(schema, top.template.pk).items():
             if template.kind == TemplateKind.ITEM:
                 firsts[way], *_ = [add(template, firsts[way[:-1]], n) for n in range(ITEMS_OF_A_TYPE)]

@@ -121,6 +121,7 @@ def test_without_a_role_or_with_an_unknown_one_there_is_no_page(works, admin_of)
     admin = Visitor(admin_of(works), htmx=False)
     project, query = choices(works, "Program: > Project:")
     assert "Sample Project" in admin.reads(PREVIEW, project)
+    assert admin.get(PREVIEW, project, place="gone").context["choices"]["place"].value() == query["place"]
     for extra, why in [({}, "it does not exist"), ({f"on-0-{project.pk}": "x"}, "Projects do not offer")]:
         text = admin.reads(PREVIEW, project, **query | extra)
         assert why in text
