@@ -16,7 +16,7 @@ TABS: dict[type[Model], dict[str, str]] = {
         "roles": "Roles",
         "templates": "Templates",
         "file": "App file",
-        "history": "History",
+        "history": "Versions",
     },
     Template: {
         "change": "Settings",
@@ -25,6 +25,8 @@ TABS: dict[type[Model], dict[str, str]] = {
         "tabs": "Tabs",
         "contents": "Contents",
         "rules": "Rules",
+        "preview": "Preview",
+        "items": "Items",
     },
     Tab: {"change": "Settings", "sections": "Sections"},
 }
@@ -80,5 +82,6 @@ def frame(row: Model, page: str) -> dict[str, Any]:
     word = word_for(type(row))
     if row.pk is None:
         return {"title": f"New {word}", "crumbs": crumbs}
+    in_app = {"app_shown": row, "on_settings": page == "change"} if isinstance(row, App) else {}
     tabs = [Link(label, url_of(row, key), key == page) for key, label in TABS.get(type(row), {}).items()]
-    return {"title": str(row), "kind": word, "crumbs": crumbs, "tabs": tabs}
+    return {"title": str(row), "kind": word, "crumbs": crumbs, "tabs": tabs} | in_app
