@@ -1,9 +1,11 @@
 """An attribute's Choices page: rename its choices, merge them, and give them colours."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.html import format_html, format_html_join
@@ -16,9 +18,9 @@ from shibumi_roles.configuration.admin.navigation import frame, url_of, url_of_l
 from shibumi_roles.configuration.admin.pages import Pages, configuring_on_page, fetch, found, refused
 from shibumi_roles.configuration.invariants import LONGEST_CHOICE
 from shibumi_roles.configuration.names import store
-from shibumi_roles.configuration.snapshot import Snapshot, describe
+from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe
 from workitems.errors import Conflict, Refusal
-from workitems.models import Attribute, Colour
+from workitems.models import Attribute, BusinessRule, Colour, SavedFilter, Section, Tab
 from workitems.text import counted, listed, one_line, quoted
 
 COLOURS = [("", "No colour"), *Colour.choices]
@@ -143,5 +145,12 @@ def _ask_about_merges(
     ]
     tests = choices.Mentions.of(config, attribute, [old for some in merges for old in some]).conditions
     if tests:
-        sentences.append(f"The merged choice is then tested by {listed([describe(row) for row in tests])}.")
+        sentences.append(f"The merged choice is then tested by {_briefly(tests)}.")
     asking.ask(request, " ".join(sentences), "Merge them. Their items cannot be told apart again.")
+
+
+def _briefly(rows: Sequence[Model]) -> str:
+    """Tabs and rules are named, since they decide what people see and what happens. The rest are counted."""
+    named = [describe(row) for row in rows if isinstance(row, Tab | BusinessRule)]
+    counts = {model: sum(isinstance(row, model) for row in rows) for model in (Section, SavedFilter)}
+    return listed(named + [counted(count, KINDS[model][0]) for model, count in counts.items() if count])
