@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.http import HttpRequest
 from django.urls import URLPattern
 from django.utils.html import format_html
 
@@ -14,7 +15,7 @@ from shibumi_roles.configuration.admin.pages import Pages
 from shibumi_roles.configuration.admin.site import site
 from shibumi_roles.configuration.audience import visible_to
 from shibumi_roles.configuration.snapshot import Snapshot
-from workitems.models import Attribute, AttributeType
+from workitems.models import Attribute, AttributeType, Tab
 from workitems.schema import schema_of
 
 
@@ -96,6 +97,12 @@ class AttributePages(Pages):
     def get_urls(self) -> list[URLPattern]:
         page = partial(choice_pages.choices_page, self)
         return [*super().get_urls(), self.route("<int:pk>/choices/", page, "choices")]
+
+    def remark(self, request: HttpRequest, form: Any) -> None:
+        """Only the default tab shows a new attribute by itself."""
+        attribute = form.instance
+        if attribute.pk not in form.config.attributes and form.config.of(attribute.template, Tab):
+            messages.warning(request, f"{attribute} is on no tab yet. Tick it in a form, under Tabs.")
 
     def cells(self, config: Snapshot, row: Attribute) -> list[str]:
         audience = visible_to(schema_of(config.app), row)

@@ -173,6 +173,9 @@ def test_a_first_limited_tab_keeps_the_default_tab_and_shows_nobody_more(app, me
     form = Section.objects.get(tab__name="summary")
     url = mei.saves("section_change", form, kind="form", shows=[key("Due"), key("Rate")])
     assert "“Overview” of Task is limited to no role, and also shows Due." in said(mei, url)
+    for owner, has_tabs in ((task.template, True), (template("Fund"), False)):
+        url = mei.saves("attribute_add", owner, name="Late", type="text")
+        assert ("Late is on no tab yet" in said(mei, url)) == has_tabs
 
 
 @pytest.mark.parametrize(
