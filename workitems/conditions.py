@@ -57,6 +57,11 @@ class Condition:
     value: str = ""
 
     @property
+    def colour(self) -> str:
+        """Of the one choice that it asks for. A count of such items is marked with it."""
+        return self.attribute.colours.get(self.value, "") if self.operator == Operator.IS else ""
+
+    @property
     def _wanted(self) -> str:
         """The value as an item would store it, so that 10.0 is 10 and Yes is true."""
         if self.operator != Operator.CONTAINS:

@@ -10,7 +10,7 @@ from shibumi_roles.workspace.visits import Visit
 from workitems import values
 from workitems.conditions import comparable, stored_text
 from workitems.errors import NotFound
-from workitems.models import Attribute, AttributeType, Operator, WorkItem
+from workitems.models import Attribute, AttributeType, WorkItem
 from workitems.notations import units
 from workitems.schema import SectionLayout
 
@@ -35,7 +35,8 @@ def count(visit: Visit, layout: SectionLayout, query: QueryDict) -> Figure | Non
     if (items := _items(visit, layout)) is None:
         return None
     amount = items.aggregate(amount=_measure(layout))["amount"] or 0
-    return Figure(layout.title, amount, unit=_unit(layout), colour=_colour_counted(layout))
+    colour = layout.condition.colour if layout.condition else ""
+    return Figure(layout.title, amount, unit=_unit(layout), colour=colour)
 
 
 def chart(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Figure] | None:
@@ -81,12 +82,6 @@ def _groups(by: Attribute) -> list[str]:
 
 def _unit(layout: SectionLayout) -> str:
     return layout.total.unit if layout.total else ""
-
-
-def _colour_counted(layout: SectionLayout) -> str:
-    """A count of the items that have one choice takes its colour."""
-    test = layout.condition
-    return test.attribute.colours.get(test.value, "") if test and test.operator == Operator.IS else ""
 
 
 def _measure(layout: SectionLayout) -> Aggregate:
