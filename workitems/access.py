@@ -16,7 +16,7 @@ from django.db.models.lookups import IsNull
 from workitems import lasting, limits
 from workitems.built_once import built_once
 from workitems.errors import Forbidden, NotFound
-from workitems.granted import CODENAME, IS_OF_OWN_GROUP, IS_OWN, codenames_giving
+from workitems.granted import CODENAME, IS_OF_OWN_GROUP, IS_OWN, codenames_giving, first_highest_ids
 from workitems.granted import Person as Person
 from workitems.granted import granted_ids as granted_ids
 from workitems.granted import holds_any as holds_any
@@ -133,6 +133,12 @@ def highest(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:
         return WorkItem.objects.filter(parent=None)
     held = WorkItem.objects.filter(pk__in=granted_ids(user, right))
     return held.exclude(reaches(user, OuterRef("parent_id"), right))
+
+
+def first_highest(user: Person, most: int, skip: int = 0) -> QuerySet[WorkItem]:
+    """A page of the user's `highest` items by name, found without working out the rest."""
+    page = WorkItem.with_trashed.filter(pk__each_of=first_highest_ids(user, most, skip))
+    return page.order_by("sort_name", "pk")
 
 
 def readable(user: Person, right: Right = Right.VIEW) -> QuerySet[WorkItem]:

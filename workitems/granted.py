@@ -14,6 +14,7 @@ from workitems import lasting
 from workitems.blanks import Blank
 from workitems.models import WorkItem
 from workitems.rights import STORED, Right
+from workitems.sql import Prepared, each_of
 
 # The table behind Django's `user.groups`.
 MEMBERS = f"{settings.AUTH_USER_MODEL.lower().replace('.', '_')}_groups"
@@ -59,6 +60,24 @@ def _id_of(user: Person) -> int:
     return user.pk if user.is_active and user.pk is not None else 0
 
 
+def _has_row(here: str) -> str:
+    """SQL: a row `g` that meets this condition counts for a user. Takes the time and their id, twice."""
+    return f"""(
+        (SELECT 1 FROM workitems_grant g WHERE {here} AND {IS_OWN} LIMIT 1) IS NOT NULL
+        OR (SELECT 1 FROM workitems_groupgrant g WHERE {here} AND {IS_OF_OWN_GROUP} LIMIT 1) IS NOT NULL
+    )"""
+
+
+def _held(right: Right) -> str:
+    """SQL for `granted_ids`. Takes the time and the user's id, twice."""
+    return f"""
+        SELECT g.content_object_id FROM workitems_grant g WHERE {IS_OWN} {_gives(right)}
+        UNION ALL
+        SELECT g.content_object_id FROM {MEMBERS} m CROSS JOIN workitems_groupgrant g
+        WHERE {NOT_ENDED} AND m.user_id = %s AND g.group_id = m.group_id {_gives(right)}
+    """
+
+
 class IsGranted(Func):
     """In SQL, because a page asks it many times and the ORM takes longer to build it than to run it."""
 
@@ -74,11 +93,7 @@ class IsGranted(Func):
         here = f"g.content_object_id = {item} {_gives(self.right)}"
         for end, end_params in ends:
             here, params = f"{here} AND (g.until IS NULL OR g.until >= {end})", [*params, *end_params]
-        sql = f"""(
-            (SELECT 1 FROM workitems_grant g WHERE {here} AND {IS_OWN} LIMIT 1) IS NOT NULL
-            OR (SELECT 1 FROM workitems_groupgrant g WHERE {here} AND {IS_OF_OWN_GROUP} LIMIT 1) IS NOT NULL
-        )"""
-        return sql, [*params, lasting.now(), *user_params] * 2
+        return _has_row(here), [*params, lasting.now(), *user_params] * 2
 
 
 def is_granted(
@@ -93,17 +108,50 @@ def is_granted(
 
 def granted_ids(user: Person, right: Right = Right.VIEW) -> RawSQL:
     """A subquery: the ids of the items where the user has a role that gives the right. Some may repeat."""
-    sql = f"""
-        SELECT g.content_object_id FROM workitems_grant g WHERE {IS_OWN} {_gives(right)}
-        UNION ALL
-        SELECT g.content_object_id FROM {MEMBERS} m CROSS JOIN workitems_groupgrant g
-        WHERE {NOT_ENDED} AND m.user_id = %s AND g.group_id = m.group_id {_gives(right)}
+    return RawSQL(_held(right), [lasting.now(), _id_of(user)] * 2)
+
+
+def first_highest_ids(user: Person, most: int, skip: int) -> RawSQL:
+    """A subquery: the first items, by name, where the user has a role and has none further up.
+
+    Looking above an item costs ten times as much as sorting it. So the held items are sorted first, and
+    looked at in that order until there are enough. The inner OFFSET keeps both databases to that plan.
     """
-    return RawSQL(sql, [lasting.now(), _id_of(user)] * 2)
+    if user.is_active and user.is_superuser:
+        tops = "SELECT id FROM workitems_workitem WHERE parent_id IS NULL AND deletion_id IS NULL"
+        return RawSQL(f"{tops} ORDER BY sort_name, id LIMIT %s OFFSET %s", [most, skip])
+    # SQLite keeps a subquery's order unasked, and if asked would look above every item to sort again.
+    no_limit, order = ("LIMIT -1", "") if connection.vendor == "sqlite" else ("", "ORDER BY sort_name, id")
+    sql = f"""
+        SELECT id FROM (
+            SELECT id, parent_id, sort_name FROM workitems_workitem
+            WHERE id {each_of(f"({_held(Right.VIEW)})")} AND deletion_id IS NULL
+            ORDER BY sort_name, id {no_limit} OFFSET 0
+        ) held
+        WHERE (
+            SELECT 1 FROM workitems_ancestry a
+            WHERE a.descendant_id = held.parent_id AND {_has_row("g.content_object_id = a.ancestor_id")}
+            LIMIT 1
+        ) IS NULL
+        {order} LIMIT %s OFFSET %s
+    """
+    return RawSQL(sql, [*[lasting.now(), _id_of(user)] * 4, most, skip])
+
+
+HOLDS_ANY = {
+    right: Prepared(
+        f"holds_any_{int(right)}",
+        f"SELECT 1 FROM ({_held(right)}) held LIMIT 1",
+        ["timestamptz", "bigint"] * 2,
+    )
+    for right in Right
+}
 
 
 def holds_any(user: Person, right: Right = Right.VIEW, **item_filters: Any) -> bool:
     """Whether a role gives the user the right on some such item, in the trash or not."""
+    if not item_filters:
+        return bool(HOLDS_ANY[right].rows(*[lasting.now(), _id_of(user)] * 2))
     held = granted_ids(user, right)
     # Asked row by row, so that it stops at the first of however many roles.
     item = WorkItem.with_trashed.filter(pk=RawSQL("held.content_object_id", ()), **item_filters)

@@ -68,7 +68,12 @@ class EachOf(In):  # type: ignore[type-arg]
     lookup_name = "each_of"
 
     def get_rhs_op(self, connection: BaseDatabaseWrapper, rhs: str) -> str:
-        return f"= ANY(ARRAY{rhs})" if connection.vendor == "postgresql" else f"IN {rhs}"
+        return each_of(rhs)
+
+
+def each_of(subquery: str) -> str:
+    """That lookup as SQL that follows a column. The subquery stands in brackets."""
+    return f"= ANY(ARRAY{subquery})" if connection.vendor == "postgresql" else f"IN {subquery}"
 
 
 def finds(rows: models.QuerySet[Any]) -> IsNull:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
@@ -10,7 +11,9 @@ from django.views.decorators.http import require_safe
 
 from participants.models import User
 from participants.views.replies import Request, number
-from workitems.access import breadcrumb, fetch, highest, readable_among
+from workitems.access import breadcrumb, fetch, first_highest, highest, readable_among
+from workitems.built_once import built_once
+from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
 from workitems.schema import grouped
 
@@ -20,6 +23,16 @@ BRANCHES = 30
 OPEN_LEVELS = 20
 # How many pages of BRANCHES rows are kept open, over all branches.
 OPEN_PAGES = 40
+
+
+class TopItem(NamedTuple):
+    """One of a user's highest items, with what the sidebar and Home say of it."""
+
+    id: int
+    name: str
+    first_child_id: int | None
+    app_name: str
+    template_name: str
 
 
 @dataclass(slots=True)
@@ -44,6 +57,28 @@ def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
     # Not EXISTS, which PostgreSQL may answer by hashing the whole table.
     child = WorkItem.objects.filter(parent=OuterRef("pk")).order_by("pk").values("pk")[:1]
     return items.annotate(has_children=Subquery(child))
+
+
+def top_items(request: Request, page: int = 1) -> list[TopItem]:
+    """A page of ROOTS of the user's highest items, and one more if more follow. A request asks once."""
+    pages: dict[int, list[TopItem]] = vars(request).setdefault("_top_items", {})
+    if page not in pages:
+        pages[page] = _top_items(request.user, page)
+    return pages[page]
+
+
+def _top_items(user: User, page: int = 1) -> list[TopItem]:
+    skip = min((page - 1) * ROOTS, LARGEST_ID)
+    return [TopItem(*row) for row in _top_rows(user, ROOTS + 1, skip)]
+
+
+@built_once
+def _top_rows(user: User, most: int, skip: int) -> QuerySet[WorkItem, Any]:
+    return _as_top_rows(first_highest(user, most, skip))
+
+
+def _as_top_rows(items: QuerySet[WorkItem]) -> QuerySet[WorkItem, Any]:
+    return with_branch_marks(items).values_list("pk", "name", "has_children", "app__name", "template__name")
 
 
 def open_branches(written: str) -> dict[int, int]:
