@@ -26,7 +26,7 @@ from workitems.text import listed, name_key, quoted
 # The entries of a kept definition that stand for rows with API names, by their kind and id.
 Entries = dict[tuple[type[Named], int], Entry]
 
-WITHOUT = {Role: "its holders", Template: "its items", Attribute: "its values"}
+WITHOUT: dict[type[Named], str] = {Role: "its holders", Template: "its items", Attribute: "its values"}
 
 
 def bring_back(app: App, number: int, *, actor: Actor, drop_values: bool = False) -> Outcome:
@@ -39,7 +39,7 @@ def bring_back(app: App, number: int, *, actor: Actor, drop_values: bool = False
         later = list(versions_of(app).filter(number__gt=number))
         as_of = later[0].follows_change if later else newest_change_id()
         entries = _take_ids(definition)
-        notes = [*_what_stays_lost(now, entries, later), *_merges(entries, as_of)]
+        notes = [*_what_stays_lost(now, entries, later), *dict.fromkeys(_merges(later))]
         notes += recipients.name_as_now(definition, version.at)
         if definition["api_name"] != now.app.api_name:
             definition["api_name"] = now.app.api_name
@@ -98,12 +98,15 @@ def _what_stays_lost(now: Snapshot, entries: Entries, later: list[Version]) -> I
             yield f"Version {version.number} dropped {values}. Dropped values cannot come back."
 
 
-def _merges(entries: Entries, as_of: int) -> Iterator[str]:
-    renames = ChoiceRenames.since(as_of)
-    for (model, pk), entry in entries.items():
-        for choices in renames.merged(as_of, pk, entry.get("choices", ())) if model is Attribute else ():
-            names = listed([quoted(choice) for choice in choices])
-            yield (
-                f"The choices {names} of {quoted(entry['name'])} were merged since. "
-                "Their values cannot be told apart again, and all stay with one of them."
-            )
+def _merges(later: list[Version]) -> Iterator[str]:
+    for version in (version for version in later if version.renamed):
+        since = version.follows_change
+        renames = ChoiceRenames.since(since)
+        previous = Version.objects.get(app=version.app_id, number=version.number - 1)
+        for (_, pk), entry in _take_ids(previous.definition).items():
+            for choices in renames.merged(since, pk, entry.get("choices", ())):
+                names = listed([quoted(choice) for choice in choices])
+                yield (
+                    f"The choices {names} of {quoted(entry['name'])} were merged since. "
+                    "Their values cannot be told apart again, and all stay with one of them."
+                )

@@ -62,7 +62,7 @@ def load_file(text: str, *, actor: Actor, drop_values: bool, onto: App | None = 
     with writing():
         app = onto or loading.app_described_in(text)
         lock_apps([app.pk if app else NEW_APP], exclusive=True)
-        since = app and since_download(app, text)
+        since = since_download(app, text) if app else None
         outcome = load_locked(text, app, actor=actor, drop_values=drop_values)
     if since is None or outcome.version is None:
         return outcome

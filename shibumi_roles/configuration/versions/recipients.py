@@ -65,8 +65,8 @@ def _as_now(entry: Entry, kept_at: datetime) -> str:
         unknown = Group(pk=0, name=then.text, deleted_at=kept_at)
         now = named_in_rules.mention_of(Group.objects.filter(pk=entry["group"]).first() or unknown)
     elif then and then.form is Form.ADDRESS:
-        user = User.objects.filter(pk=entry["user"] or _first_to_give_up(then.text, kept_at)).first()
-        now = Mention(Form.ADDRESS, user.email, then.name) if user else then
+        user_id = entry["user"] or _first_to_give_up(then.text, kept_at)
+        now = Mention(Form.ADDRESS, User.objects.get(pk=user_id).email, then.name) if user_id else then
     else:
         return text
     return text if now == then else named_in_rules.written(now)

@@ -18,6 +18,7 @@ from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.configuration.models import Version
 from shibumi_roles.configuration.names import store
 from shibumi_roles.configuration.snapshot import Snapshot
+from shibumi_roles.configuration.starters.catalogue import STARTERS
 from shibumi_roles.configuration.versions.bringing_back import bring_back
 from shibumi_roles.erasure.erasing import erase
 from tests.factories import UserFactory, by, give, make_item, mention
@@ -199,6 +200,17 @@ def test_a_renamed_choice_gets_its_name_back_and_a_merge_is_said_to_stay(works):
     assert "“Amber” and “Green” of “Status” were merged since" in text_of(shown)
     assert agree(works.mei, shown).status_code == 302
     assert values(works) == ["4711", "Red"]
+
+
+@pytest.mark.parametrize("starter", STARTERS, ids=lambda starter: starter.key)
+def test_a_whole_app_comes_back_after_it_was_emptied(db, starter):
+    app = load_app(starter.app_file(""), actor=operator())
+    whole = dump_app(app, marked=True)
+    load_app(f'name = "Empty"\napi_name = "{app.api_name}"', actor=operator())
+    notes = bring_back(app, 1, actor=operator()).notes
+    assert any("its items cannot come back" in note for note in notes)
+    assert dump_app(app, marked=True) == whole
+    assert bring_back(app, 1, actor=operator()).version is None
 
 
 @pytest.mark.parametrize("is_upgraded", [False, True])
