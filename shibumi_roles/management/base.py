@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.conf import settings
+from django.core.checks import Tags
 from django.core.checks.security.base import SECRET_KEY_MIN_LENGTH
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, connection
@@ -16,6 +17,8 @@ from workitems.errors import Refusal
 class Command(BaseCommand):
     migrates = True
     checks_secret_key = True
+    # Django's other checks load every page's code, which takes longer than most commands do.
+    requires_system_checks = [Tags.models]
     suppressed_base_arguments = {
         "--force-color",
         "--no-color",
@@ -54,6 +57,12 @@ class Command(BaseCommand):
 
     def name_database(self) -> None:
         self.stdout.write(f"Database: {described(connection.settings_dict)}")
+
+
+class LastingCommand(Command):
+    """One that runs until it is stopped. It loads and checks everything before it starts any thread."""
+
+    requires_system_checks = BaseCommand.requires_system_checks
 
 
 def _new_installation_notice() -> str:

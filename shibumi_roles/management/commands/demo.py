@@ -13,7 +13,7 @@ from shibumi_roles.serving.supervisor import serve
 HOST = "127.0.0.1"
 
 
-class Command(base.Command):
+class Command(base.LastingCommand):
     help = "Serve a sample portfolio on this machine, with one-click sign-in."
     migrates = False
 

@@ -10,7 +10,7 @@ from shibumi_roles.serving.addresses import port_number
 from shibumi_roles.serving.supervisor import serve
 
 
-class Command(base.Command):
+class Command(base.LastingCommand):
     help = "Run the web server and the background worker."
 
     def add_arguments(self, parser: CommandParser) -> None:

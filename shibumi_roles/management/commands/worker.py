@@ -5,7 +5,7 @@ from shibumi_roles.stopping import stop_requests
 from shibumi_roles.worker import work_on_all
 
 
-class Command(base.Command):
+class Command(base.LastingCommand):
     help = "Run the background worker alone."
     checks_secret_key = False  # `serve`, which starts one, has done so.
 
