@@ -39,6 +39,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/djlint templates --lint
+	$(if $(shell find templates -name '*.jinja'),$(BIN)/djlint templates --lint --profile jinja --extension jinja)
 	$(BIN)/lint-imports
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	export SHIBUMI_DATA_DIR="$$scratch" DATABASE_URL= && \
