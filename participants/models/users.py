@@ -12,12 +12,19 @@ from django.utils.functional import lazy
 
 from participants.addresses import stored_form
 from participants.search_words import words_of
-from workitems.access import configurable_apps
+from workitems.access import Person, configurable_apps
+from workitems.built_once import built_once
+from workitems.models import App
 from workitems.sorting import SortNameField
 from workitems.sql import BytewiseTextField, insert_rows
 from workitems.text import fold
 
 INVITATION_LIFE = timedelta(days=14)
+
+
+@built_once
+def _configurable_app_ids(user: Person) -> models.QuerySet[App, int]:
+    return configurable_apps(user).order_by().values_list("pk", flat=True)
 
 
 def _without_invitation() -> str:
@@ -119,7 +126,7 @@ class User(AbstractBaseUser, PermissionsMixin):
     @cached_property
     def configurable_app_ids(self) -> frozenset[int]:
         """For choosing which links a page offers. A check of rights asks `configurable_apps` afresh."""
-        return frozenset(configurable_apps(self).values_list("pk", flat=True))
+        return frozenset(_configurable_app_ids(self))
 
     @property
     def is_erased(self) -> bool:

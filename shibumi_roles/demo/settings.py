@@ -26,7 +26,8 @@ os.environ["SHIBUMI_DATA_DIR"] = str(_outer)
 
 MAIL_FOLDER_IS_SHOWN = True
 ROOT_URLCONF = "shibumi_roles.demo.urls"
-TEMPLATES[0]["DIRS"] = [ASSETS_DIR / "templates/demo/overrides", ASSETS_DIR / "templates"]
+for _engine in TEMPLATES:
+    _engine["DIRS"] = [ASSETS_DIR / "templates/demo/overrides", ASSETS_DIR / "templates"]
 TEMPLATES[0]["OPTIONS"]["libraries"] = {"demo": "shibumi_roles.demo.tags"}
 # Browsers share cookies between ports, and a real installation may run on this machine too.
 SESSION_COOKIE_NAME = "demo_sessionid"

@@ -2,7 +2,9 @@ from typing import Any
 
 from django import template
 from django.conf import settings
+from django.utils.safestring import SafeString
 
+from shibumi_roles.templatetags.parts import part
 from shibumi_roles.workspace import navigation
 from workitems.access import breadcrumb, holds_any
 from workitems.rights import CREATE, DELETE
@@ -10,20 +12,25 @@ from workitems.rights import CREATE, DELETE
 register = template.Library()
 
 
-@register.inclusion_tag("workspace/sidebar.html", takes_context=True)
-def sidebar(context: Any) -> dict[str, Any]:
+@register.simple_tag(takes_context=True)
+def sidebar(context: Any) -> SafeString:
     """The tree opens down to the page's `item`, if it has one, and where the user left it open."""
     request, item = context["request"], context.get("item")
-    path = context.get("path") or ([*breadcrumb(request.user, item), item] if item else [])
-    may_delete = request.user.is_superuser or holds_any(request.user, DELETE.right)
+    user, route = request.user, request.resolver_match
+    path = context.get("path") or ([*breadcrumb(user, item), item] if item else [])
     opened = navigation.along(path) | navigation.open_branches(request.COOKIES.get("open_branches", ""))
-    return {
-        **context.flatten(),
-        "forest": navigation.forest(request.user, path, opened),
-        "current": item,
-        "may_create": request.user.is_staff or may_delete or holds_any(request.user, CREATE.right),
-        "may_delete": may_delete,
-    }
+    may_delete = user.is_superuser or holds_any(user, DELETE.right)
+    return part(
+        context,
+        "workspace/sidebar.jinja",
+        user=user,
+        forest=navigation.forest(request, path, opened),
+        current_id=item.pk if item else "",
+        current_route=route and route.view_name,
+        search_text=context.get("search_text", ""),
+        may_create=user.is_staff or may_delete or holds_any(user, CREATE.right),
+        may_delete=may_delete,
+    )
 
 
 @register.simple_tag

@@ -3,6 +3,7 @@
 import uuid
 import zlib
 from functools import cache
+from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
@@ -54,12 +55,12 @@ def avatar(who: Participant | User) -> SafeString:
     if isinstance(who, User):
         who = Participant.of_user(who)
     if who.is_group:
-        return format_html('<span class="avatar tone-group" aria-hidden="true">{}</span>', icon("users"))
+        return SafeString(f'<span class="avatar tone-group" aria-hidden="true">{icon("users")}</span>')
     words = [word for word in who.name.partition("@")[0].replace(".", " ").split() if word[0].isalnum()]
     initials = "".join(word[0] for word in words[:1] + words[1:][-1:]).upper()
     tone = "open" if who.is_open_resource else zlib.crc32(who.key.encode()) % AVATAR_TONES
-    return format_html(
-        '<span class="avatar tone-{}" aria-hidden="true" data-initials="{}"></span>', tone, initials
+    return SafeString(
+        f'<span class="avatar tone-{tone}" aria-hidden="true" data-initials="{escape(initials)}"></span>'
     )
 
 
@@ -85,9 +86,9 @@ def form_keys(context: Any) -> SafeString:
 @register.simple_tag
 def opens(route: str, *args: int | str, **query: str) -> SafeString:
     """The attributes of a link that opens its page as a dialog."""
-    url = link(route, *args) + (f"?{urlencode(query)}" if query else "")
-    return format_html(
-        'href="{0}" hx-get="{0}" hx-target="#dialogs" hx-swap="beforeend" hx-sync="#dialogs:drop"', url
+    url = escape(link(route, *args) + (f"?{urlencode(query)}" if query else ""))
+    return SafeString(
+        f'href="{url}" hx-get="{url}" hx-target="#dialogs" hx-swap="beforeend" hx-sync="#dialogs:drop"'
     )
 
 

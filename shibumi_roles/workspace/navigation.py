@@ -1,7 +1,8 @@
 """The sidebar's tree: what the user can read, loaded as it opens."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -11,7 +12,7 @@ from django.views.decorators.http import require_safe
 
 from participants.models import User
 from participants.views.replies import Request, number
-from workitems.access import breadcrumb, fetch, first_highest, highest, readable_among
+from workitems.access import breadcrumb, fetch, first_highest, reaches, readable_among
 from workitems.built_once import built_once
 from workitems.limits import LARGEST_ID
 from workitems.models import WorkItem
@@ -19,7 +20,7 @@ from workitems.schema import grouped
 
 ROOTS = 25
 BRANCHES = 30
-# Each open level nests two templates, and 50 of them would overflow the stack. Deeper ones load on a click.
+# Each open level nests two macros, and 50 of them could overflow the stack. Deeper ones load on a click.
 OPEN_LEVELS = 20
 # How many pages of BRANCHES rows are kept open, over all branches.
 OPEN_PAGES = 40
@@ -33,6 +34,13 @@ class TopItem(NamedTuple):
     first_child_id: int | None
     app_name: str
     template_name: str
+
+
+class Child(NamedTuple):
+    id: int
+    name: str
+    first_child_id: int | None
+    parent_id: int
 
 
 @dataclass(slots=True)
@@ -63,18 +71,19 @@ def top_items(request: Request, page: int = 1) -> list[TopItem]:
     """A page of ROOTS of the user's highest items, and one more if more follow. A request asks once."""
     pages: dict[int, list[TopItem]] = vars(request).setdefault("_top_items", {})
     if page not in pages:
-        pages[page] = _top_items(request.user, page)
+        skip = min((page - 1) * ROOTS, LARGEST_ID)
+        pages[page] = [TopItem(*row) for row in _top_rows(request.user, ROOTS + 1, skip)]
     return pages[page]
-
-
-def _top_items(user: User, page: int = 1) -> list[TopItem]:
-    skip = min((page - 1) * ROOTS, LARGEST_ID)
-    return [TopItem(*row) for row in _top_rows(user, ROOTS + 1, skip)]
 
 
 @built_once
 def _top_rows(user: User, most: int, skip: int) -> QuerySet[WorkItem, Any]:
     return _as_top_rows(first_highest(user, most, skip))
+
+
+@built_once
+def _top_row_if_readable(user: User, item_id: int) -> QuerySet[WorkItem, Any]:
+    return _as_top_rows(WorkItem.objects.filter(reaches(user, OuterRef("pk")), pk=item_id))
 
 
 def _as_top_rows(items: QuerySet[WorkItem]) -> QuerySet[WorkItem, Any]:
@@ -96,49 +105,63 @@ def along(path: Sequence[WorkItem]) -> dict[int, int]:
     return {step.pk: 1 for step in path[:OPEN_LEVELS]}
 
 
-def forest(user: User, path: Sequence[WorkItem], opened: Mapping[int, int] | None = None) -> Forest:
-    """The user's highest items with the `opened` branches, or those along `path`, in the same few queries.
+def forest(request: Request, path: Sequence[WorkItem], opened: Mapping[int, int]) -> Forest:
+    """The user's highest items, the one that `path` starts at among them, with the `opened` branches.
 
     The tree is built downward from what the user can read, so any other id in `opened` shows nothing.
     """
-    opened = along(path) if opened is None else opened
-    tops = with_branch_marks(highest(user)).select_related("app").order_by("sort_name", "pk")
-    roots = list(tops[: ROOTS + 1])
-    has_more = len(roots) > ROOTS
-    roots = roots[:ROOTS]
-    if path and path[0] not in roots:
-        roots += tops.filter(pk=path[0].pk)
-    branches = _branches(opened, path[:OPEN_LEVELS]) if opened else {}
+    tops, path_ids = top_items(request), [step.pk for step in path]
+    roots = tops[:ROOTS]
+    if path and path_ids[0] not in [root.id for root in roots]:
+        roots += [TopItem(*row) for row in _top_row_if_readable(request.user, path_ids[0])]
+    branches = _branches(opened, path_ids[:OPEN_LEVELS]) if roots and opened else {}
 
-    def node(item: WorkItem, level: int = 0) -> Node:
-        made = Node(item.pk, item.name, bool(item.has_children))  # type: ignore[attr-defined]
-        if item.pk in opened and level < OPEN_LEVELS and (rows := branches.get(item.pk)):
-            made.pages = opened[item.pk]
+    def node(item: TopItem | Child, level: int = 0) -> Node:
+        made = Node(item.id, item.name, bool(item.first_child_id))
+        if item.id in opened and level < OPEN_LEVELS and (rows := branches.get(item.id)):
+            made.pages = opened[item.id]
             most = made.pages * BRANCHES
-            made.children = [node(row, level + 1) for at, row in enumerate(rows) if at < most or row in path]
-            made.after = rows[most - 1].pk if len(rows) > most else 0
+            shown = rows[:most] + [row for row in rows[most:] if row.id in path_ids]
+            made.children = [node(row, level + 1) for row in shown]
+            made.after = rows[most - 1].id if len(rows) > most else 0
         return made
 
-    found = Forest(has_more=has_more)
-    for root in sorted(roots, key=lambda root: root.app.name):
-        found.apps.setdefault(root.app.name, []).append(node(root))
+    found = Forest(has_more=len(tops) > ROOTS)
+    for root in sorted(roots, key=attrgetter("app_name")):
+        found.apps.setdefault(root.app_name, []).append(node(root))
     return found
 
 
-def _branches(opened: Mapping[int, int], path: Sequence[WorkItem]) -> dict[int, list[WorkItem]]:
+def _branches(opened: Mapping[int, int], path_ids: Collection[int]) -> dict[int, list[Child]]:
+    # In this order, the same SQL serves any branches with so many pages.
+    pages, parent_ids = zip(*sorted((pages, pk) for pk, pages in opened.items()), strict=True)
+    rows = _first_children(path_ids, *parent_ids, pages=pages)
+    return grouped(map(Child._make, rows), attrgetter("parent_id"))
+
+
+@built_once
+def _first_children(
+    path_ids: Collection[int], *parent_ids: int, pages: Sequence[int]
+) -> QuerySet[WorkItem, Any]:
+    """So many pages of each parent's children and one child more, and the items on the path."""
     ids = WorkItem.with_trashed.values("pk")
     children = WorkItem.objects.order_by("pk").values("pk")
     # SQLite takes no LIMIT directly inside a UNION.
     firsts = (
-        ids.filter(pk__in=children.filter(parent=pk)[: pages * BRANCHES + 1]) for pk, pages in opened.items()
+        ids.filter(pk__in=children.filter(parent=pk)[: count * BRANCHES + 1])
+        for pk, count in zip(parent_ids, pages, strict=True)
     )
-    wanted = ids.filter(pk__in=[item.pk for item in path]).union(*firsts)
-    rows = (
-        with_branch_marks(WorkItem.with_trashed.filter(pk__in=wanted))
-        .only("name", "parent_id")
-        .order_by("pk")
-    )
-    return grouped(rows, lambda row: row.parent_id or 0)
+    wanted = ids.filter(id__among=path_ids).union(*firsts)
+    return _as_child_rows(WorkItem.with_trashed.filter(pk__in=wanted))
+
+
+@built_once
+def _later_children(parent_id: int, after: int, shown_id: int, *, most: int) -> QuerySet[WorkItem, Any]:
+    return _as_child_rows(WorkItem.objects.filter(parent=parent_id, pk__gt=after).exclude(pk=shown_id))[:most]
+
+
+def _as_child_rows(items: QuerySet[WorkItem]) -> QuerySet[WorkItem, Any]:
+    return with_branch_marks(items).order_by("pk").values_list("pk", "name", "has_children", "parent_id")
 
 
 @require_safe
@@ -147,16 +170,16 @@ def tree(request: Request) -> HttpResponse:
     current_id = number(request.GET.get("current"))
     current = readable_among(request.user, [current_id]).get(current_id)
     path = [*breadcrumb(request.user, current), current] if current else []
-    shown = forest(request.user, path, open_branches(request.GET.get("open", "")))
-    return render(request, "workspace/forest.html", {"forest": shown, "current": current})
+    shown = forest(request, path, open_branches(request.GET.get("open", "")))
+    context = {"forest": shown, "current_id": current_id}
+    return render(request, "workspace/forest.jinja", context, using="jinja2")
 
 
 @require_safe
 def branch(request: Request, item_id: int) -> HttpResponse:
     item, _ = fetch(request.user, item_id)
-    later = WorkItem.objects.filter(parent=item, pk__gt=number(request.GET.get("after")))
-    later = later.exclude(pk=number(request.GET.get("shown")))
-    rows = list(with_branch_marks(later).only("name").order_by("pk")[: BRANCHES + 1])
-    children = [Node(row.pk, row.name, bool(row.has_children)) for row in rows[:BRANCHES]]  # type: ignore[attr-defined]
+    after, shown_id = number(request.GET.get("after")), number(request.GET.get("shown"))
+    rows = list(map(Child._make, _later_children(item.pk, after, shown_id, most=BRANCHES + 1)))
+    children = [Node(row.id, row.name, bool(row.first_child_id)) for row in rows[:BRANCHES]]
     parent = Node(item.pk, item.name, True, children, children[-1].id if len(rows) > BRANCHES else 0)
-    return render(request, "workspace/branch.html", {"parent": parent})
+    return render(request, "workspace/branch.jinja", {"parent": parent, "shown_id": shown_id}, using="jinja2")

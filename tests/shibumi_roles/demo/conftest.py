@@ -7,7 +7,8 @@ import pytest
 def demo_pages(db, settings, tmp_path):
     """The demo's routes and templates. Importing its settings would change this process's environment."""
     templates = deepcopy(settings.TEMPLATES)
-    templates[0]["DIRS"].insert(0, settings.ASSETS_DIR / "templates/demo/overrides")
+    for engine in templates:
+        engine["DIRS"].insert(0, settings.ASSETS_DIR / "templates/demo/overrides")
     templates[0]["OPTIONS"]["libraries"] = {"demo": "shibumi_roles.demo.tags"}
     settings.TEMPLATES = templates
     settings.ROOT_URLCONF = "shibumi_roles.demo.urls"

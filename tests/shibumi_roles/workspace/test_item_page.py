@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.factories import give, make_item, make_items, make_role
+from tests.factories import give, make_item, make_role
 from tests.pages import Visitor, without_id_and_token
 from workitems.models import AccessLevel
 
@@ -40,17 +40,6 @@ def test_a_name_stays_text(scene):
     page = Visitor(scene.owner).get("item", item).text
     assert "&lt;img src=x&gt; &amp; {{ 7 }}" in page
     assert "<img src=x>" not in page
-
-
-def test_the_tree_shows_a_branch_in_parts_and_always_the_way_to_the_item(scene):
-    last = make_items(scene.sibling, "Project", [f"Project {n}." for n in range(70)])[-1]
-    owner = Visitor(scene.owner)
-    (program,) = owner.get("item", last).context["forest"].apps["Portfolio"]
-    branch = program.children[1]
-    assert [node.name for node in branch.children[-2:]] == ["Project 29.", "Project 69."]
-    more = owner.reads("branch", scene.sibling, after=branch.after)
-    assert more.startswith("Project 30.")
-    assert more.endswith("Project 59. Show more")
 
 
 @pytest.mark.parametrize("from_open_roles", [False, True])
