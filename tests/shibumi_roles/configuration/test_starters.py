@@ -10,6 +10,7 @@ from participants.standing import set_app_admin
 from shibumi_roles.configuration.dumping import dump_app
 from shibumi_roles.configuration.loading import load_app
 from shibumi_roles.configuration.starters.catalogue import STARTERS
+from shibumi_roles.configuration.unfinished import Gap, unfinished
 from tests.factories import give, make_app, person, roles_on
 from tests.pages import Visitor, text_of
 from workitems.models import App, Attribute, WorkItem
@@ -44,9 +45,11 @@ def bring_in(root, tmp_path):
 
 @pytest.mark.parametrize("starter", STARTERS, ids=lambda starter: starter.key)
 def test_a_starter_loads_once_and_its_dump_is_stable(starter):
+    assert f"would create {starter.name} (" in command("load_app", "--starter", starter.key, "--dry-run")
     assert f"Created {starter.name} (" in command("load_app", "--starter", starter.key)
     assert "already matches" in command("load_app", "--starter", starter.key)
     app = App.objects.get()
+    assert {one.gap for one in unfinished(app)} <= {Gap.RESTRICTED_ROLE_NOT_HELD}
     dumped = dump_app(app)
     assert load_app(dumped, actor=operator()).revision == app.revision
     assert dump_app(app) == dumped
@@ -61,8 +64,9 @@ def test_a_changed_starter_is_left_alone_and_another_name_adds_a_second():
     command("load_app", "--starter", "raci")
     edited = dump_app(App.objects.get()).replace('"Effort"', '"Work"')
     app, changes = load_app(edited, actor=operator()), Change.objects.count()
-    with pytest.raises(CommandError, match=r"would overwrite.*--name"):
-        command("load_app", "--starter", "raci")
+    for flags in ([], ["--dry-run"]):
+        with pytest.raises(CommandError, match=r"would overwrite.*--name"):
+            command("load_app", "--starter", "raci", *flags)
     assert (dump_app(app), Change.objects.count()) == (edited, changes)
     assert "Created Audit (Audit__app)" in command("load_app", "--starter", "raci", "--name", "Audit")
 
