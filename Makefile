@@ -2,8 +2,10 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock
+TIDY_CSS := $(BIN)/css-beautify --indent-size 2 --space-around-combinator --end-with-newline
+STYLESHEETS := $(shell find static -name '*.css')
 
-.PHONY: run test bench install lint lock wheel wheel-check
+.PHONY: run test bench install lint format lock wheel wheel-check
 
 run: .venv/installed
 	$(BIN)/shibumi-roles demo --port $(PORT)
@@ -40,11 +42,16 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/djlint templates --lint
 	$(if $(shell find templates -name '*.jinja'),$(BIN)/djlint templates --lint --profile jinja --extension jinja)
+	@for file in $(STYLESHEETS); do $(TIDY_CSS) $$file | diff -u $$file - || { echo 'Run: make format'; exit 1; }; done
 	$(BIN)/lint-imports
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	export SHIBUMI_DATA_DIR="$$scratch" DATABASE_URL= && \
 	$(BIN)/mypy && \
 	$(BIN)/shibumi-roles makemigrations --check --dry-run
+
+format: install
+	$(BIN)/ruff format .
+	$(TIDY_CSS) --replace $(STYLESHEETS)
 
 wheel: | $(BIN)/pip
 	rm -f dist/*.whl
