@@ -5,6 +5,7 @@ import pytest
 from tests.factories import give, make_app, make_item, person
 from tests.identity import provider  # noqa: F401
 from tests.migrated import django_db_keepdb, django_db_setup  # noqa: F401
+from tests.replaying import replayed
 from tests.smtp import smtp  # noqa: F401
 
 
@@ -17,6 +18,10 @@ def idp(db, settings, monkeypatch, tmp_path):
 
 @pytest.fixture
 def scene(db):
+    return replayed(_scene)
+
+
+def _scene():
     """
     Apollo (program)            owner: Owner
       Technology (workstream)   collaborator: Collaborator, viewer: Viewer, guest: Collaborator

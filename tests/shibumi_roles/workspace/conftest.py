@@ -5,6 +5,7 @@ import pytest
 from participants.actors import operator
 from shibumi_roles.configuration.loading import load_app
 from tests.factories import UserFactory, give, make_item, schema
+from tests.replaying import replayed
 from workitems.models import WorkItem
 
 
@@ -50,4 +51,4 @@ class Plan:
 
 @pytest.fixture
 def plan(db):
-    return Plan()
+    return replayed(Plan)
