@@ -29,6 +29,7 @@ class Environment(jinja2.Environment):
             "subtitle": parts.subtitle,
             "opens": parts.opens,
             "posts": parts.posts,
+            "changed_query": parts.changed_query,
             "until": ends.until,
             "form_keys": jinja2.pass_context(parts.form_keys),
             "with_query": jinja2.pass_context(parts.with_query),

@@ -4,11 +4,13 @@ import uuid
 import zlib
 from functools import cache
 from html import escape
+from pathlib import PurePath
 from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.core.paginator import Page
+from django.http import HttpRequest
 from django.template import engines
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -34,6 +36,13 @@ LONGEST_IN_A_SENTENCE = 80
 def part(context: Any, name: str, /, **more: Any) -> SafeString:
     """Like `include`, for a Jinja template."""
     return SafeString(engines["jinja2"].get_template(name).render(context.flatten() | more))
+
+
+@register.simple_tag
+def macro(path: str, /, *args: Any, **named: Any) -> SafeString:
+    """Calls the macro of a Jinja template that has the file's own name."""
+    module = engines["jinja2"].get_template(path).template.module  # type: ignore[attr-defined]
+    return SafeString(getattr(module, PurePath(path).stem)(*args, **named))
 
 
 @register.filter
@@ -102,8 +111,12 @@ def posts(url: str, target: str = "closest .panel") -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def with_query(context: Any, *pairs: Any) -> str:
+    return changed_query(context["request"], *pairs)
+
+
+def changed_query(request: HttpRequest, *pairs: Any) -> str:
     """The present query string with some keys set. An empty value drops its key."""
-    query = context["request"].GET.dict() | dict(zip(pairs[::2], pairs[1::2], strict=True))
+    query = request.GET.dict() | dict(zip(pairs[::2], pairs[1::2], strict=True))
     return "?" + urlencode({key: value for key, value in query.items() if value})
 
 
