@@ -17,7 +17,7 @@ from shibumi_roles.lifecycle.undoing import plan_undo, undo
 from tests.factories import by, give, make_app, make_items, make_role, mention, revise
 from tests.pages import Visitor
 from workitems.errors import Refusal
-from workitems.models import AccessLevel, Attribute, BusinessRule, Role, Tab
+from workitems.models import AccessLevel, Attribute, BusinessRule, Role, Tab, WorkItem
 
 
 def page(user, item, below=False, before=None, **filters):
@@ -161,6 +161,8 @@ def test_undo_is_offered_exactly_where_it_could_work(scene, money):
 def test_history_is_filtered_and_paged_in_the_same_number_of_queries_however_large(scene):
     owner, today = Visitor(scene.owner), timezone.localdate()
     actions.add(scene.project.pk, [mention("Analyst")], ["viewer"], actor=by(scene.collaborator))
+    # Namesakes here too, since telling them apart takes one query.
+    WorkItem.objects.filter(pk=scene.project.pk).update(name=scene.workstream.name)
     few = owner.queries("history", scene.program, below="on")
     for n in range(entries.ENTRIES_A_PAGE - 4):
         give(f"Tester {n}", "viewer", scene.project)
