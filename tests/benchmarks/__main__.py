@@ -2,35 +2,12 @@
 
 import argparse
 import os
-import tempfile
-from contextlib import contextmanager
-from urllib.parse import urlsplit
 
 import django
-import psycopg
 
-from tests.benchmarks import scales, twin
+from tests.benchmarks import scales, scratch
 
-PARTS = ["peers", "pages", "groups", "scim", "bulk", "sheets", "load"]
-
-
-@contextmanager
-def scratch_database():
-    if not (given := os.environ.get("DATABASE_URL", "")).startswith("postgres"):
-        os.environ.pop("DATABASE_URL", None)
-        yield
-        return
-    name, url = f"shibumi_bench_{os.getpid()}", urlsplit(given)
-    with psycopg.connect(
-        url._replace(scheme="postgresql", path="/postgres").geturl(), autocommit=True
-    ) as server:
-        server.execute(f"CREATE DATABASE {name}")
-        os.environ["DATABASE_URL"] = url._replace(path=f"/{name}").geturl()
-        try:
-            yield
-        finally:
-            for made in (name, name + twin.SUFFIX):
-                server.execute(f"DROP DATABASE IF EXISTS {made} WITH (FORCE)")
+PARTS = ["peers", "everyday", "groups", "scim", "pages", "backup", "bulk", "sheets", "load", "release"]
 
 
 def main():
@@ -44,10 +21,12 @@ def main():
     )
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="shibumi-bench-") as folder, scratch_database():
+    if not os.environ.get("DATABASE_URL", "").startswith("postgres"):
+        os.environ.pop("DATABASE_URL", None)
+    with scratch.installation("bench") as settings:
         for name in ("EMAIL_URL", "SITE_URL", "DEBUG"):
             os.environ.pop(name, None)
-        os.environ |= {"SHIBUMI_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings"}
+        os.environ |= settings | {"DJANGO_SETTINGS_MODULE": "tests.benchmarks.settings"}
         os.environ["SHIBUMI_SETTINGS_FILE"] = os.devnull
         django.setup()
         from tests.benchmarks.programme import run

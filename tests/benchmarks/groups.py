@@ -1,17 +1,13 @@
-"""Groups: neither their size nor their number should show in a check, a change or a page."""
+"""Groups: neither their size nor their number should show in a check or a change."""
 
 from functools import partial
 
 from participants import actions
-from participants.ends.instants import in_days
 from participants.groups import actions as group_actions
-from participants.models import User
-from tests.benchmarks.pages import opener
 from tests.benchmarks.peers.stock_guardian import StockGuardian
 from tests.benchmarks.report import Work, followed_by
-from tests.factories import by, give, make_group, make_item, mention, person
+from tests.factories import by, give, make_group, mention, person
 from workitems import tree
-from workitems.access import granted
 from workitems.models import WorkItem
 
 SMALL = 10
@@ -19,26 +15,8 @@ SMALL = 10
 
 def measure(report, portfolio):
     report.heading(f"Groups, at {portfolio.size:,} items")
-    teammate = _member_of_many(portfolio)
-    _checks(report, portfolio, teammate)
-    _pages(report, portfolio, teammate)
+    _checks(report, portfolio, portfolio.teammate)
     _changes(report, portfolio)
-
-
-def _member_of_many(portfolio):
-    """Someone who has the busy user's roles, but only through groups, and each with an end."""
-    user, count = person("teammate"), portfolio.scale.groups
-    held = WorkItem.objects.filter(pk__in=granted(portfolio.busy).values("content_object_id"))
-    items = list(held.select_related("app").order_by("pk"))
-    for number in range(count):
-        give(
-            make_group(f"Team {number}", user),
-            "collaborator",
-            *items[number::count],
-            until=in_days(30 + number),
-        )
-    portfolio.settle()
-    return user
 
 
 def _checks(report, portfolio, teammate):
@@ -59,30 +37,6 @@ def _checks(report, portfolio, teammate):
 
 def _checker(user, item):
     return partial(user.has_perm, "workitems.view_workitem", item)
-
-
-def _pages(report, portfolio, teammate):
-    item = make_item(portfolio.workstream, "Project", "Shared")
-    portfolio.add_level([item.pk], "Milestone", SMALL)
-    give(list(User.objects.filter(id__among=portfolio.user_ids[:18])), "viewer", item)
-    give([portfolio.busy, make_group("Sharers", teammate)], "collaborator", item)
-    portfolio.settle()
-    pages = {
-        "Item page": lambda user: opener(user, "item", item),
-        "Participant window": lambda user: opener(user, "participants", item, htmx=True),
-        "Home": lambda user: opener(user, "home"),
-        "Search": lambda user: opener(user, "search", q="payroll"),
-    }
-    roles = f"{portfolio.scale.busy_roles:,} roles"
-    for label, page in pages.items():
-        works = [
-            Work(f"{label}, one role", page(portfolio.narrow)),
-            Work(f"  {roles} through groups", page(teammate)),
-            Work(f"  {roles} held directly", page(portfolio.busy)),
-        ]
-        one, shared, direct = report.in_turns(works, portfolio.scale.runs)
-        report.at_most(f"{label}, {roles} through groups against one", shared.median / one.median, 2)
-        report.at_most(f"{label}, {roles} held directly against one", direct.median / one.median, 2)
 
 
 def _changes(report, portfolio):

@@ -1,9 +1,11 @@
-"""Signed-in clients against `serve`, nine reads to one write: alone, and then during a large import."""
+"""Signed-in clients against `serve`, nine reads to one write: flat out, as people, and during an import."""
 
 import random
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import cycle, islice
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -15,6 +17,27 @@ from tests.factories import give
 from workitems.models import WorkItem
 
 DONE, BUSY = 204, 409
+# A person reads for this many seconds between two requests, on average.
+READING = 10
+PATIENCE_MS = 300
+# The people tried, as parts of the most that the server could keep up with.
+SHARES = (0.3, 0.45, 0.6, 0.75, 0.9)
+
+
+@dataclass(frozen=True)
+class Run:
+    """Each reply is its kind, its status and its milliseconds."""
+
+    replies: list
+    seconds: float
+
+    @classmethod
+    def of_all(cls, runs):
+        return cls([reply for run in runs for reply in run.replies], sum(run.seconds for run in runs))
+
+    @property
+    def rate(self):
+        return len(self.replies) / self.seconds
 
 
 def measure(report, portfolio):
@@ -26,52 +49,65 @@ def measure(report, portfolio):
         give(user, "collaborator", item)
         clients.append((processes.signed_in(user), item.pk))
     with processes.serving() as server:
-        end = time.monotonic() + scale.seconds
-        _run(
-            report,
-            f"Load: {scale.clients} clients for {scale.seconds} s",
-            server,
-            clients,
-            lambda: time.monotonic() < end,
-        )
+        label = f"Load: {scale.clients} clients for {scale.seconds} s"
+        rate = show(report, label, run(server, clients, during(scale.seconds))).rate
+        _as_people(report, server, clients, min(rate * READING, scale.most_people), scale.seconds / 2)
         importing, _ = sheets.start_import(portfolio, scale.imported)
         few = clients[: max(2, scale.clients // 10)]
-        _run(
-            report,
-            f"Load: {len(few)} clients during an import",
-            server,
-            few,
-            lambda: importing.poll() is None,
-            pause=0.2,
-        )
+        done = run(server, few, lambda _: importing.poll() is None, lambda _: 0.2)
+        show(report, f"Load: {len(few)} clients during an import", done)
         assert importing.returncode == 0
     report.at_most(
         "Load: “database is locked” in the log", server.log.read_text().count("database is locked"), 0, ""
     )
 
 
-def _run(report, label, server, clients, goes_on, pause=0):
+def _as_people(report, server, clients, most, seconds):
+    """More and more people, until one request in twenty waits too long."""
+    served = 0
+    for share in SHARES:
+        people = list(islice(cycle(clients), round(most * share)))
+        done = run(server, people, during(seconds), lambda chance: chance.expovariate(1 / READING))
+        show(report, f"Load: {len(people)} people who pause for {READING} s on average", done)
+        times = [taken for _, _, taken in done.replies]
+        if not times or report.line("All requests", Timing.of(times)).p95 >= PATIENCE_MS:
+            break
+        served = len(people)
+    print(f"  {served} people were served with a p95 under {PATIENCE_MS} ms.")
+
+
+def during(seconds):
+    """For `run`: whether there is still time for a request after a pause."""
+    end = time.monotonic() + seconds
+    return lambda pause: time.monotonic() + pause < end
+
+
+def run(server, clients, goes_on, pause=lambda _: 0):
+    def replies_to(number):
+        return list(_client(server, *clients[number], random.Random(f"{number} {start}"), goes_on, pause))
+
     start = time.monotonic()
     with ThreadPoolExecutor(len(clients)) as pool:
-        replies = [
-            reply
-            for some in pool.map(lambda c: list(_client(server, *c, goes_on, pause)), clients)
-            for reply in some
-        ]
+        replies = [reply for some in pool.map(replies_to, range(len(clients))) for reply in some]
+    return Run(replies, time.monotonic() - start)
+
+
+def show(report, label, done):
     report.heading(label)
     times = defaultdict(list)
-    for kind, _, taken in replies:
+    for kind, _, taken in done.replies:
         times[kind].append(taken)
     for kind, some in sorted(times.items()):
         report.line(f"{len(some):,} {kind}", Timing.of(some))
-    statuses = Counter(status for _, status, _ in replies)
-    print(f"  {len(replies) / (time.monotonic() - start):,.0f} requests a second; statuses {dict(statuses)}")
+    statuses = Counter(status for _, status, _ in done.replies)
+    print(f"  {done.rate:,.0f} requests a second; statuses {dict(statuses)}")
     assert {status for status in statuses if status < 500} <= {200, DONE, BUSY}
     report.at_most(f"{label}: 5xx replies", sum(n for status, n in statuses.items() if status >= 500), 0, "")
+    return done
 
 
-def _client(server, headers, item_id, goes_on, pause):
-    chance, fragment = random.Random(item_id), headers | {"HX-Request": "true"}
+def _client(server, headers, item_id, chance, goes_on, pause):
+    fragment = headers | {"HX-Request": "true"}
     reads = [(reverse("item", args=[item_id]), headers)] * 4 + [
         (reverse("participants", args=[item_id]), fragment)
     ] * 2
@@ -80,7 +116,8 @@ def _client(server, headers, item_id, goes_on, pause):
         (reverse("branch", args=[item_id]), fragment),
         (reverse("search") + "?q=tax", headers),
     ]
-    while goes_on():
+    while goes_on(seconds := pause(chance)):
+        time.sleep(seconds)
         writes = [
             (
                 reverse("add_participants", args=[item_id]),
@@ -97,4 +134,3 @@ def _client(server, headers, item_id, goes_on, pause):
         start = time.perf_counter()
         status, _ = server.ask(*request)
         yield kind, status, (time.perf_counter() - start) * 1000
-        time.sleep(pause)

@@ -2,6 +2,7 @@
 
 import json
 import random
+from functools import cached_property
 from itertools import count
 
 from django.contrib.auth.models import Permission
@@ -13,10 +14,12 @@ from django.utils import timezone
 from participants import people, standing
 from participants.actors import operator
 from participants.changes import EVENT_COLUMNS
+from participants.ends.instants import in_days
 from participants.models import Action, Assignment, Change, Event, SearchWord, User, Via
 from shibumi_roles.configuration.loading import load_app
-from tests.factories import give, make_item, mention, person, schema
+from tests.factories import give, make_group, make_item, mention, person, schema
 from workitems import tree
+from workitems.access import granted
 from workitems.models import Grant, WorkItem
 from workitems.sorting import sort_key
 from workitems.sql import insert_rows
@@ -125,6 +128,29 @@ class Portfolio:
         # On SQLite, Wagtail's list fails beyond a thousand separate grants.
         give(self.less_busy, "collaborator", *roles[:900])
         self.settle()
+
+    @cached_property
+    def teammate(self):
+        """Someone who has the busy user's roles, but only through groups, and each with an end."""
+        user, count = person("teammate"), self.scale.groups
+        held = WorkItem.objects.filter(pk__in=granted(self.busy).values("content_object_id"))
+        items = list(held.select_related("app").order_by("pk"))
+        for number in range(count):
+            group = make_group(f"Team {number}", user)
+            give(group, "collaborator", *items[number::count], until=in_days(30 + number))
+        self.settle()
+        return user
+
+    @cached_property
+    def shared_item(self):
+        """It has ten children and 20 participants. Narrow, busy and the teammate can all edit it."""
+        sharers = make_group("Sharers", self.teammate)
+        item = make_item(self.workstream, "Project", "Shared")
+        self.add_level([item.pk], "Milestone", 10)
+        give(list(User.objects.filter(id__among=self.user_ids[:18])), "viewer", item)
+        give([self.busy, sharers], "collaborator", item)
+        self.settle()
+        return item
 
     @transaction.atomic
     def add_level(self, parent_ids, kind, width):

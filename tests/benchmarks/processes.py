@@ -10,17 +10,28 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
-from django.conf import settings
 from django.test import Client
 
+HERE = Path(__file__).parents[2]
 CSRF = "b" * 32
 
 
-def start(*arguments, **streams):
-    environment = os.environ | {"DJANGO_SETTINGS_MODULE": "shibumi_roles.settings"}
-    return subprocess.Popen(
-        [sys.executable, "-m", "shibumi_roles", *map(str, arguments)], env=environment, **streams
-    )
+def python(*arguments, settings=None, checkout=HERE, **options):
+    environment = os.environ | {"DJANGO_SETTINGS_MODULE": "shibumi_roles.settings"} | (settings or {})
+    environment["PYTHONPATH"] = str(checkout)
+    return subprocess.Popen([sys.executable, *map(str, arguments)], env=environment, cwd=checkout, **options)
+
+
+def start(*arguments, **options):
+    return python("-m", "shibumi_roles", *arguments, **options)
+
+
+def time_and_memory(process):
+    """Waits for a command that has just started to succeed. Its milliseconds, and its peak in megabytes."""
+    started = time.perf_counter()
+    megabytes = peak_megabytes([psutil.Process(process.pid)], lambda: process.poll() is None)
+    assert process.returncode == 0
+    return (time.perf_counter() - started) * 1000, megabytes
 
 
 def peak_megabytes(processes, is_running):
@@ -63,12 +74,14 @@ def signed_in(user):
 
 
 @contextmanager
-def serving():
+def serving(settings=None, checkout=HERE):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    log = Path(settings.DATA_DIR, "serve.log")
+    log = Path((settings or os.environ)["SHIBUMI_DATA_DIR"], "serve.log")
     with log.open("w") as stream:
-        server = Server(port, start("serve", "--port", port, stdout=stream, stderr=stream), log)
+        streams = {"stdout": stream, "stderr": stream}
+        process = start("serve", "--port", port, settings=settings, checkout=checkout, **streams)
+    server = Server(port, process, log)
     try:
         while True:
             assert server.process.poll() is None, log.read_text()

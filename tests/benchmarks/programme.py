@@ -9,7 +9,7 @@ from django.db import connection
 
 from participants.consistency import check_access
 from shibumi_roles.management.migrating import migrate_if_needed
-from tests.benchmarks import bulk, groups, load, pages, scim, sheets
+from tests.benchmarks import backups, bulk, everyday, groups, load, pages, release, scim, sheets
 from tests.benchmarks.peers import comparisons
 from tests.benchmarks.portfolio import Portfolio
 from tests.benchmarks.report import Report
@@ -27,6 +27,8 @@ def run(scale, parts):
     portfolio.grow_to(scale.programs[1])
     if "peers" in parts:
         comparisons.compare(report, portfolio)
+    if "everyday" in parts:
+        everyday.measure(report, portfolio)
     if "groups" in parts:
         groups.measure(report, portfolio)
     if "scim" in parts:
@@ -36,6 +38,8 @@ def run(scale, parts):
     if "pages" in parts:
         pages.measure_growth(report, portfolio, small)
         pages.measure_shapes(report, portfolio)
+    if "backup" in parts:
+        backups.measure(report, portfolio)
     if "bulk" in parts:
         bulk.measure(report, portfolio)
     if "sheets" in parts:
@@ -44,4 +48,6 @@ def run(scale, parts):
         load.measure(report, portfolio)
     assert not check_access(), "check_access found differences"
     print("\ncheck_access is clean.")
+    if "release" in parts:
+        release.measure(report, scale)
     report.print_targets()

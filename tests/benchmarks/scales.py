@@ -18,6 +18,7 @@ class Scale:
     imports: int = 5
     runs: int = 31
     clients: int = 50
+    most_people: int = 3_000
     seconds: int = 60
 
 
@@ -36,5 +37,6 @@ TINY = Scale(
     imports=1,
     runs=2,
     clients=2,
+    most_people=20,
     seconds=1,
 )

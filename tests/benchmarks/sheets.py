@@ -6,7 +6,6 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import psutil
 from django.conf import settings
 from django.db import transaction
 from django.urls import reverse
@@ -60,10 +59,8 @@ def measure(report, portfolio):
 
 def _import(portfolio, rows):
     process, top = start_import(portfolio, rows)
-    start = time.perf_counter()
-    megabytes = processes.peak_megabytes([psutil.Process(process.pid)], lambda: process.poll() is None)
-    taken = (time.perf_counter() - start) * 1000
-    assert (process.returncode, tree.descendants(top.pk).count()) == (0, rows)
+    taken, megabytes = processes.time_and_memory(process)
+    assert tree.descendants(top.pk).count() == rows
     return taken, megabytes
 
 

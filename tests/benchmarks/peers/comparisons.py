@@ -3,6 +3,7 @@
 from django.db import OperationalError
 
 from participants import actions
+from tests.benchmarks.peers import wagtail_explorer
 from tests.benchmarks.peers.stock_guardian import StockGuardian
 from tests.benchmarks.peers.wagtail_pages import WagtailPages
 from tests.benchmarks.report import Work, followed_by
@@ -15,6 +16,7 @@ GUARDIAN_GRANT = "Grant on a program: stock guardian"
 
 def compare(report, portfolio):
     users = {"narrow": portfolio.narrow, "busy": portfolio.busy, "broad": portfolio.broad}
+    shared_item = portfolio.shared_item  # Made before the peers copy the tree.
     guardian, wagtail = StockGuardian(users.values()), WagtailPages([*users.values(), portfolio.less_busy])
     portfolio.settle()
     report.heading(f"Beside the peers, at {portfolio.size:,} items")
@@ -30,6 +32,7 @@ def compare(report, portfolio):
         except OperationalError as error:
             print(f"    Wagtail fails: {error}")
             _lists(report, portfolio, "busy with 900 roles", portfolio.less_busy, wagtail)
+    wagtail_explorer.compare(report, portfolio.narrow, shared_item, runs)
     _grants(report, portfolio, guardian)
 
 
