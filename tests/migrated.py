@@ -32,12 +32,16 @@ def _kept():
     return CHECKOUT / "tests/__pycache__" / f"migrated-{digest.hexdigest()[:16]}.sqlite3"
 
 
+def copy_to(path):
+    """Returns whether there was one to copy."""
+    if is_kept := connection.vendor == "sqlite" and _kept().exists():
+        shutil.copyfile(_kept(), path)
+    return is_kept
+
+
 @pytest.fixture(scope="session")
 def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings):
-    if connection.vendor != "sqlite" or not _kept().exists():
-        return django_db_keepdb
-    shutil.copyfile(_kept(), connection.settings_dict["TEST"]["NAME"])
-    return True
+    return copy_to(connection.settings_dict["TEST"]["NAME"]) or django_db_keepdb
 
 
 @pytest.fixture(scope="session")

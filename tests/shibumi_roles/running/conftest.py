@@ -12,6 +12,8 @@ import psycopg
 import pytest
 from django.db import connection
 
+from tests import migrated
+
 MANAGE = Path(__file__).parents[3] / "manage.py"
 
 
@@ -33,6 +35,11 @@ class Installation:
         process = self.start(*arguments, **variables)
         out, errors = process.communicate(timeout=120)
         return subprocess.CompletedProcess(arguments, process.returncode, out, errors)
+
+    def skip_migrating(self):
+        """Where that is possible. For a test that is not about the first start."""
+        self.folder.mkdir(mode=0o700, exist_ok=True)
+        migrated.copy_to(self.folder / "shibumi.sqlite3")
 
 
 @contextmanager

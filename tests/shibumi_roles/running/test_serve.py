@@ -80,7 +80,8 @@ def test_serve_answers_restarts_its_worker_and_leaves_nothing_behind(serve, inst
     assert "Traceback" not in log
 
 
-def test_the_web_server_ends_when_serve_is_killed(serve):
+def test_the_web_server_ends_when_serve_is_killed(serve, installation):
+    installation.skip_migrating()
     server = serve("--no-worker")
     assert not workers(server)
     family = psutil.Process(server.pid).children(recursive=True)

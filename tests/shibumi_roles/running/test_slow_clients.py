@@ -45,6 +45,7 @@ print(answers.count((0, True)), answers.count((0, False)), answers.count((60, Fa
 
 
 def test_paused_downloads_stop_neither_pages_nor_the_health_check(serve, installation, free_port):  # noqa: F811
+    installation.skip_migrating()
     serve("--no-worker")
     path, session = json.loads(installation.run("shell", "-v0", "-c", LARGE_FILE).stdout)
 
@@ -71,6 +72,7 @@ def test_paused_downloads_stop_neither_pages_nor_the_health_check(serve, install
 
 
 def test_the_api_reads_a_body_that_comes_in_chunks(serve, installation, free_port):  # noqa: F811
+    installation.skip_migrating()
     serve("--no-worker")
     installation.run("create_user", "ada@example.com", "--name=Ada")
     token = installation.run("create_token", "ada@example.com").stdout.strip()
@@ -90,6 +92,7 @@ def test_the_api_reads_a_body_that_comes_in_chunks(serve, installation, free_por
 
 
 def test_requests_at_the_same_moment_are_each_counted(installation):
+    installation.skip_migrating()
     installation.run("check_access")
     counted = installation.run("shell", "-v0", "-c", COUNT_AT_ONCE, SHIBUMI_API_REQUESTS_PER_MINUTE="100")
     assert counted.stdout.split() == ["1", "99", "20"], counted.stderr
