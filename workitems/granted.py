@@ -25,6 +25,8 @@ IS_MEMBER = f"(SELECT 1 FROM {MEMBERS} m WHERE m.user_id = %s AND m.group_id = g
 # Whether the row `g` counts for a user. Each takes the time, and then the user's id.
 IS_OWN = f"{NOT_ENDED} AND g.user_id = %s"
 IS_OF_OWN_GROUP = f"{NOT_ENDED} AND {IS_MEMBER}"
+# With more, sorting a user's items takes over 10 ms.
+MANY_ROLES = 3_000
 
 
 class Person(Protocol):
@@ -114,28 +116,37 @@ def granted_ids(user: Person, right: Right = Right.VIEW) -> RawSQL:
 def first_highest_ids(user: Person, most: int, skip: int) -> RawSQL:
     """A subquery: the first items, by name, where the user has a role and has none further up.
 
-    Looking above an item costs ten times as much as sorting it. So the held items are sorted first, and
+    Looking above an item costs more than sorting it. So the held items are sorted first, and
     looked at in that order until there are enough. The inner OFFSET keeps both databases to that plan.
     """
     if user.is_active and user.is_superuser:
         tops = "SELECT id FROM workitems_workitem WHERE parent_id IS NULL AND deletion_id IS NULL"
         return RawSQL(f"{tops} ORDER BY sort_name, id LIMIT %s OFFSET %s", [most, skip])
-    # SQLite keeps a subquery's order unasked, and if asked would look above every item to sort again.
-    no_limit, order = ("LIMIT -1", "") if connection.vendor == "sqlite" else ("", "ORDER BY sort_name, id")
-    sql = f"""
-        SELECT id FROM (
-            SELECT id, parent_id, sort_name FROM workitems_workitem
-            WHERE id {each_of(f"({_held(Right.VIEW)})")} AND deletion_id IS NULL
-            ORDER BY sort_name, id {no_limit} OFFSET 0
-        ) held
-        WHERE (
-            SELECT 1 FROM workitems_ancestry a
-            WHERE a.descendant_id = held.parent_id AND {_has_row("g.content_object_id = a.ancestor_id")}
-            LIMIT 1
-        ) IS NULL
-        {order} LIMIT %s OFFSET %s
+    held, asker = _held(Right.VIEW), [lasting.now(), _id_of(user)] * 2
+    items = f"""
+        SELECT id, parent_id, sort_name FROM workitems_workitem i
+        WHERE id {each_of(f"({held})")} AND deletion_id IS NULL
     """
-    return RawSQL(sql, [*[lasting.now(), _id_of(user)] * 4, most, skip])
+    is_highest = f"""(
+        SELECT 1 FROM workitems_ancestry a
+        WHERE a.descendant_id = held.parent_id AND {_has_row("g.content_object_id = a.ancestor_id")} LIMIT 1
+    ) IS NULL"""
+    if connection.vendor == "postgresql":
+        sql = f"""
+            SELECT id FROM ({items} ORDER BY sort_name, id OFFSET 0) held
+            WHERE {is_highest} ORDER BY sort_name, id LIMIT %s OFFSET %s
+        """
+        return RawSQL(sql, [*asker * 2, most, skip])
+    # Who holds very many items mostly holds their parents too, and those children need no sorting.
+    # PostgreSQL would gain little by this, and take longer to plan for everyone.
+    are_few = f"(SELECT 1 FROM ({held}) LIMIT 1 OFFSET {MANY_ROLES}) IS NULL"
+    items += f"AND ({are_few} OR NOT {_has_row('g.content_object_id = i.parent_id')})"
+    # SQLite keeps a subquery's order unasked, and if asked would look above every item to sort again.
+    sql = f"""
+        SELECT id FROM ({items} ORDER BY sort_name, id LIMIT -1 OFFSET 0) held
+        WHERE {is_highest} LIMIT %s OFFSET %s
+    """
+    return RawSQL(sql, [*asker * 4, most, skip])
 
 
 HOLDS_ANY = {

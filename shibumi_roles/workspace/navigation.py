@@ -62,9 +62,12 @@ class Forest:
 
 
 def with_branch_marks(items: QuerySet[WorkItem]) -> QuerySet[WorkItem]:
+    return items.annotate(has_children=_first_child_id())
+
+
+def _first_child_id() -> Subquery:
     # Not EXISTS, which PostgreSQL may answer by hashing the whole table.
-    child = WorkItem.objects.filter(parent=OuterRef("pk")).order_by("pk").values("pk")[:1]
-    return items.annotate(has_children=Subquery(child))
+    return Subquery(WorkItem.objects.filter(parent=OuterRef("pk")).order_by("pk").values("pk")[:1])
 
 
 def top_items(request: Request, page: int = 1) -> list[TopItem]:
@@ -87,7 +90,7 @@ def _top_row_if_readable(user: User, item_id: int) -> QuerySet[WorkItem, Any]:
 
 
 def _as_top_rows(items: QuerySet[WorkItem]) -> QuerySet[WorkItem, Any]:
-    return with_branch_marks(items).values_list("pk", "name", "has_children", "app__name", "template__name")
+    return items.values_list("pk", "name", _first_child_id(), "app__name", "template__name")
 
 
 def open_branches(written: str) -> dict[int, int]:
@@ -161,7 +164,7 @@ def _later_children(parent_id: int, after: int, shown_id: int, *, most: int) -> 
 
 
 def _as_child_rows(items: QuerySet[WorkItem]) -> QuerySet[WorkItem, Any]:
-    return with_branch_marks(items).order_by("pk").values_list("pk", "name", "has_children", "parent_id")
+    return items.order_by("pk").values_list("pk", "name", _first_child_id(), "parent_id")
 
 
 @require_safe

@@ -1,10 +1,12 @@
 """A page of someone's highest items is found by its own SQL, which must agree with `highest`."""
 
+import pytest
+
 from participants.actors import operator
 from participants.ends.instants import in_days
 from shibumi_roles.lifecycle import deleting
 from tests.factories import give, make_group, make_item, make_items, person
-from workitems import access
+from workitems import access, granted
 from workitems.models import Grant, GroupGrant
 
 
@@ -12,7 +14,9 @@ def first(user, most=99, skip=0):
     return [item.name for item in access.first_highest(user, most, skip)]
 
 
-def test_pages_go_by_name_and_leave_out_what_stands_under_another_role(scene):
+@pytest.mark.parametrize("many", [1, granted.MANY_ROLES])
+def test_pages_go_by_name_and_leave_out_what_stands_under_another_role(scene, monkeypatch, many):
+    monkeypatch.setattr(granted, "MANY_ROLES", many)
     user = scene.outsider
     crew = make_group("Crew", user)
     steps = make_items(scene.sibling, "Project", ["step 10", "Step 9", "Étape", "Zoo", "Deleted"])
