@@ -58,7 +58,9 @@ def check_demo() -> None:
         item = re.search(r'href="(/items/\d+/)"', home)
         assert item, "The demo has no sample data."
         for path in (item[1], f"{item[1]}participants/", "/demo/mailbox/", "/api/graphql"):
-            for asset in re.findall(r'"(/static/[^"]+)"', fetch(site + path)):
+            assets = re.findall(r'"(/assets/[^"]+)"', fetch(site + path))
+            assert assets, f"{path} links to no static file."
+            for asset in assets:
                 fetch(site + asset)
         for name in files("static"):
             assert fetch(f"{site}/static/{name}") == (CHECKOUT / "static" / name).read_text(), name

@@ -7,8 +7,8 @@ from typing import Any
 
 import jinja2
 from django.template import defaultfilters
-from django.templatetags.static import static
 
+from shibumi_roles.static_files import static
 from shibumi_roles.templatetags import ends, parts
 from workitems.links import link
 

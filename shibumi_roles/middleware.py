@@ -9,6 +9,7 @@ from django.utils.cache import add_never_cache_headers, patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
 
 from participants.views.requests import not_found
+from shibumi_roles import static_files
 from shibumi_roles.error_pages import explained
 from workitems.errors import Busy, NotFound, Refusal
 from workitems.locks import is_contention
@@ -45,6 +46,6 @@ class DemoFilesWithheld(MiddlewareMixin):
     """The demo's pages come with its routes, but its static files lie among everyone's."""
 
     def process_request(self, request: HttpRequest) -> None:
-        is_demo = settings.ROOT_URLCONF == "shibumi_roles.demo.urls"
-        if request.path_info.startswith(f"{settings.STATIC_URL}demo/") and not is_demo:
+        file = static_files.ADDRESS.fullmatch(request.path_info)
+        if file and file["name"].startswith("demo/") and settings.ROOT_URLCONF != "shibumi_roles.demo.urls":
             raise Http404

@@ -81,7 +81,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "shibumi_roles.content_security.ContentSecurityPolicy",
     "shibumi_roles.middleware.DemoFilesWithheld",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "shibumi_roles.static_files.StaticFilesServed",
     "shibumi_roles.health.ProbesAnswered",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -163,8 +163,12 @@ from shibumi_roles.accounts.settings import *  # noqa: E402, F403
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "shibumi_roles.static_files.VersionedStorage"},
+}
 WHITENOISE_USE_FINDERS = True
-# File names carry no version, so this is how long a browser may keep an old script after an upgrade.
+# For the addresses under /static/, which carry no version.
 WHITENOISE_MAX_AGE = 0 if DEBUG else 60
 
 USE_I18N = False

@@ -4,12 +4,15 @@ import os
 import re
 import shutil
 import time
+from urllib.parse import urlsplit
 
 import pytest
 from django.core.signals import request_finished, request_started
 from django.db import connections
 from django.test import Client
 from playwright.sync_api import Locator, expect
+
+from shibumi_roles import static_files
 
 # The headless shell builds no browser window around each page, and so takes half the time.
 BROWSERS = [
@@ -108,7 +111,7 @@ def new_context(site, browser_errors, new_context):
     def note_console_error(message):
         url = message.location["url"]
         # The browser reports every refusal, though only a missing static file is never meant.
-        is_refusal = REFUSED.match(message.text) and "/static/" not in url
+        is_refusal = REFUSED.match(message.text) and not static_files.ADDRESS.fullmatch(urlsplit(url).path)
         if message.type == "error" and not is_refusal:
             browser_errors.append(f"Console: {message.text} at {url}")
 

@@ -4,6 +4,7 @@ import pytest
 from django.http import HttpResponse
 from django.urls import path
 
+from shibumi_roles.static_files import static
 from tests.browser.checks import assert_accessible
 
 PAGE = """<!DOCTYPE html><html lang="en"><title>Sample</title><link rel="icon" href="/static/mark.svg">
@@ -48,10 +49,10 @@ def test_inline_code_is_blocked_and_it_and_errors_are_noticed(scene, page, sign_
     browser_errors.clear()
 
     page.evaluate("console.warn('Odd'); console.error('Broken')")
-    for url in ("/no/such/page", "/static/missing.js"):
+    for url in ("/no/such/page", static("missing.js")):
         with page.expect_console_message():
             page.evaluate("url => fetch(url)", url)
     logged, missing = browser_errors
     assert "Broken" in logged
-    assert "/static/missing.js" in missing
+    assert static("missing.js") in missing
     browser_errors.clear()

@@ -12,6 +12,7 @@ from django.urls import path
 
 from shibumi_roles import urls
 from shibumi_roles.api import tokens
+from shibumi_roles.static_files import static
 from shibumi_roles.urls import handler400, handler403, handler404, handler500  # noqa: F401
 from tests.factories import person
 
@@ -97,7 +98,7 @@ def test_every_error_is_a_styled_page_and_the_same_words_as_text_for_htmx(visito
         assert text["Content-Type"].startswith("text/plain")
         assert words in text.text
         assert text.text in unescape(page.text)
-        assert "/static/site.css" in page.text
+        assert static("site.css") in page.text
         assert "Content-Security-Policy" in page
         assert "Hush" not in page.text
 
@@ -150,7 +151,8 @@ def test_a_browser_asks_within_a_minute_whether_a_script_has_changed(client):
 
 
 def test_the_demos_stylesheet_is_served_by_the_demo_alone(client, settings):
-    assert client.get("/static/demo/demo.css").status_code == 404
+    addresses = ["/static/demo/demo.css", static("demo/demo.css"), "/assets/000000000000/demo/demo.css"]
+    assert [client.get(address).status_code for address in addresses] == [404] * 3
     settings.ROOT_URLCONF = "shibumi_roles.demo.urls"
-    assert client.get("/static/demo/demo.css").status_code == 200
+    assert [client.get(address).status_code for address in addresses] == [200] * 3
     assert "Go to Home" in client.get("/no/such/page/").text
