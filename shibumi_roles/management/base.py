@@ -1,6 +1,6 @@
 """What all of the product's commands share: a ready database, and errors without a traceback."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.conf import settings
 from django.core.checks import Tags
@@ -18,7 +18,7 @@ class Command(BaseCommand):
     migrates = True
     checks_secret_key = True
     # Django's other checks load every page's code, which takes longer than most commands do.
-    requires_system_checks = [Tags.models]
+    requires_system_checks: list[str] | tuple[str, ...] | Literal["__all__"] = [Tags.models]
     suppressed_base_arguments = {
         "--force-color",
         "--no-color",
@@ -62,7 +62,7 @@ class Command(BaseCommand):
 class LastingCommand(Command):
     """One that runs until it is stopped. It loads and checks everything before it starts any thread."""
 
-    requires_system_checks = BaseCommand.requires_system_checks
+    requires_system_checks = "__all__"
 
 
 def _new_installation_notice() -> str:
