@@ -9,7 +9,7 @@ from django.db import IntegrityError
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from participants import outbox, passwords, people, standing, withdrawn
+from participants import named_in_rules, outbox, passwords, people, standing, withdrawn
 from participants.actors import Actor
 from participants.addresses import stored_form
 from participants.changes import changing
@@ -75,12 +75,14 @@ def change_address(user_id: int, email: str, *, actor: Actor, sends_mail: bool =
             people.require_assignable(people.Participant(email, email))
         withdrawn.free_address(change, email)
         change.record(EventKind.STANDING, user_id=user.pk, field="email", old=user.email, new=email)
+        named_as = user.email
         was_invited, old = user.invited_at is not None, user.shared_address or user.email
         user.email, user.shared_address, user.invited_at, user.undelivered = email, None, None, False
         try:
             user.save(update_fields=["email", "shared_address", "invited_at", "undelivered"])
         except IntegrityError:
             raise Conflict(f"{email} belongs to another user.") from None
+        named_in_rules.follow_address(change, user, named_as)
         if user.accepted_at:
             proven = {"email": email, "verified": True, "primary": True}
             # Signing up made their one such row.

@@ -2,6 +2,7 @@
 
 A rule names a group in text, and a deleted group's name is free at once. So deleting one rewrites the rule
 to a name that marks it as deleted, or the next group of that name would be given its roles by accident.
+An address that someone gives up is free at once too, so the rule is rewritten to their new one.
 """
 
 import re
@@ -26,7 +27,7 @@ from workitems.text import quoted
 DELETED_GROUP = re.compile(r".* \(deleted group ([0-9]+)\)")
 
 # Entered while rules are rewritten, so that the apps' configurations can be kept from above. Each is given
-# the apps' ids, and the id of a group that has just lost its name, by that name.
+# the apps' ids, and the id of a group or user that has just lost a name or an address, by that text.
 around_rewriting: list[Callable[[OpenChange, set[int], Mapping[str, int]], AbstractContextManager[None]]] = []
 
 
@@ -68,7 +69,7 @@ def rules_naming(user: User) -> list[BusinessRule]:
 
 def put_successor_in_rules(change: OpenChange, leaver: User, successor: Participant) -> None:
     """Name the successor wherever a rule names the leaver. The caller holds the apps' exclusive locks."""
-    _rewrite(change, Mention(Form.ADDRESS, leaver.email), successor.written)
+    _rewrite(change, Mention(Form.ADDRESS, leaver.email), lambda _: successor.written)
 
 
 def apps_naming_anyone() -> set[int]:
@@ -82,7 +83,7 @@ def rules_naming_group(group: Group) -> list[BusinessRule]:
 
 def put_namesake_in_rules(change: OpenChange, deleted: Group, namesake: Group) -> None:
     """Name the new group wherever a rule names the old one. The caller holds the apps' exclusive locks."""
-    _rewrite(change, mention_of(deleted), written(mention_of(namesake)))
+    _rewrite(change, mention_of(deleted), lambda _: written(mention_of(namesake)))
 
 
 def named_among(groups: Collection[Group]) -> set[Group]:
@@ -102,13 +103,24 @@ def following(change: OpenChange, group: Group) -> Iterator[None]:
     old = mention_of(group)
     yield
     new = mention_of(group)
-    if new != old and (app_ids := {action.rule.template.app_id for action in _actions_naming(old)}):
-        # A running rule has read the old name, and would find no such group. The change has these locks
-        # already, unless the rule was written while it waited for them.
-        lock_apps(app_ids, exclusive=True)
-        _rewrite(change, old, written(new), group)
+    if new != old and (app_ids := _lock_apps_naming(old)):
+        _rewrite(change, old, lambda _: written(new), group)
         if group.deleted_at:
             change.apps_naming_leavers |= app_ids
+
+
+def follow_address(change: OpenChange, user: User, old_address: str) -> None:
+    """The user's address has just changed. The rules that named them go on meaning them."""
+    old = Mention(Form.ADDRESS, old_address)
+    if _lock_apps_naming(old):
+        _rewrite(change, old, lambda named: written(replace(named, text=user.email)), user)
+
+
+def _lock_apps_naming(who: Mention) -> set[int]:
+    """Waits for the rules that are running, which have read the old text and would look for that."""
+    app_ids = {action.rule.template.app_id for action in _actions_naming(who)}
+    lock_apps(app_ids, exclusive=True)
+    return app_ids
 
 
 def group_ids(names: Collection[str]) -> dict[str, int]:
@@ -132,7 +144,10 @@ def _absent_group(mention: Mention) -> Participant:
     )
 
 
-def _rewrite(change: OpenChange, old: Mention, new: str, renamed: Group | None = None) -> None:
+def _rewrite(
+    change: OpenChange, old: Mention, new: Callable[[Mention], str], renamed: Group | User | None = None
+) -> None:
+    """`new` is given each entry that names `old`, and answers with the text to put in its place."""
     actions = _actions_naming(old)
     app_ids = {action.rule.template.app_id for action in actions}
     with ExitStack() as stack:
@@ -147,9 +162,9 @@ def _rewrite(change: OpenChange, old: Mention, new: str, renamed: Group | None =
         change.schemas[app_id] = schema_of(App.objects.get(pk=app_id))
 
 
-def _replace_in(actions: list[RuleAction], old: Mention, new: str) -> None:
+def _replace_in(actions: list[RuleAction], old: Mention, new: Callable[[Mention], str]) -> None:
     for action in actions:
-        texts = (new if _is_same(old, one) else written(one) for one in mentions.parse(action.to))
+        texts = (new(one) if _is_same(old, one) else written(one) for one in mentions.parse(action.to))
         entries = {mentions.parse_one(entry): entry for entry in texts}
         RuleAction.objects.filter(pk=action.pk).update(to="; ".join(entries.values()))
 

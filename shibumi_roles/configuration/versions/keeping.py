@@ -89,7 +89,7 @@ def _note_row_ids(definition: Entry, config: Snapshot) -> None:
 def _keeping_rewritten_rules(
     change: OpenChange, app_ids: Collection[int], former_names: Mapping[str, int]
 ) -> Iterator[None]:
-    """A handover, and renaming or deleting a group, rewrite rules outside `configuring`."""
+    """A handover, a new address, and renaming or deleting a group rewrite rules outside `configuring`."""
     earlier = [Snapshot(app_id) for app_id in sorted(app_ids)]
     yield
     for before in earlier:

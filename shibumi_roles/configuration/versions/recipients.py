@@ -30,7 +30,7 @@ def mention_in(text: str) -> Mention | None:
 
 
 def note_ids(definition: Entry, former_names: Mapping[str, int]) -> None:
-    """`former_names` has the ids of groups that were renamed or deleted a moment ago, by their old names."""
+    """`former_names` has the ids of groups and users that lost a name or an address a moment ago, by it."""
     entries: list[dict[str, Any]] = []
     for action in actions_naming_anyone(definition):
         action["named"] = [{"text": text} for text in mentions.entries(action["to"])]
@@ -38,6 +38,7 @@ def note_ids(definition: Entry, former_names: Mapping[str, int]) -> None:
     named = [(entry, who) for entry in entries if (who := mention_in(entry["text"]))]
     addresses = [who.text for _, who in named if who.form is Form.ADDRESS]
     users = dict(User.objects.filter(email__in=addresses).values_list("email", "pk"))
+    users |= former_names
     groups = named_in_rules.group_ids([who.text for _, who in named if who.form is Form.GROUP])
     groups |= {name.casefold(): pk for name, pk in former_names.items()}
     for entry, who in named:

@@ -21,7 +21,9 @@ from shibumi_roles.configuration.snapshot import Snapshot
 from shibumi_roles.configuration.starters.catalogue import STARTERS
 from shibumi_roles.configuration.versions.bringing_back import bring_back
 from shibumi_roles.erasure.erasing import erase
-from tests.factories import UserFactory, by, give, make_item, mention
+from shibumi_roles.lifecycle import saving
+from shibumi_roles.lifecycle.batch import Batch, Draft
+from tests.factories import UserFactory, by, give, make_item, mention, schema
 from tests.pages import text_of
 from tests.shibumi_roles.configuration.previews import agree, boxes
 from tests.shibumi_roles.configuration.test_admin import Admin
@@ -230,6 +232,21 @@ def test_an_old_rule_names_the_same_groups_whatever_they_are_called_now(works, i
     load_app(FILE, actor=operator())
     bring_back(works.app, old.number, actor=operator())
     assert RuleAction.objects.get().to == f"@Duties; @Audit (deleted group {audit.pk})"
+
+
+def test_a_rule_follows_someone_whose_address_changes(works):
+    ann = UserFactory(email="ann@example.com")
+    load_app(FILE + RULE.format(name="Staff", to="Ann <ANN@example.com>; [Lead]"), actor=operator())
+    Version.objects.all().delete()
+    invitations.change_address(ann.pk, "berg@example.com", actor=operator())
+    UserFactory(email="ann@example.com")
+    assert RuleAction.objects.get().to == '"Ann" <berg@example.com>; [Lead]'
+    plan = schema(works.app).template_named("Plan")
+    saving.save(Batch(works.app.pk, drafts=[Draft(plan.pk, None, "Gemini")]), actor=operator())
+    given = WorkItem.objects.get(name="Gemini").assignments.exclude(user=None)
+    assert [one.user for one in given] == [ann]
+    before = Version.objects.get(number=1).definition["templates"][0]["rules"][0]["actions"][0]
+    assert before["named"][0]["user"] == ann.pk
 
 
 def test_an_old_rule_names_the_same_people_whatever_their_addresses_are_now(works):

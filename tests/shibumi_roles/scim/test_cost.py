@@ -24,4 +24,4 @@ def test_the_statements_of_each_change(scene, directory):
         "add member": statements(f"Groups/{group}", "add", "members", listing(ann)),
         "remove member": statements(f"Groups/{group}", "remove", "members", listing(ann)),
         "deactivate": statements(user, "replace", "active", False),
-    } == {"rename": 14, "change address": 16, "add member": 17, "remove member": 17, "deactivate": 15}
+    } == {"rename": 14, "change address": 17, "add member": 17, "remove member": 17, "deactivate": 15}
