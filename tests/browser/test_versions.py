@@ -10,7 +10,7 @@ from tests.browser.steps import press
 from tests.browser.test_admin import assert_usable, follow
 from tests.factories import give, make_item, person
 from tests.shibumi_roles.configuration.test_versions import FILE
-from workitems.models import Attribute, WorkItem
+from workitems.models import Attribute, Tab, WorkItem
 
 
 def test_a_download_is_edited_previewed_loaded_and_taken_back(page, sign_in):
@@ -43,3 +43,25 @@ def test_a_download_is_edited_previewed_loaded_and_taken_back(page, sign_in):
     press(page, "Bring back version 2")
     expect(page.locator(".messagelist")).to_contain_text("Brought back version 2")
     assert dump_app(app) == edited_meanwhile
+    page.go_back()
+    expect(page.get_by_role("button", name="Bring back version 1")).to_be_visible()
+
+
+def test_a_double_click_sends_a_form_of_the_admin_once(page, sign_in):
+    load_app(FILE, actor=operator())
+    sign_in(person("root", is_superuser=True))
+    page.goto(f"/admin/workitems/section/add/{Tab.objects.earliest('pk').pk}/")
+    posts = []
+
+    def stay(route):
+        """An answer with no content leaves the page open, as a slow one does."""
+        posts.append(route.request.post_data)
+        route.fulfill(status=204)
+
+    page.route(page.url, stay)
+    save = page.get_by_role("button", name="Save", exact=True)
+    save.dblclick(delay=100)
+    page.get_by_label("Title").fill("Corrected")
+    with page.expect_response(lambda response: "Corrected" in (response.request.post_data or "")):
+        save.click()
+    assert ["Corrected" in post for post in posts] == [False, True]
