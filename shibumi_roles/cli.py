@@ -50,7 +50,7 @@ def run(arguments: list[str]) -> None:
 
 def overview() -> str:
     lines = [
-        f"  {name:<14}{load_command_class(app, name).help}"
+        f"  {name:<18} {load_command_class(app, name).help}"
         for name, app in sorted(get_commands().items())
         if app.startswith(PACKAGES)
     ]
