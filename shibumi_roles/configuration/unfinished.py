@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from django.db.models import Model
+from django.db.models import Model, OuterRef
 
 from participants import named_in_rules
 from participants.held import with_users
 from participants.models import Assignment
 from participants.people import Participant, users_to_name
 from shibumi_roles.configuration.snapshot import Snapshot
-from workitems.models import App, BusinessRule, Role, RuleAction, Section, Tab, Template
+from workitems.models import App, BusinessRule, Role, RuleAction, Section, Tab, Template, WorkItem
 from workitems.schema import Schema, schema_of
+from workitems.sql import finds
 from workitems.text import listed, quoted
 
 MOST_ADMINS_NAMED = 3
@@ -61,16 +62,34 @@ def _templates(config: Snapshot) -> Iterator[Unfinished]:
             )
 
 
+def newly_without_open_tab(before: Schema, after: Schema) -> list[str]:
+    """A warning for each template whose last open tab a change has limited or deleted."""
+    lines = (
+        _no_open_tab(template)
+        for pk, template in after.templates.items()
+        if pk in before.templates and _has_open_tab(before, pk) and not _has_open_tab(after, pk)
+    )
+    return [f"{line.problem} {line.advice}" for line in lines]
+
+
+def _has_open_tab(schema: Schema, template_id: int) -> bool:
+    return any(tab.gate.is_open for tab in schema.tabs_of(template_id))
+
+
+def _no_open_tab(template: Template) -> Unfinished:
+    return Unfinished(
+        Gap.NO_OPEN_TAB,
+        f"{template.plural} have no tab that is open to everyone.",
+        "Some readers may get an empty page. Add a tab with no roles and no condition.",
+        template,
+        "tabs",
+    )
+
+
 def _tabs(config: Snapshot, schema: Schema) -> Iterator[Unfinished]:
     for template in config.templates.values():
-        if not any(tab.gate.is_open for tab in schema.tabs_of(template.pk)):
-            yield Unfinished(
-                Gap.NO_OPEN_TAB,
-                f"{template.plural} have no tab that is open to everyone.",
-                "Some readers may get an empty page. Add a tab with no roles and no condition.",
-                template,
-                "tabs",
-            )
+        if not _has_open_tab(schema, template.pk):
+            yield _no_open_tab(template)
         for tab in config.of(template, Tab):
             if not config.of(tab, Section):
                 problem = f"The tab {quoted(tab.name)} of {template.plural} has no sections."
@@ -78,6 +97,7 @@ def _tabs(config: Snapshot, schema: Schema) -> Iterator[Unfinished]:
 
 
 def _roles(config: Snapshot) -> Iterator[Unfinished]:
+    unheld = _unheld({pk for pk, role in config.roles.items() if role.restricted})
     for role in config.roles.values():
         templates = [template for pk, template in config.templates.items() if (pk, role.pk) in config.enabled]
         if not templates and not role.built_in:
@@ -87,7 +107,7 @@ def _roles(config: Snapshot) -> Iterator[Unfinished]:
                 "Nobody can be given it until it is.",
                 role,
             )
-        elif role.restricted and not _is_held(role):
+        elif role.pk in unheld:
             yield Unfinished(
                 Gap.RESTRICTED_ROLE_NOT_HELD,
                 f"Nobody holds the restricted role {role.name}.",
@@ -97,9 +117,17 @@ def _roles(config: Snapshot) -> Iterator[Unfinished]:
             )
 
 
-def _is_held(role: Role) -> bool:
-    """By an active person, outside the trash. An open resource or an empty group is nobody."""
-    return with_users(Assignment.objects.filter(role=role, item__deletion=None), active=True).exists()
+def _unheld(role_ids: set[int]) -> set[int]:
+    """Those that no active person holds outside the trash. An open resource or an empty group is nobody.
+
+    Assignments have no index by role. So each query stops at its first holder, and only the last reads them
+    all. The item is asked for in a subquery, since with a join SQLite would start from every item.
+    """
+    live = Assignment.objects.filter(finds(WorkItem.objects.filter(pk=OuterRef("item_id"))))
+    held = with_users(live, active=True).values_list("role_id", flat=True)
+    while role_ids and (found := set(held.filter(role__in=role_ids)[:1])):
+        role_ids = role_ids - found
+    return role_ids
 
 
 def _who_can_give(config: Snapshot, role: Role, templates: list[Template]) -> str:

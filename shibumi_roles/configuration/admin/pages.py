@@ -4,8 +4,8 @@ Django's own views save first and answer at once, while `configuring` can still 
 views use the admin's forms and templates, and answer only after that.
 """
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, cast
@@ -31,6 +31,7 @@ from shibumi_roles.configuration.admin.navigation import owner_of, url_of, url_o
 from shibumi_roles.configuration.configuring import configuring, require_deletable
 from shibumi_roles.configuration.names import store
 from shibumi_roles.configuration.snapshot import KINDS, Snapshot, describe, owner_field
+from shibumi_roles.configuration.unfinished import newly_without_open_tab
 from workitems.access import configurable_apps
 from workitems.errors import Invalid, NotFound, Refusal
 from workitems.models import App
@@ -53,12 +54,15 @@ def actor_of(request: HttpRequest) -> Actor:
     return Actor(cast(User, request.user), Via.ADMIN)
 
 
-def configuring_on_page(
-    request: HttpRequest, app: App, *, drop_values: bool = False
-) -> AbstractContextManager[OpenChange]:
+@contextmanager
+def configuring_on_page(request: HttpRequest, app: App, *, drop_values: bool = False) -> Iterator[OpenChange]:
     """Every page changes an app through this, which asks before stored values are shown to more people."""
     ask = partial(asking.ask_about_exposure, request)
-    return configuring(app, actor=actor_of(request), drop_values=drop_values, on_exposure=ask)
+    with configuring(app, actor=actor_of(request), drop_values=drop_values, on_exposure=ask) as change:
+        before = change.schemas[app.pk]
+        yield change
+    for warning in newly_without_open_tab(before, change.schemas[app.pk]):
+        messages.warning(request, warning)
 
 
 def rows_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:

@@ -60,7 +60,7 @@ def bring_back(app: App, number: int, *, actor: Actor, drop_values: bool = False
             raise type(fault)(fault.row, fault.field, fault.reason) from None
         if outcome.version:
             store(outcome.version, brought_back=number)
-    return replace(outcome, notes=notes)
+    return replace(outcome, notes=[*notes, *outcome.notes])
 
 
 def _take_ids(definition: Entry) -> Entries:

@@ -13,10 +13,12 @@ from shibumi_roles.configuration import loading, roles
 from shibumi_roles.configuration.configuring import NEW_APP
 from shibumi_roles.configuration.exposure import Exposure
 from shibumi_roles.configuration.models import Version
+from shibumi_roles.configuration.unfinished import newly_without_open_tab
 from shibumi_roles.configuration.versions.downloads import UNKNOWN_ORIGIN, since_download
 from shibumi_roles.configuration.versions.keeping import versions_of
 from workitems.locks import lock_apps, writing
 from workitems.models import App, Role
+from workitems.schema import schema_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,13 +68,15 @@ def load_file(text: str, *, actor: Actor, drop_values: bool, onto: App | None = 
         outcome = load_locked(text, app, actor=actor, drop_values=drop_values)
     if since is None or outcome.version is None:
         return outcome
-    return replace(outcome, edits=since.edits, notes=[] if since.is_known else [UNKNOWN_ORIGIN])
+    origin = [] if since.is_known else [UNKNOWN_ORIGIN]
+    return replace(outcome, edits=since.edits, notes=[*origin, *outcome.notes])
 
 
 def load_locked(text: str, onto: App | None, *, actor: Actor, **options: Any) -> Outcome:
     """The caller holds the app's exclusive lock. The options are those of `load_app`."""
     old_roles = Role.objects.filter(app=onto).in_bulk() if onto else {}
     last = (onto and versions_of(onto).values_list("number", flat=True).last()) or 0
+    before = onto and schema_of(App.objects.get(pk=onto.pk))
     exposures: list[Exposure] = []
     app = loading.load_app(text, actor=actor, onto=onto, on_exposure=exposures.append, **options)
     levels = Role.objects.filter(app=app, id__among=old_roles).values_list("pk", "level")
@@ -82,4 +86,5 @@ def load_locked(text: str, onto: App | None, *, actor: Actor, **options: Any) ->
         version=versions_of(app).filter(number__gt=last).last(),
         exposure=exposures[0] if exposures else None,
         levels=roles.effect_of_levels([(old_roles[pk], level) for pk, level in levels]),
+        notes=newly_without_open_tab(before, schema_of(app)) if before else [],
     )

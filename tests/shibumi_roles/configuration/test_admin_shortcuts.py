@@ -178,6 +178,17 @@ def test_a_first_limited_tab_keeps_the_default_tab_and_shows_nobody_more(app, me
         assert ("Late is on no tab yet" in said(mei, url)) == has_tabs
 
 
+def test_losing_the_last_open_tab_is_said_at_that_moment(app, mei):
+    warning = "Projects have no tab that is open to everyone. Some readers may get an empty page."
+    summary, finance = template("Project").tabs.get(name="Summary"), app.roles.get(name="Finance")
+    limited = APP.replace('name = "Summary"', 'name = "Summary"\nvisible_to = ["Finance"]')
+    assert any(warning in note for note in mei.upload(app, limited).context["outcome"].notes)
+    for roles, warns in (([], False), ([finance], True), ([finance], False), ([], False)):
+        url = mei.saves("tab_change", summary, name="Summary", visible_to=roles, **ALWAYS)
+        assert (warning in said(mei, url)) == warns
+    assert warning in said(mei, mei.saves("tab_delete", summary))
+
+
 @pytest.mark.parametrize(
     ("limit", "tabs"),
     [("is_not", ["Summary", "Mine"]), (None, ["Mine"])],

@@ -2,6 +2,8 @@
 
 import pytest
 from bs4 import BeautifulSoup
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from participants import standing
 from participants.actors import operator
@@ -89,3 +91,16 @@ def test_a_restricted_role_is_held_only_by_an_active_person(rough):
     assert Gap.RESTRICTED_ROLE_NOT_HELD in gaps(app)
     give(make_group("Treasury", UserFactory()), "Finance", program)
     assert Gap.RESTRICTED_ROLE_NOT_HELD not in gaps(app)
+
+
+def test_assignments_are_read_once_for_all_the_restricted_roles_that_nobody_holds(db):
+    names = ["Finance", "Legal", "Audit", "Pay"]
+    roles = ", ".join(f'{{ name = "{name}", level = "view", restricted = true }}' for name in names)
+    enabled = ", ".join(f'{{ role = "{name}" }}' for name in names)
+    template = f'{{ name = "Program", top_level = true, roles = [{enabled}] }}'
+    app = load_app(f'name = "Strict"\nroles = [{roles}]\ntemplates = [{template}]', actor=operator())
+    give(UserFactory(), "Legal", make_item(app, "Program", "Apollo"))
+    with CaptureQueriesContext(connection) as queries:
+        lines = unfinished(app)
+    assert [line.problem.split()[-1] for line in lines] == ["Finance.", "Audit.", "Pay."]
+    assert sum("participants_assignment" in query["sql"] for query in queries) == 2
