@@ -86,8 +86,11 @@ class built_once(Generic[Arguments, Row]):
     def count(self, *values: Arguments.args, **options: Arguments.kwargs) -> int:
         return self._for(values, options).count(values)
 
+    def count_up_to(self, most: int, /, *values: Arguments.args, **options: Arguments.kwargs) -> int:
+        return self._for(values, options).count(values, f"LIMIT {most:d}")
+
     def exists(self, *values: Arguments.args, **options: Arguments.kwargs) -> bool:
-        return bool(self._for(values, options).count(values, "LIMIT 1"))
+        return bool(self.count_up_to(1, *values, **options))
 
     def _for(self, values: Sequence[Any], options: dict[str, Any]) -> Statement:
         return self._statement(tuple(map(_shape_of, values)), **options)

@@ -149,14 +149,31 @@ def first_highest_ids(user: Person, most: int, skip: int) -> RawSQL:
     return RawSQL(sql, [*asker * 4, most, skip])
 
 
-HOLDS_ANY = {
-    right: Prepared(
-        f"holds_any_{int(right)}",
-        f"SELECT 1 FROM ({_held(right)}) held LIMIT 1",
-        ["timestamptz", "bigint"] * 2,
-    )
-    for right in Right
-}
+def _for_each_right(name: str, sql: str) -> dict[Right, Prepared]:
+    """A question about the rows of `granted_ids`, which stand for `{held}`."""
+    types = ["timestamptz", "bigint"] * 2
+    return {right: Prepared(f"{name}_{int(right)}", sql.format(held=_held(right)), types) for right in Right}
+
+
+COUNT = _for_each_right("count_granted", "SELECT count(*) FROM ({held}) held")
+HOLDS_ANY = _for_each_right("holds_any", "SELECT 1 FROM ({held}) held LIMIT 1")
+HOLDS_ANY_LIVE = _for_each_right(
+    "holds_any_live",
+    """
+    SELECT 1 FROM ({held}) held
+    WHERE (SELECT deletion_id FROM workitems_workitem WHERE id = held.content_object_id) IS NULL LIMIT 1
+    """,
+)
+
+
+def count_granted(user: Person, right: Right = Right.VIEW) -> int:
+    """How many rows `granted_ids` has."""
+    return int(COUNT[right].rows(*[lasting.now(), _id_of(user)] * 2)[0][0])
+
+
+def holds_any_live(user: Person, right: Right = Right.VIEW) -> bool:
+    """Whether a role gives the user the right on some item that is not in the trash."""
+    return bool(HOLDS_ANY_LIVE[right].rows(*[lasting.now(), _id_of(user)] * 2))
 
 
 def holds_any(user: Person, right: Right = Right.VIEW, **item_filters: Any) -> bool:

@@ -8,6 +8,8 @@ from typing import Any
 
 from django.db.models import CharField, TextField, lookups
 
+from workitems.blanks import Blank
+
 # In characters, each of which takes up to four bytes.
 LONGEST_PATTERN = 10_000
 
@@ -17,7 +19,9 @@ class WithoutLongPattern(lookups.BuiltinLookup):  # type: ignore[type-arg]
     without_pattern = "INSTR(LOWER({}), LOWER(%s)) > 0"
 
     def as_sqlite(self, compiler: Any, connection: Any) -> Any:
-        if not isinstance(self.rhs, str) or len(self.rhs) <= LONGEST_PATTERN:
+        is_long = isinstance(self.rhs, str) and len(self.rhs) > LONGEST_PATTERN
+        # What fills a blank may be of any length.
+        if not (is_long or isinstance(self.rhs, Blank)):
             return self.as_sql(compiler, connection)
         column, params = self.process_lhs(compiler, connection)
         return self.without_pattern.format(column), [*params, self.rhs]

@@ -84,6 +84,11 @@ def finds(rows: models.QuerySet[Any]) -> IsNull:
     return IsNull(models.Subquery(rows.order_by().values(found=models.Value(1))[:1]), False)
 
 
+def unindexed(column: str) -> models.Expression:
+    """A column of numbers, in a form for which neither database can use an index."""
+    return models.F(column) + 0
+
+
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert plain tuples. Several times faster than `bulk_create`, for rows whose ids nobody needs."""
     quote = connection.ops.quote_name

@@ -15,6 +15,7 @@ from participants.history.scopes import Scope
 from participants.models import Action, Change, Event, Via
 from participants.roster import named
 from workitems.schema import grouped
+from workitems.sql import unindexed
 from workitems.text import fold, one_line
 
 ENTRIES_A_PAGE = 25
@@ -93,8 +94,8 @@ class Page:
 
 def page(scope: Scope, filters: Filters, before: int | None = None) -> Page:
     events = filters.apply(scope.events)
-    # A sum has no index. Given one, a planner may walk everyone's events in order to find a subtree's.
-    number = F("change_id") + 0 if scope.is_subtree else F("change_id")
+    # Given an index, a planner may walk everyone's events in order to find a subtree's.
+    number = unindexed("change_id") if scope.is_subtree else F("change_id")
     numbered = events.annotate(number=number).filter(Q(number__lt=before) if before else Q())
     ids = list(numbered.order_by("-number").values_list("number", flat=True).distinct()[: ENTRIES_A_PAGE + 1])
     if not (shown := ids[:ENTRIES_A_PAGE]):
