@@ -28,7 +28,10 @@ from workitems.models import WorkItem
 
 @dataclass(frozen=True, slots=True)
 class MemberOutcome:
-    """`change_id` is None for a dry run, and where nothing changed."""
+    """What a change of members did, or would do.
+
+    `change_id` is None for a dry run, and where nothing changed.
+    """
 
     plan: MemberPlan
     change_id: int | None = None
@@ -51,7 +54,7 @@ def create(
 
 
 def rename(group_id: int, name: str, *, actor: Actor) -> int | None:
-    """Returns the change's id, or None if that is its name already."""
+    """Rename a group. Returns the change's id, or None if that is its name already."""
     with _administering(actor, Action.RENAME_GROUP, group_id) as (change, group):
         naming.rename(change, group, name)
     return change.id
@@ -69,7 +72,10 @@ def set_managers(group_id: int, managers: Collection[Mention], *, actor: Actor) 
 def change_managers(
     group_id: int, *, add: Collection[Mention] = (), remove: Collection[Mention] = (), actor: Actor
 ) -> int | None:
-    """Only those who are named change, so a page that was left open undoes nobody's newer work."""
+    """Add and remove managers.
+
+    Only those who are named change, so a page that was left open undoes nobody's newer work.
+    """
     with _administering(actor, Action.CHANGE_MANAGERS, group_id) as (change, group):
         arriving, leaving = plans.users_to_add_and_remove(add, remove)
         _write_managers(change, group, arriving, [who.id for who in leaving if who.id])
@@ -86,7 +92,10 @@ def change_members(
     expect: str | None = None,
     sends_mail: bool = True,
 ) -> MemberOutcome:
-    """All or nothing. A new address becomes a user, who is invited if the group holds a role."""
+    """Add and remove members.
+
+    All or nothing. A new address becomes a user, who is invited if the group holds a role.
+    """
 
     def plan_for(user: User) -> MemberPlan:
         group = rights.fetch_group(user, group_id)
@@ -144,7 +153,7 @@ def delete(group_id: int, *, actor: Actor, dry_run: bool = False, expect: str | 
 
 
 def restore(group_id: int, *, actor: Actor, name: str = "") -> Outcome:
-    """Gives back its members and roles. It needs a new `name` if another group has taken its own."""
+    """Restore a deleted group with its members and roles. Give a `name` if another has taken its own."""
     if not (actor.user.is_superuser and 0 < group_id <= LARGEST_ID):
         require_enterprise_admin(actor.user)
         raise rights.NoSuchGroup

@@ -22,7 +22,10 @@ from workitems.text import quoted
 
 @dataclass(frozen=True, slots=True)
 class CarryOver:
-    """`rules` name the deleted group, and are to name its namesake."""
+    """The plan to give a deleted group's roles to the new group of the same name, its `namesake`.
+
+    `rules` are the business rules that name the deleted group, and will name the new one.
+    """
 
     deleted: Group
     namesake: Group
@@ -48,7 +51,10 @@ def waiting(user: User, namesake: Group | None = None) -> list[Group]:
 
 
 def plan_carry_over(user: User, deleted_id: int) -> CarryOver:
-    """Each role keeps its end. One that the namesake has been given meanwhile stays as it is."""
+    """What `carry_over` would do.
+
+    Each role keeps its end. One that the new group has been given meanwhile stays as it is.
+    """
     deleted = rights.fetch_group(user, deleted_id, deleted=True)
     require_enterprise_admin(user)
     namesake = Group.live.filter(key=deleted.key).first()
@@ -67,7 +73,7 @@ def plan_carry_over(user: User, deleted_id: int) -> CarryOver:
 
 
 def carry_over(deleted_id: int, *, actor: Actor, expect: str | None = None) -> CarryOver:
-    """It mails nobody, and sets off no business rule."""
+    """Give the deleted group's roles to the new one. It mails nobody, and sets off no business rule."""
     unlocked = plan_carry_over(actor.user, deleted_id)
     group_ids, item_ids = [deleted_id, unlocked.namesake.pk], item_ids_of(unlocked.plan.add)
     locking = writing.changing_groups(actor, Action.CARRY_OVER, group_ids, item_ids=item_ids, renames=True)

@@ -28,7 +28,10 @@ class GroupTies:
         return [[group.pk for group in part] for part in (self.member_of, self.manager_of)]
 
     def taken_over_by(self, successor: Participant) -> "GroupTies":
-        """Only a user can be a member, and only one who is no guest a manager. Otherwise it just ends."""
+        """The part that the successor takes on. The rest just ends.
+
+        Only a user can be a member, and only one who is no guest can be a manager.
+        """
         if not successor.is_user:
             return GroupTies()
         return GroupTies(self.member_of, [] if successor.is_guest else self.manager_of)
@@ -52,7 +55,7 @@ def ties_of(admin: User, holder: User) -> GroupTies:
 
 
 def hand_on(change: OpenChange, ties: GroupTies, holder: User, successor: Participant) -> None:
-    """The caller holds every app's exclusive lock."""
+    """Put the successor in the holder's place in each group. Hold every app's exclusive lock first."""
     if not ties:
         return
     taken, leaving = ties.taken_over_by(successor), [Participant.of_user(holder)]

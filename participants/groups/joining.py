@@ -11,7 +11,7 @@ from participants.people import Participant
 
 
 def apply(change: OpenChange, plan: MemberPlan) -> None:
-    """Those who join are told of the roles that they get. A group without any has nothing to tell."""
+    """Write the change of members. Those who join are mailed, if the group holds a role."""
     if not plan:
         return
     if budget := change.actor.budget:
@@ -27,7 +27,7 @@ def apply(change: OpenChange, plan: MemberPlan) -> None:
 def write_managers(
     change: OpenChange, group: Group, *, add: Collection[Participant] = (), remove: Collection[int] = ()
 ) -> None:
-    """`remove` has users' ids. A new manager who has not signed up needs a way in, so is invited."""
+    """Add and remove managers, the latter by id. A new one who has not signed up is invited."""
     current = set(group.managers.values_list("pk", flat=True))
     added = set(people.stored_ids(add, change.user.pk).values()) - current
     removed = current.intersection(remove)

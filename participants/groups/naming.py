@@ -20,7 +20,7 @@ def require_free(group: Group, name: str) -> None:
 
 
 def rename(change: OpenChange, group: Group, name: str) -> None:
-    """Business rules that name the group are rewritten too."""
+    """Rename the group, also in the business rules that name it."""
     with named_in_rules.following(change, group):
         take_name(change, group, name)
 
@@ -34,7 +34,10 @@ def take_name(change: OpenChange, group: Group, name: str) -> None:
 
 
 def save_as(group: Group, name: str) -> None:
-    """The database has the last word, since another change may be taking the same name."""
+    """Save the group under this name, or raise NameTaken.
+
+    A database constraint decides, since another change may be taking the same name.
+    """
     name = mentions.group(name).text
     # Typed as it is shown, "@Audit" would give roles to the group "Audit". A directory cannot be asked again.
     if name.startswith("@") and name != group.name and not group.is_synced:

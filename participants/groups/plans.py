@@ -51,7 +51,7 @@ def live_roles(group: Group) -> QuerySet[Assignment]:
 def plan_members(
     user: User, group: Group, add: Collection[Mention], remove: Collection[Mention]
 ) -> MemberPlan:
-    """Whoever is where they should be already is left out. The user's rights are not checked here."""
+    """Who would join and who would leave, without those for whom nothing changes. It checks no rights."""
     joining, leaving = users_to_add_and_remove(add, remove)
     theirs = Membership.objects.filter(
         group=group, user_id__among=[who.id for who in (*joining, *leaving) if who.id]
@@ -77,7 +77,7 @@ def require_able_to_join(who: Participant) -> None:
 def users_to_add_and_remove(
     add: Collection[Mention], remove: Collection[Mention]
 ) -> tuple[list[Participant], list[Participant]]:
-    """A new address can be added. One that is to be removed and that no one has was mistyped."""
+    """Look up the people named. An unknown address can be added, but is refused among those to remove."""
     arriving, leaving = users_named(add), users_named(remove)
     if both := set(arriving) & set(leaving):
         raise Invalid(f"{min(who.label for who in both)} is both added and removed. Pick one.")

@@ -22,7 +22,11 @@ MOST_COUNTED = 20
 
 @dataclass(frozen=True, slots=True)
 class GroupPreview:
-    """`effects` covers the first few people, and leaves so many `uncounted`. `guests` are those who join."""
+    """What the page shows before members are added or removed.
+
+    `effects` covers the first few people, and `uncounted` says how many more there are. `guests` are the
+    guests among those who join.
+    """
 
     roles: Excerpt
     effects: list[Effect]
@@ -32,7 +36,10 @@ class GroupPreview:
 
 
 def of_members(user: User, plan: MemberPlan) -> GroupPreview:
-    """For someone who may change the members, and so can read each item where the group holds a role."""
+    """The preview of a change of members.
+
+    The user must be allowed to make it, and so can read each item where the group holds a role.
+    """
     held = holdings_of(Participant.of_group(plan.group), live_roles(plan.group))
     counted = [*plan.add, *plan.remove][:MOST_COUNTED]
     return GroupPreview(
@@ -45,7 +52,7 @@ def of_members(user: User, plan: MemberPlan) -> GroupPreview:
 
 
 def of_deletion(user: User, group: Group) -> GroupPreview:
-    """For an enterprise admin. To its members, deleting a group is like being removed from it."""
+    """The preview of deleting a group, for an enterprise admin: the same as removing every member."""
     members = users_to_name().filter(memberships__group=group, is_active=True).order_by("sort_name", "pk")
     return of_members(user, MemberPlan(group, remove=[Participant.of_user(member) for member in members]))
 

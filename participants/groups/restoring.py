@@ -27,7 +27,9 @@ def items_to_lock(group_id: int) -> set[int]:
 
 
 def plan_restore(user: User, group: Group) -> Plan:
-    """A role is `skipped` if its item has been purged, or it has been disabled or deleted there since.
+    """The roles that a deleted group would get back.
+
+    A role is `skipped` if its item has been purged, or it has been disabled or deleted there since.
 
     One whose end has come meanwhile is left out.
     """
@@ -52,7 +54,7 @@ def plan_restore(user: User, group: Group) -> Plan:
 
 
 def apply(change: OpenChange, group: Group, plan: Plan, name: str = "") -> None:
-    """A directory that deleted a group knows it no longer, so it comes back as one that is kept by hand."""
+    """Restore the group. One from a directory comes back as an ordinary one: the directory forgot it."""
     change.record(EventKind.GROUP_RESTORED, group_id=group.pk)
     with named_in_rules.following(change, group):
         group.deleted_at, group.is_synced = None, False

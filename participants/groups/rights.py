@@ -28,7 +28,7 @@ class NoSuchGroup(NotFound):
 
 
 def fetch_group(viewer: User, group_id: int, *, deleted: bool = False) -> Group:
-    """With `deleted`, a group that the viewer could restore is found too."""
+    """A group that the viewer can see, or NoSuchGroup. With `deleted`, also one they could restore."""
     if 0 < group_id <= LARGEST_ID:
         if group := visible_groups(viewer).filter(pk=group_id).first():
             return group
@@ -38,7 +38,7 @@ def fetch_group(viewer: User, group_id: int, *, deleted: bool = False) -> Group:
 
 
 def group_named(viewer: User, name: str) -> Group | None:
-    """None if it is absent or hidden."""
+    """The group of that name, or None if it is absent or hidden from the viewer."""
     return visible_groups(viewer).filter(key=one_line(name).casefold()).first()
 
 
@@ -83,7 +83,10 @@ def require_may_change_members(user: User, group: Group) -> None:
 
 
 def outlasting_groups(user: User, group_ids: Collection[int]) -> set[int]:
-    """Those with a role that outlasts the user's right to give it. They can only remove members there."""
+    """The groups with a role that lasts longer than the user's right to give it.
+
+    The user can remove members from these, but not add any.
+    """
     if not (group_ids and is_bound(user)):
         return set()
     roles = Assignment.objects.filter(above_ceiling(user, until="until"), group_id__among=group_ids)
@@ -91,7 +94,7 @@ def outlasting_groups(user: User, group_ids: Collection[int]) -> set[int]:
 
 
 def require_may_add_members(user: User, group: Group) -> None:
-    """Ask `require_may_change_members` first."""
+    """Refuse if the user may only remove members here. Call `require_may_change_members` first."""
     if outlasting_groups(user, [group.pk]):
         raise Forbidden(
             f"{quoted(group.name)} holds a role that lasts longer than your own right to give it. "
@@ -115,5 +118,8 @@ def _managed_by(user: User) -> QuerySet[Group]:
 
 
 def _roles_above_ceiling(user: User) -> QuerySet[Assignment]:
-    """Roles in the trash count, since restoring the item would hand them to the new member."""
+    """The assignments that the user could not give or take.
+
+    Roles in the trash count, since restoring the item would hand them to the new member.
+    """
     return Assignment.objects.filter(above_ceiling(user))

@@ -1,4 +1,4 @@
-"""How many people stand behind the groups among some participants."""
+"""Counts the members of the groups in a list of participants."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ from participants.people import Participant
 
 
 def group_sizes(participants: Iterable[Participant]) -> dict[Participant, Size]:
-    """One query, or none if there is no group among them."""
+    """The size of each group among the participants, in at most one query."""
     groups = {who.id: who for who in participants if who.is_group and who.id}
     sizes = membership.sizes(list(groups)) if groups else {}
     return {who: sizes[group_id] for group_id, who in groups.items()}

@@ -29,7 +29,10 @@ class ChoiceRenames:
 
     @classmethod
     def among(cls, attributes: Iterable[Attribute], change_ids: Collection[int]) -> "ChoiceRenames":
-        """Enough to read these changes' values of these attributes. Without a choice, it takes no query."""
+        """The renames needed to read what these changes wrote to these attributes.
+
+        It takes no query unless one of the attributes is a choice.
+        """
         has_choices = any(attribute.type == AttributeType.CHOICE for attribute in attributes)
         return cls.since(min(change_ids)) if has_choices and change_ids else cls()
 
@@ -42,7 +45,10 @@ class ChoiceRenames:
         return [value, *(event.data["new"] for event in self._path(change_id, attribute_id, value))][-1]
 
     def former_names(self, change_id: int, attribute_id: int, choices: Iterable[str]) -> dict[str, str]:
-        """From today's names to that change's choices. Of merged ones, that which took the others in."""
+        """Maps each choice's present name to the name that it had after that change.
+
+        Where several were merged, it gives the one that took the others in.
+        """
 
         def claim(choice: str) -> tuple[bool, bool]:
             path = list(self._path(change_id, attribute_id, choice))

@@ -37,7 +37,10 @@ NAMED_ACTIONS = {
 
 @dataclass(frozen=True, slots=True)
 class Filters:
-    """`person` and `actor` are parts of a name or an address. Both dates are included."""
+    """What a reader has narrowed the history to.
+
+    `person` and `actor` are parts of a name or an address. Both dates are included.
+    """
 
     person: str = ""
     actor: str = ""
@@ -68,7 +71,11 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """`totals` is empty where the lines say everything. `rules` are those that ran beyond the lines."""
+    """One action as history shows it: a headline, and a line for each of its first events.
+
+    `totals` counts the events, and is empty if all have a line. `rules` names the business rules that ran but
+    are in no line.
+    """
 
     change: Change
     headline: str
@@ -86,7 +93,7 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Page:
-    """`older` is the `before` of the next page, if there is one."""
+    """One page of entries. Pass `older` as `before` to get the next, if there is one."""
 
     entries: list[Entry]
     older: int | None = None
@@ -138,7 +145,11 @@ def _entries(scope: Scope, events: QuerySet[Event], ids: list[int]) -> list[Entr
 
 
 def _first_few(events: QuerySet[Event]) -> list[Event]:
-    """The kinds take turns, so that a Replace All shows who got the roles as well as who lost them."""
+    """The events that get a line in each entry.
+
+    They are taken from each kind in turn, so that a Replace All shows who got the roles as well as who lost
+    them.
+    """
     ranked = events.annotate(
         rank=Window(RowNumber(), partition_by=[F("change_id"), F("kind")], order_by="pk")
     )

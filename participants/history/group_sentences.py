@@ -18,7 +18,7 @@ MANAGER_WORDS = {True: "made {user} a manager of {group}", False: "removed {user
 
 
 def about_group(event: Event, group: SafeString, user: SafeString) -> SafeString:
-    """`group` and `user` are their names, as HTML."""
+    """The sentence for an event about a group. `group` and `user` are their names, as HTML."""
     data = event.data
     if event.kind == EventKind.GROUP_RENAMED:
         return format_html("renamed the group {} to {}", quoted(data["old"]), quoted(data["new"]))

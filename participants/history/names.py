@@ -22,7 +22,10 @@ ITEM_KEYS = {
 
 
 class Names:
-    """An item that is in none of `readable`, `restorable` and `purged` is never named."""
+    """The names of the people, roles and items that some events mention, as far as the reader may know.
+
+    An item that is in none of `readable`, `restorable` and `purged` is never named.
+    """
 
     def __init__(self, scope: Scope, changes: Collection[Change], events: Collection[Event]) -> None:
         self.here = scope.item

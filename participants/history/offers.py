@@ -16,7 +16,10 @@ judges: list[Callable[[User, Collection[int]], set[int]]] = []
 
 
 def undoable(scope: Scope, changes: Collection[Change], listed: Mapping[int, int] | None = None) -> set[int]:
-    """`listed` says how many of each change's events the page covers."""
+    """The ids of the changes that get an Undo button.
+
+    `listed` says how many of each change's events the page covers.
+    """
     if not scope.names_items:
         return set()
     passed_over = _barely_listed(changes, listed) if listed else set()
@@ -24,7 +27,10 @@ def undoable(scope: Scope, changes: Collection[Change], listed: Mapping[int, int
 
 
 def _barely_listed(changes: Collection[Change], listed: Mapping[int, int]) -> set[int]:
-    """Judging a large import takes seconds, which the history of each of its items must not cost."""
+    """The large bulk changes of which the page shows only a small part. They get no Undo button.
+
+    Checking whether a large import can be undone takes seconds, too long for the history of each item.
+    """
     if not (bulk_ids := [change.pk for change in changes if change.action in BULK_ACTIONS]):
         return set()
     sizes = Event.objects.filter(change_id__among=bulk_ids).values_list("change_id").annotate(size=Count("*"))

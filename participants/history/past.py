@@ -63,7 +63,10 @@ class PastReason:
 
 @dataclass(frozen=True, slots=True)
 class Holder:
-    """`who` has the standing of that moment. The strongest reason comes first, then the nearest."""
+    """Someone who had access at a past moment, and why.
+
+    `who` is active or a guest as they were then. The strongest reason comes first, then the nearest.
+    """
 
     who: Participant
     reasons: list[PastReason]
@@ -76,7 +79,10 @@ class Holder:
 
 @dataclass(frozen=True, slots=True)
 class PastAccess:
-    """`direct` held a role on the item itself. `inherited` is what Visible To would have listed."""
+    """Who had access to an item at a past moment.
+
+    `direct` held a role on the item itself. `inherited` is what Visible To would have listed.
+    """
 
     item: WorkItem
     presence: Presence
@@ -85,7 +91,7 @@ class PastAccess:
 
 
 def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
-    """For someone who can read the item now and is no guest."""
+    """Who had access to the item at that moment. The user must be able to read it now, and be no guest."""
     item, _ = fetch(user, item_id, SEE_HISTORY)
     later = Event.objects.filter(change__at__gt=at).order_by("-change_id", "-pk")
     if later.filter(item=item, kind=EventKind.CREATED).exists():
@@ -116,7 +122,7 @@ def as_of(user: User, item_id: int, at: datetime) -> PastAccess:
 
 
 def _lineage(item_id: int, later: QuerySet[Event]) -> list[int]:
-    """The item and its ancestors of that time, upward. Each branch that it has left costs two queries."""
+    """The item and its ancestors of that time, nearest first. Each move since costs two queries."""
     parents: dict[int, int | None] = {}
     lineage: list[int] = []
     step: int | None = item_id
@@ -143,7 +149,7 @@ def _any_in_trash(item_ids: Collection[int], at: datetime) -> bool:
 def _held(
     item_ids: Collection[int], later: QuerySet[Event], at: datetime
 ) -> dict[ParticipantKey, list[HeldRole]]:
-    """Each participant's roles. It comes to the same whether or not those that ended have been tidied."""
+    """Each participant's roles at that moment, whether or not ended roles have been removed since."""
     stored = keyed(Assignment.with_ended.filter(item_id__among=item_ids), "item_id", "role_id", "until")
     ends = {(key, item_id, role_id): until for key, item_id, role_id, until in stored}
     kinds = [EventKind.ASSIGNED, EventKind.UNASSIGNED, EventKind.END_CHANGED, EventKind.ENDED]

@@ -49,7 +49,10 @@ def of_item(user: User, item_id: int, *, below: bool = False) -> Scope:
 
 
 def of_installation(user: User) -> Scope:
-    """Of what is in the trash only the deletion shows. What has been purged shows again."""
+    """The history of everything, for an enterprise admin.
+
+    Of an item in the trash, only its deletion shows. Its other events show again once it is purged.
+    """
     require_enterprise_admin(user)
     schemas = [schema_of(app) for app in App.objects.all()]
     trashed = WorkItem.with_trashed.filter(deletion__isnull=False)
@@ -60,7 +63,10 @@ def of_installation(user: User) -> Scope:
 
 
 def of_app(user: User, app_id: int) -> Scope:
-    """Its configuration and its admins. Being an app admin opens no item, so none is mentioned."""
+    """The history of an app's configuration and admins.
+
+    It mentions no item, since being an app admin opens none.
+    """
     app = configurable_apps(user).filter(pk=app_id).first() if app_id <= LARGEST_ID else None
     if app is None:
         raise NotFound("This app does not exist, or you are not one of its admins.")

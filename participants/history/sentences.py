@@ -176,7 +176,7 @@ def _new_holders(event: Event, names: Names) -> SafeString:
 
 
 def restricted_roles(role_ids: Collection[int], role_names: Mapping[int, str]) -> str:
-    """As plain text, for history and for the mail about the same move."""
+    """Such as "the restricted role Finance": plain text, for history and for the mail about a move."""
     known = [role_names[pk] for pk in role_ids if pk in role_names]
     named = [f"the restricted role{'s' if len(known) > 1 else ''} {listed(known)}"] if known else []
     return listed(named + ["a restricted role that was since deleted"] * (len(known) < len(role_ids)))
@@ -269,7 +269,7 @@ def _name(who: Participant) -> SafeString:
 
 
 def _item(item_id: int | None, names: Names) -> SafeString:
-    """Empty where the item is hidden."""
+    """The item's name, linked if it can be opened. Empty if the item is hidden."""
     if names.here and item_id == names.here.pk:
         return SafeString("this item")
     if item := names.readable.get(item_id or 0):
@@ -284,7 +284,7 @@ def _item(item_id: int | None, names: Names) -> SafeString:
 
 
 def _place(word: str, item_id: int | None, names: Names) -> SafeString:
-    """Empty where the item is hidden, and where "on this item" goes without saying."""
+    """Such as " on Apollo". Empty if the item is hidden, and where "on this item" goes without saying."""
     if word == "on" and names.here and item_id == names.here.pk:
         return NOTHING
     return format_html(" {} {}", word, item) if (item := _item(item_id, names)) else NOTHING

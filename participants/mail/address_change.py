@@ -8,7 +8,10 @@ from participants.models import Event, EventKind, Message
 
 
 def of_address_change(message: Message) -> WarningText:
-    """It goes out even if the address has changed again, so that no change can be covered up."""
+    """The mail that tells someone that their address was changed.
+
+    It goes out even if the address has changed again, so that no change can be covered up.
+    """
     changed = Event.objects.get(
         change=message.change_id, user=message.user_id, kind=EventKind.STANDING, data__field="email"
     )

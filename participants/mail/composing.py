@@ -28,7 +28,7 @@ class Letter:
 
 
 def compose(message: Message) -> Letter | None:
-    """None if there is nothing left to say."""
+    """The mail for a queued message, or None if there is nothing left to say."""
     user = message.user
     if not user.is_active:
         return None

@@ -101,7 +101,10 @@ def _send_batch(
 
 
 def _claim(if_due: QuerySet[Message], message_id: int) -> Message | None:
-    """Of the workers that race for a message, one updates its row. Only a waiting message has an error."""
+    """Reserve a due message for this worker. None if another worker got it first.
+
+    Its last error is cleared, since only a waiting message has one.
+    """
     if not if_due.update(next_try=timezone.now() + LEASE, attempts=F("attempts") + 1, error=""):
         return None
     return Message.objects.select_related("user").filter(pk=message_id).first()
@@ -143,7 +146,10 @@ def _server() -> BaseEmailBackend:
 
 
 def _hand_over(mail: EmailMessage, server: BaseEmailBackend) -> str:
-    """Returns the server's reply. The connection stays open after a refusal, to spare a sign-in."""
+    """Send the mail, and return the server's reply.
+
+    The connection stays open after a refusal, so the next mail need not sign in again.
+    """
     try:
         server.open()
     except (OSError, ValueError) as error:
@@ -159,7 +165,10 @@ def _hang_up(server: BaseEmailBackend) -> None:
 
 @contextmanager
 def _link_withdrawn_if_refused(letter: Letter) -> Iterator[None]:
-    """After a lost connection the link stays, since the mail may have arrived."""
+    """Delete the mail's invitation link if the mail certainly did not go out.
+
+    After a lost connection the link stays, since the mail may have arrived.
+    """
     try:
         yield
     except (Unreachable, SMTPRecipientsRefused, SMTPResponseException):
@@ -169,7 +178,10 @@ def _link_withdrawn_if_refused(letter: Letter) -> Iterator[None]:
 
 
 def _note_sent(message: Message, letter: Letter, reply: str) -> None:
-    """It outwaits a large import on SQLite, since giving up would send the mail again."""
+    """Record that the mail went out, retrying while the database is busy.
+
+    A large import can hold SQLite for long, and giving up would send the mail again.
+    """
     while timezone.now() < message.next_try:
         with suppress(Busy):
             return _record_sent(message, letter, reply)
@@ -196,7 +208,7 @@ def _note_dropped(message: Message) -> None:
 
 @writing()
 def _note_failure(message: Message, error: Exception, fault: Fault) -> None:
-    """One message waits or is given up, and the others go on."""
+    """Put off one failed message, or give it up. Other mail is not held back."""
     now, reason = timezone.now(), describe(error)
     foreseen = isinstance(error, OSError | Busy)
     logger.warning("Mail to %s was not sent. %s", message.recipient, reason, exc_info=not foreseen)

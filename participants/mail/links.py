@@ -15,7 +15,10 @@ from workitems.locks import writing
 
 
 class ResetTokens(PasswordResetTokenGenerator):
-    """Django's tokens die with a new password, address or sign-in. These die on deactivation too."""
+    """Password reset tokens that also stop working when the user is deactivated.
+
+    Django's own stop only after a new password, a new address or a sign-in.
+    """
 
     def check_token(self, user: Any, token: str | None) -> bool:
         may_reset = user and user.is_active and user.accepted_at and passwords.may_be_chosen_by_mail(user)

@@ -41,7 +41,7 @@ class Listing:
         return self.total - len(self.lines)
 
     def by_way_of(self, invitation_url: str) -> "Listing":
-        """A newcomer cannot sign in yet, so each link opens the invitation, which then leads to the item."""
+        """The same list for someone who cannot sign in yet: each link leads through their invitation."""
         lines = [replace(line, url=f"{invitation_url}?item={line.item_id}") for line in self.lines]
         return replace(self, lines=lines)
 
@@ -64,7 +64,7 @@ def roles_given(user: User, change_id: int, *more_change_ids: int) -> Listing:
 
 
 def groups_joined(user: User, change_ids: Collection[int]) -> list[Group]:
-    """Those that the changes added the user to, and that they are still in."""
+    """The groups that these changes added the user to, and that they are still in."""
     added = Event.objects.filter(change_id__among=change_ids, user=user, kind=EventKind.MEMBER_ADDED)
     return list(Group.live.filter(pk__in=added.values("group_id"), memberships__user=user))
 
@@ -104,7 +104,7 @@ def _listing(user: User, roles: QuerySet[Assignment] | QuerySet[Event]) -> Listi
 
 
 def _trail(names: list[str]) -> str:
-    """A deep path keeps its top and the nearest ancestors."""
+    """An item's path as text. A deep one is shortened to its top and the nearest ancestors."""
     if len(names) > NEAREST_ANCESTORS + 1:
         names = [names[0], "…", *names[-NEAREST_ANCESTORS:]]
     return paths.SEPARATOR.join(Truncator(one_line(name)).chars(LONGEST_ANCESTOR_NAME) for name in names)

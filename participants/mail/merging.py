@@ -37,7 +37,7 @@ def due_times(user_ids: Collection[int]) -> dict[User, datetime]:
 
 
 def wants_none(user: User) -> bool:
-    """An invitation goes whatever was chosen."""
+    """Whether the user has turned off mail about new roles. An invitation is always sent."""
     return user.accepted_at is not None and user.summaries == Summaries.NEVER
 
 

@@ -13,7 +13,7 @@ LONGEST = 1_000
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """The `author` is empty for a guest, who is told no other person's name."""
+    """A personal message and who wrote it. `author` is empty if the reader is a guest."""
 
     author: str
     text: str
@@ -27,7 +27,7 @@ def clean(text: str) -> str:
 
 
 def carried_by(message: Message) -> list[Note]:
-    """Those of the message and of all that were merged into it, unless their change was undone."""
+    """The notes of this message and of all merged into it, except those whose change was undone."""
     together = Message.objects.filter(Q(pk=message.pk) | Q(merged_into=message), change__undone_by=None)
     notes = []
     for one in together.exclude(note="").select_related("change__actor").order_by("pk"):

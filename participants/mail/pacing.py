@@ -23,7 +23,7 @@ MINUTE = timedelta(seconds=61)
 
 @dataclass(frozen=True, slots=True)
 class Turn:
-    """Leave to send one mail. Other workers are kept waiting `until` then, if there is need."""
+    """Permission to send one mail. If `until` is set, other workers wait until then."""
 
     failures_before: int
     until: datetime | None = None
@@ -34,7 +34,10 @@ def wait_after(failures: int) -> timedelta:
 
 
 def take_turn(patience: float) -> Turn | None:
-    """None if the server is to be left alone for now. It waits up to `patience` seconds for a gap to end."""
+    """Ask to send one mail. None if the server is to be left alone for now.
+
+    It waits up to `patience` seconds for the gap between two mails to end.
+    """
     server = MailServer.current()
     if server.next_try and (seconds := (server.next_try - timezone.now()).total_seconds()) > 0:
         if server.failures or seconds > patience:
@@ -48,13 +51,13 @@ def take_turn(patience: float) -> Turn | None:
 
 
 def give_back(turn: Turn) -> None:
-    """The server was not spoken to after all."""
+    """Release a turn that was not used, so that other workers need not wait."""
     if turn.until:
         _row().filter(next_try=turn.until).update(next_try=None)
 
 
 def note_answer(reply: str, *, accepted: bool) -> None:
-    """The server works, whether or not it took this mail."""
+    """Record the server's reply and end any pause: it works, whether or not it took this mail."""
     now, row = timezone.now(), _row()
     row.update(last_reply=reply, replied_at=now, **({"last_sent_at": now} if accepted else {}))
     row.filter(failures__gt=0).update(failures=0, failing_since=None, next_try=now + _gap())

@@ -1,4 +1,4 @@
-"""What a page may truthfully say of mail that was just queued. Only the worker learns whether it arrives."""
+"""What a page can say about mail that was just queued. Only the worker learns whether it arrives."""
 
 from django.conf import settings
 
@@ -6,7 +6,7 @@ NOT_SET_UP = "Mail is not set up"
 
 
 def goes_to_folder() -> bool:
-    """Without a mail server, mail is only saved on the host."""
+    """Whether mail is only saved in a folder, because no mail server is set."""
     return settings.EMAIL_BACKEND.endswith("FolderBackend")
 
 

@@ -28,7 +28,10 @@ class EndingRole(NamedTuple):
 
 
 def of_roles_ending(message: Message) -> WarningText | None:
-    """None if every role has ended, gone or been given another end meanwhile."""
+    """The mail that says which roles end soon.
+
+    None if every role has ended, gone or been given another end meanwhile.
+    """
     user, due = message.user, reminding.told_of_by(message)
     own = due.filter(held_by(user))
     # A guest is told of no one else.

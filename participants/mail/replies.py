@@ -24,7 +24,7 @@ class Fault(Enum):
 
 
 def fault_of(error: Exception) -> Fault:
-    """For an error that was raised while talking to the server."""
+    """Whether the server, the recipient or the content is to blame for an error in sending."""
     if not isinstance(error, SMTPRecipientsRefused | SMTPDataError):
         return Fault.SERVER if isinstance(error, OSError | Unreachable) else Fault.UNCLEAR
     code, text = _refusal(error)

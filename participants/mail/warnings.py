@@ -16,7 +16,7 @@ from workitems.text import one_line, quoted
 
 @dataclass(frozen=True, slots=True)
 class WarningText:
-    """`points` are lines of a list, each with the address that it leads to."""
+    """The parts of a warning mail. `points` are lines of a list, each with the address that it leads to."""
 
     subject: str
     lead: str
@@ -26,7 +26,10 @@ class WarningText:
 
 
 def of_restricted_move(user: User, change_id: int) -> WarningText:
-    """It goes out even if the move was undone, since the new holders could look in between."""
+    """The mail about a move that brought an item under new holders of a restricted role.
+
+    It goes out even if the move was undone, since the new holders could look in between.
+    """
     moved = Event.objects.select_related("change").get(change=change_id, kind=EventKind.MOVED)
     item_ids = [moved.item_id, moved.data["old"], moved.data["new"]]
     readable = readable_among(user, [pk for pk in item_ids if pk])
@@ -53,7 +56,10 @@ def of_restricted_move(user: User, change_id: int) -> WarningText:
 
 
 def of_rule_leavers(user: User) -> WarningText | None:
-    """None if the rules have been mended, or are no longer the user's to mend."""
+    """The mail that tells an app admin which rules name someone who can no longer be given a role.
+
+    None if the rules have been mended, or are no longer the user's to mend.
+    """
     found = [one for app in configurable_apps(user).order_by("name") for one in rules_naming_leavers(app)]
     if not found:
         return None

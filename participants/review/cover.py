@@ -1,4 +1,4 @@
-"""Counts the items that some subtrees take in, without visiting them."""
+"""Counts the items in some subtrees, without visiting them."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from participants.review.survey import Place
 
 
 class Cover:
-    """All that lies at or below some places. `tops` are those that no other contains."""
+    """A set of subtrees. `tops` are the top items of those that lie inside no other."""
 
     def __init__(self, places: Iterable[Place]) -> None:
         self.tops: list[Place] = []
@@ -19,7 +19,7 @@ class Cover:
         self._items_before = list(accumulate((top.size for top in self.tops), initial=0))
 
     def size_with(self, other: "Cover") -> int:
-        """How many items the two take in together. The time it takes follows the other's tops."""
+        """How many items are in either cover. The time it takes grows with the other's `tops`."""
         return self._items_before[-1] + sum(top.size - self._overlap(top) for top in other.tops)
 
     def _overlap(self, place: Place) -> int:

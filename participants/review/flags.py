@@ -13,7 +13,10 @@ from workitems.text import counted
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """`place` is the item in whose Participant window it can be put right."""
+    """One thing for a reviewer to look at.
+
+    `place` is the item in whose Participant window it can be put right.
+    """
 
     place: Place
     who: Participant | None = None
@@ -80,7 +83,7 @@ def flags(survey: Survey) -> list[Flag]:
 
 
 def _holders(survey: Survey, participants: Sequence[Participant]) -> Iterator[Finding]:
-    """Each with the first of their roles in the subtree, or else with the nearest above it."""
+    """A finding for each participant, at their first role in the subtree, or else the nearest above."""
     holders = {holder for who in participants for holder in survey.holders_for(who)}
     role_counts = {holder: sum(map(len, survey.held.get(holder, {}).values())) for holder in holders}
     for who in participants:

@@ -13,7 +13,11 @@ IdleRole = tuple[Place, Participant, str]
 
 
 def idle_roles(survey: Survey, holders: Iterable[Participant]) -> list[IdleRole]:
-    """A user's role may be idle because of a group's. A group's is judged by its own, as members change."""
+    """The roles of these holders that add no access, in outline order.
+
+    A user's role may add nothing because of their group's. A group's role is compared only with that group's
+    other roles, since its members change.
+    """
     judge = _Judge(survey)
     found = (one for who in holders if who.is_active for one in judge.idle_roles_of(who))
     return sorted(found, key=lambda one: one[0].at)

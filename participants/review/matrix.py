@@ -1,4 +1,4 @@
-"""Each user's level on each item, and how many such pairs there are."""
+"""Each user's level on each item, and the totals for each level."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -20,7 +20,10 @@ WITH_ACCESS = [level for level in LEVELS if level != NO_ACCESS]
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """`source` gives the level, if anything does. `here` has the roles on the item itself, groups' too."""
+    """One user's access to one item.
+
+    `source` gives the level, if anything does. `here` has the roles on the item itself, groups' too.
+    """
 
     who: Participant
     source: Source | None
@@ -46,7 +49,7 @@ def strongest(sources: Iterable[Source]) -> Source | None:
 
 
 def regions(survey: Survey, who: Participant) -> Iterator[tuple[Place, Right, Right]]:
-    """Each item where the participant is named, with the right from above it and the one they have there."""
+    """Each item where the participant holds a role, with the right inherited and the resulting right."""
     base = max((source.right for source in survey.above.get(who, ())), default=Right.NONE)
     enclosing: list[tuple[Place, Right]] = []
     for place, sources in survey.held.get(who, {}).items():
@@ -64,7 +67,7 @@ def reach(survey: Survey, who: Participant) -> Counter[int]:
 
 
 def reaches(survey: Survey, users: Sequence[Participant]) -> dict[Participant, Counter[int]]:
-    """The `reach` of each. What some groups give is worked out once for all who are in just those."""
+    """The `reach` of many users. What groups give is worked out once for all who are in the same ones."""
     alike = defaultdict(list)
     for who in users:
         alike[tuple(survey.groups.get(who, ()))].append(who)
@@ -84,7 +87,7 @@ def reaches(survey: Survey, users: Sequence[Participant]) -> dict[Participant, C
 
 
 def _covers(survey: Survey, who: Participant) -> dict[int, Cover]:
-    """For each level from the highest down, where the participant has that or more."""
+    """For each level from the highest down, the subtrees where the participant has that level or more."""
     levels = {place: max(s.level for s in sources) for place, sources in survey.held.get(who, {}).items()}
     top = survey.places[0]
     levels[top] = max([levels.get(top, NO_ACCESS), *(source.level for source in survey.above.get(who, ()))])
@@ -92,7 +95,7 @@ def _covers(survey: Survey, who: Participant) -> dict[int, Cover]:
 
 
 def totals(reaches: Collection[Counter[int]]) -> dict[str, int]:
-    """Pairs of user and item by level, from the highest down."""
+    """For each level from the highest down, the sum of all users' counts of items."""
     return {label: sum(counts[level] for counts in reaches) for level, label in LEVELS.items()}
 
 
@@ -109,7 +112,10 @@ def with_roles(survey: Survey, users: Iterable[Participant]) -> list[Place]:
 
 
 def sweep(survey: Survey, users: Sequence[Participant]) -> Iterator[tuple[Place, Mapping[int, Source]]]:
-    """Every item in outline order, with the source of each level, by the user's position in `users`."""
+    """Every item in outline order, with the role that gives each user their level there.
+
+    Users are keyed by their position in `users`.
+    """
     top: dict[int, Source] = {}
     columns_of: dict[Participant, list[int]] = defaultdict(list)
     for column, who in enumerate(users):

@@ -55,7 +55,10 @@ def review(request: Request, item_id: int) -> HttpResponse:
 
 
 def _matching(found: Survey, users: list[Participant], text: str) -> list[Participant]:
-    """A whole address means that person alone, though it may be part of another's. So does `@Group`."""
+    """The users that the filter keeps: by part of their name, their address or a group's name.
+
+    A whole address or `@Group` matches exactly, even if it is part of another.
+    """
     part, members = fold(text), found.members
     exact = {who for who in users if who.email == stored_form(text)}
     exact.update(*(members[group] for group in members if part in (fold(group.written), fold(f"@{group}"))))

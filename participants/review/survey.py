@@ -23,7 +23,7 @@ MOST_ITEMS = 250_000
 
 @dataclass(slots=True, eq=False)
 class Place:
-    """An item in the outline. Its subtree is the `size` places from `at` on."""
+    """An item in the reviewed outline. `at` is its position, and `size` counts its subtree with it."""
 
     id: int
     name: str
@@ -72,10 +72,11 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class Survey:
-    """`held` has the roles within the subtree in outline order, and `above` the others from the top down.
+    """A subtree and every role that reaches it: what the review is drawn from.
 
-    A group may hold many roles and have many members, so `held` has its roles once, and `groups` says whose
-    they are. The few above the subtree are repeated for each member.
+    `held` has the roles within the subtree in outline order, and `above` the inherited ones from the top
+    down. A group's roles are in `held` only once, and `groups` says who its members are. The few that are in
+    `above` are repeated for each member.
     """
 
     item: WorkItem
@@ -93,13 +94,13 @@ class Survey:
 
     @property
     def users(self) -> list[Participant]:
-        """By name. Open resources open nothing, so they are not among them."""
+        """The users with a role, by name. Open resources give no access, so they are left out."""
         everyone = self.held.keys() | self.above.keys() | self.groups.keys()
         return sorted((who for who in everyone if who.is_user), key=_by_name)
 
     @property
     def members(self) -> dict[Participant, list[Participant]]:
-        """`groups` the other way round, both by name."""
+        """Each group's members, both in the order of their names."""
         members = defaultdict(list)
         for who in sorted(self.groups, key=_by_name):
             for group in self.groups[who]:
@@ -107,7 +108,7 @@ class Survey:
         return {group: members[group] for group in sorted(members, key=_by_name)}
 
     def holders_for(self, who: Participant) -> list[Participant]:
-        """Those whose roles in `held` this participant has."""
+        """The participant and their groups: the keys of `held` whose roles count for them."""
         return [who, *self.groups.get(who, ())]
 
     def roles_on(self, place: Place, who: Participant) -> list[Source]:
@@ -162,7 +163,7 @@ def survey(reviewer: User, item_id: int) -> Survey:
 
 
 def _participants(keys: set[ParticipantKey]) -> tuple[Directory, dict[Participant, list[Participant]]]:
-    """With the active members of each group among them."""
+    """Look up the participants by key, and the active members of each group among them."""
     ids = member_ids([key.id for key in keys if key.kind is ParticipantKind.GROUP])
     directory = Directory(keys.union(map(ParticipantKey.of_user, set().union(*ids.values()))))
     return directory, {
@@ -175,7 +176,7 @@ def _participants(keys: set[ParticipantKey]) -> tuple[Directory, dict[Participan
 def _sources_above(
     inherited: dict[Participant, list[RoleOnItem]], path: list[WorkItem]
 ) -> dict[Participant, list[Source]]:
-    """From the top down, so the hidden come first."""
+    """Each participant's inherited roles from the top down, so those on hidden items come first."""
     readable = {one.pk: one for one in path}
     places = {one.pk: Place(one.pk, one.name, at=at - len(path)) for at, one in enumerate(path)}
 

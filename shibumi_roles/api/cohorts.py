@@ -1,4 +1,4 @@
-"""Batched loading. Items that were read together answer each field together, in one go."""
+"""Batched loading: a field that is asked of one item in a list is loaded for the whole list at once."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
@@ -21,7 +21,10 @@ T = TypeVar("T")
 
 
 class Cohort:
-    """Items that the user can read. It lives within one request."""
+    """Items that were read together in one request, all readable by the user.
+
+    Asking for the participants of 100 children, say, takes one query for all of them.
+    """
 
     def __init__(
         self, user: User, items: Iterable[WorkItem], schemas: dict[int, Schema] | None = None
@@ -32,7 +35,7 @@ class Cohort:
         self._schemas = schemas or {}
 
     def kin(self, items: Iterable[WorkItem]) -> "Cohort":
-        """Other items of the same apps."""
+        """A cohort of other items of the same apps, which shares this one's configurations."""
         return Cohort(self.user, items, self.schemas)
 
     def once(self, key: Hashable, load: Callable[[], T]) -> T:
@@ -63,7 +66,7 @@ class Cohort:
 
     @cached_property
     def ancestors(self) -> tuple["Cohort", dict[int, list[int]]]:
-        """The readable ones, and each item's from the highest down."""
+        """The readable ancestors as a cohort, and the ids of each item's, from the highest down."""
         links = Ancestry.objects.filter(
             reaches(self.user, OuterRef("ancestor_id")), descendant_id__among=self.items, depth__gt=0
         )
@@ -100,15 +103,15 @@ class Cohort:
         return self.once(("descendants", template, first, after), load)
 
     def participants(self, first: int, after: str | None) -> Pages:
-        """A row is an assignment."""
+        """One page of each item's participants. The rows are assignments."""
         rows = Assignment.objects.filter(item_id__among=self.items).select_related(*RELATIONS)
         keyed = rows.annotate(owner=F("item_id"), key=as_number())
         return self.once(("participants", first, after), lambda: Pages(keyed, first, after))
 
     def visible_to(self, first: int, after: str | None) -> tuple["Cohort", dict[int, User], Pages]:
-        """A row is an assignment, `depth` levels up, once for each user who has it.
+        """One page of each item's Visible To, with the readable items and the users that it refers to.
 
-        With the pages come those of the rows' items that are readable, and the users by id.
+        The rows are assignments, held `depth` levels up, once for each user who has them.
         """
 
         def load() -> tuple[Cohort, dict[int, User], Pages]:

@@ -73,7 +73,10 @@ def with_defaults(operation: OperationDefinitionNode, variables: Mapping[str, An
 
 
 def check(document: DocumentNode, variables: Mapping[str, Any]) -> None:
-    """It runs before validation, whose time grows with the square of the fields."""
+    """Refuse a query whose text asks for too much.
+
+    It runs before validation, whose time grows with the square of the fields.
+    """
     definitions = document.definitions
     fragments = {one.name.value: one for one in definitions if isinstance(one, FragmentDefinitionNode)}
     walk = _Walk(fragments, {})
@@ -120,7 +123,10 @@ class _Walk:
         return total
 
     def _outline(self, node: ValueNode | None) -> Any:
-        """A number, or a list whose entries are left unread, since a fragment's are met many times."""
+        """An argument as far as its cost needs it: a number, or a list for its length.
+
+        The list's entries are left unread, since those in a fragment are met many times.
+        """
         if isinstance(node, ListValueNode):
             return node.values
         if isinstance(node, VariableNode | IntValueNode):

@@ -65,13 +65,13 @@ def explorer(request: HttpRequest) -> HttpResponse:
 
 
 def _post_only() -> HttpResponse:
-    """A program would make nothing of the explorer, or of the way to the sign-in page."""
+    """The answer to a program that uses GET, in place of the explorer or the sign-in page."""
     refusal = Invalid("Send the query with POST, as JSON.")
     return JsonResponse(execution.refused(refusal), status=405, headers={"Allow": "POST"})
 
 
 def _caller(request: HttpRequest) -> tuple[User, Token | None]:
-    """A request that names a token stands or falls by it, whatever cookies it carries."""
+    """Who is asking. If the request has a token, only that counts, whatever cookies it carries."""
     if "Authorization" in request.headers:
         if (secret := program_requests.bearer(request)) and (token := tokens.recognise(secret)):
             return token.user, token

@@ -36,7 +36,10 @@ class Schema(strawberry.Schema):
 
 
 class Savepoints(SchemaExtension):
-    """A mutation field can still fail after its resolver has written, while its answer is being read."""
+    """Takes a savepoint before each mutation, so that one that fails can be rolled back.
+
+    A mutation field can still fail after its resolver has written, while its answer is being read.
+    """
 
     def resolve(self, _next: Callable[..., Any], root: Any, info: Any, *args: Any, **kwargs: Any) -> Any:
         if info.parent_type is info.schema.mutation_type:

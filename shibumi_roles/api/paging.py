@@ -41,7 +41,9 @@ class Slice:
 
 
 class Pages:
-    """`rows` is annotated with `owner`, the item whose list a row belongs to, and `key`, its place there.
+    """One page of each of many lists, read in one query.
+
+    `rows` is annotated with `owner`, the item whose list a row belongs to, and `key`, its place there.
 
     With `single` there is one list, with a row a key, and the database can stop at the end of the page.
     """

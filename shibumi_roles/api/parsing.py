@@ -51,7 +51,10 @@ class ParsedOnce(SchemaExtension):
 
 
 def _require_few_tokens(text: str) -> None:
-    """Many times quicker than the parser's own count, which also cannot tell input from the rest."""
+    """Refuse a query that is too long to parse.
+
+    Many times quicker than the parser's own count, which also cannot tell input from the rest.
+    """
     brackets: list[str] = []
     outside = 0
     for count, token in enumerate(TOKEN.findall(text), start=1):

@@ -26,7 +26,7 @@ def access_at(context: Context, cohort: Cohort, item_id: int, instant: str) -> P
 
 
 def page_of(holders: list[Holder], first: int, after: str | None) -> Slice:
-    """Under the keys that the present lists use."""
+    """One page of past holders, with the same cursors as the lists of present ones."""
     keyed = {holder.who.link_key.number: holder for holder in holders if holder.who.link_key}
     start = key_of(after)
     later = sorted(key for key in keyed if key > start)

@@ -15,7 +15,7 @@ Reference = tuple[str, str, str]
 
 
 def app_named(user: User, api_name: str) -> Schema | None:
-    """An app exists only for its admins and for those who hold a role in it."""
+    """The app's configuration, or None unless the user is its admin or holds a role in it."""
     app = App.objects.filter(api_name__iexact=one_line(api_name)).first()
     if app is None:
         return None

@@ -133,7 +133,10 @@ class RoleMutations:
 
 
 def _answer(info: Info, outcome: actions.Outcome) -> RoleChange:
-    """Roles that were planned and not written cost nearly as much, so they count toward the budget too."""
+    """The result of a role mutation.
+
+    Roles that were planned and not written cost nearly as much, so they count toward the budget too.
+    """
     if budget := info.context.budget:
         plan = outcome.plan
         unwritten = 0 if outcome.change_id else len(plan.add) + len(plan.remove) + len(plan.end_changes)

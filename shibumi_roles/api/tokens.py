@@ -54,7 +54,7 @@ def recognise(secret: str) -> Token | None:
 
 
 def note_use(token: Token) -> None:
-    """In the cache, so that a read never waits for a writer of the main database."""
+    """Record when a token was last used. It goes in the cache, so a read never waits for a writer."""
     cache.set(_use_key(token), timezone.now(), timeout=None)
 
 

@@ -104,7 +104,7 @@ def _require_room_for_copies(user: User, steps: list[FieldNode], variables: dict
 
 
 def _readable_id(user: User, app: object, reference: object) -> int | None:
-    """The arguments have not been validated yet, so they may have any shape."""
+    """The id of the readable item that the arguments name. Not yet validated, they may have any shape."""
     if not isinstance(app, str) or not isinstance(reference, dict):
         return None
     kind, item_id = reference.get("type"), reference.get("id")

@@ -49,7 +49,7 @@ def written(attribute: Attribute) -> dict[str, Any]:
 
 
 def check(attribute: Attribute) -> None:
-    """Its choices are checked already. The colour of a choice that is gone goes with it."""
+    """Check and tidy an attribute's options, after its choices. A removed choice loses its colour."""
     _check_colours(attribute)
     store(attribute, unit=one_line(attribute.unit), help=one_line(attribute.help))
     for option, wanted in ONLY_FOR.items():

@@ -74,7 +74,7 @@ def rename(change: OpenChange, config: Snapshot, attribute: Attribute, renames: 
 
 
 def survivors(choices: list[str], renames: Renames) -> dict[str, str]:
-    """The choices that live on, with their new names. Of merged ones, that which has the name already."""
+    """The choices that remain, with their new names. In a merge, the one that has the name remains."""
     heirs: dict[str, str] = {}
     for choice in sorted(choices, key=lambda choice: choice in renames):
         heirs.setdefault(renames.get(choice, choice).casefold(), choice)
@@ -130,10 +130,10 @@ class _Patched(Func):
 
 
 def in_new_names(old: Schema, renamed: Mapping[int, Renames]) -> tuple[Schema, set[int]]:
-    """The old configuration, made fit to ask who saw which of the renamed values.
+    """The old configuration with the choices' new names, so that it fits the renamed values.
 
-    That cannot be asked where a condition tested a choice that is now merged. The second answer has the
-    attributes of those conditions.
+    It cannot say who saw a value where a condition tested a choice that is now merged. The ids of the
+    attributes of those conditions are returned with it.
     """
     blurred = set()
 

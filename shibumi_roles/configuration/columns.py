@@ -13,7 +13,7 @@ def shown_in(config: Snapshot, section: Section) -> list[Field]:
 
 
 def set_columns(section: Section, fields: Sequence[Field]) -> None:
-    """Call it inside `configuring`."""
+    """Make these the section's columns, in this order. Call it inside `configuring`."""
     stored = {column.attribute or column.role: column for column in section.columns.all()}
     for position, field in enumerate(fields):
         if column := stored.pop(field, None):

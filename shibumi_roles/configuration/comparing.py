@@ -51,7 +51,10 @@ class _Gain(NamedTuple):
 
 
 def compare(before: Schema, after: Schema, rewritten: Collection[int]) -> Exposure | None:
-    """`rewritten` has the ids of the attributes whose stored values the change converted or dropped."""
+    """Who would newly see which stored values, or None if nobody would.
+
+    `rewritten` has the ids of the attributes whose stored values the change converted or dropped.
+    """
     changed = [
         attribute
         for attribute in after.attributes.values()
@@ -99,7 +102,7 @@ def _roles_asked(schema: Schema, attribute_id: int) -> list[Role]:
 
 
 def _may_open(before: Schema, after: Schema, attribute_id: int, rewritten: Collection[int]) -> bool:
-    """False, without a query, where it was never hidden or has gained no way of being seen."""
+    """Whether the change might show the attribute to more people. It takes no query."""
     if attribute_id not in before.gates:
         return False
     if attribute_id not in after.gates or _rests_on(before, attribute_id, rewritten):
@@ -108,7 +111,10 @@ def _may_open(before: Schema, after: Schema, attribute_id: int, rewritten: Colle
 
 
 def _ways_to_see(schema: Schema, attribute_id: int) -> frozenset[Hashable]:
-    """Rows are equal by id, yet an attribute's type or a template's kind changes what a gate lets through."""
+    """The attribute's gates, in a form that can be compared between two configurations.
+
+    Rows are equal by id, yet an attribute's type or a template's kind changes who sees the value.
+    """
     return frozenset(
         (gate, *(row.type if isinstance(row, Attribute) else row.kind for row in _rows_in(gate)))
         for gate in schema.gates.get(attribute_id, ())
@@ -183,7 +189,10 @@ def _candidates(
 def _not_ruled_out(
     before: Schema, after: Schema, candidates: list[_Candidate], rewritten: Collection[int]
 ) -> Iterator[tuple[_Candidate, bool]]:
-    """Each with whether it is certain. Everyone gets a first look before anyone gets a full one."""
+    """The candidates who see more or might, each with whether that is certain.
+
+    A few items are checked for everyone before all items are checked for anyone.
+    """
     work, waiting = 0, [(candidate, 0, min(candidate.size, FIRST_LOOK)) for candidate in candidates]
     while waiting:
         turn, waiting = sorted(waiting, key=lambda look: look[2]), []

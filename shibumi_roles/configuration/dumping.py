@@ -41,7 +41,10 @@ FINGERPRINT = re.compile(r"^\ufeff?# Made from configuration ([0-9a-f]{16})", re
 
 
 def dump_app(app: App, *, marked: bool = False) -> str:
-    """A `marked` file starts with a line that says which configuration it was made from."""
+    """The app's definition file, as TOML.
+
+    A `marked` file starts with a line that says which configuration it was made from.
+    """
     # Reading takes several queries, and no configuration change may commit between two of them.
     with writing():
         lock_apps([app.pk])

@@ -34,7 +34,7 @@ def naming_of(table: Table, model: type[Named]) -> dict[str, Any]:
 
 
 class Rows:
-    """Notes in `sources` where in the file each written row came from."""
+    """Writes a file's entries to rows, and notes in `sources` where in the file each came from."""
 
     def __init__(self, old: Snapshot, sources: dict[Model, Table]) -> None:
         self.old, self.sources = old, sources

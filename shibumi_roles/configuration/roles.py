@@ -26,7 +26,7 @@ def create_built_in(app: App) -> None:
 
 
 def enable_built_in(template: Template) -> None:
-    """Put those that it lacks ahead of its other roles."""
+    """Enable the built-in roles that the template lacks, ahead of its other roles."""
     lacking = Role.objects.filter(app=template.app_id, api_name__in=BUILT_IN_ROLES)
     if roles := list(lacking.exclude(enabled_on__template=template)):
         EnabledRole.objects.filter(template=template).update(position=F("position") + len(roles))
@@ -41,13 +41,13 @@ def manages_at_first(role: Role) -> bool:
 
 
 def holders(role: Role, template: Template | None = None) -> QuerySet[Assignment]:
-    """Its assignments, in the trash too."""
+    """The role's assignments, in the trash too. With `template`, only those on its items."""
     held = Assignment.objects.filter(role=role.pk)
     return held.filter(item__template=template.pk) if template else held
 
 
 def effect_of_levels(changes: list[tuple[Role, int]]) -> str:
-    """In words. Each pair is a role as it was, and its new level."""
+    """Says how many holders a change of levels affects. Each pair is a role as it was, and its new level."""
     sentences = [
         f"Changing {role.name} from {role.access_level.label} to {AccessLevel(level).label} level "
         f"affects {counted(count, 'holder')} at once."
@@ -122,7 +122,7 @@ def check_tabs_stay_limited(before: Snapshot, after: Snapshot) -> None:
 
 
 def apply_to_holders(change: OpenChange, before: Snapshot, after: Snapshot) -> None:
-    """Needs `change.schemas` to be the new ones."""
+    """Bring holders' access in line with changed levels and switches. `change.schemas` must be the new."""
     for key in before.enabled.keys() & after.enabled.keys():
         old, new = before.enabled[key], after.enabled[key]
         if _right(old) != _right(new):

@@ -1,4 +1,4 @@
-"""What a way in asks for: items to create and items to edit, in any number, as the user wrote them."""
+"""A request to create and edit any number of items, from a page, an import or the API. Not yet checked."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +10,9 @@ from workitems.errors import Refusal
 
 @dataclass(frozen=True, slots=True)
 class RoleEdit:
-    """With `exactly`, `add` becomes the role's only holders. Without a role, `remove` leaves them all.
+    """A change to the holders of one role on an item.
+
+    With `exactly`, `add` becomes the role's only holders. Without a role, `remove` leaves them all.
 
     Those in `add` who are not in `ends` keep the end that they have. With `keeps_later`, the later end wins.
     """
@@ -55,7 +57,9 @@ class Edit:
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """With `creator_owns`, the actor becomes Owner of each draft that names none.
+    """Items to create and items to edit in one app, saved together or not at all.
+
+    With `creator_owns`, the actor becomes Owner of each draft that names none.
 
     With `restores`, the edits put earlier values back, so they may leave a required attribute empty again.
     """

@@ -23,7 +23,11 @@ from workitems.schema import Schema
 
 
 def clean_value(attribute: Attribute, given: str | Refusal) -> str:
-    """A caller's own refusal is raised here, so it reaches only those who would be told of any misfit."""
+    """The value in its stored form, or a refusal if it does not fit the attribute.
+
+    A caller that could not read a value passes its refusal in its place. Raising that here means that it
+    reaches only a user who may see the attribute.
+    """
     if isinstance(given, Refusal):
         raise given
     return values.clean(attribute, given)
@@ -34,7 +38,10 @@ def value_required(attribute: Attribute) -> Invalid:
 
 
 class Checks:
-    """For a business rule, `user` is an enterprise admin's stand-in and `sees_all` is set."""
+    """Checks one batch against its user's rights, and collects the problems.
+
+    For a business rule, `user` is an enterprise admin's stand-in and `sees_all` is set.
+    """
 
     def __init__(self, user: User, schema: Schema, batch: Batch, *, sees_all: bool = False) -> None:
         self.user, self.schema, self.batch, self.sees_all = user, schema, batch, sees_all
@@ -64,7 +71,10 @@ class Checks:
         return self.items[item_id]
 
     def attribute(self, template_id: int, attribute_id: int, held: HeldRoles) -> Attribute:
-        """Refused before its value is read, since a complaint about that would tell its type or choices."""
+        """The attribute, or a refusal if it is unknown or hidden from the user.
+
+        Ask before reading its value: a complaint about the value would give away its type or choices.
+        """
         attribute = self.schema.attributes.get(attribute_id)
         if attribute is None or attribute.template_id != template_id:
             raise Invalid(f"{self.schema.templates[template_id].plural} have no such attribute.")

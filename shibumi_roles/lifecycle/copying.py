@@ -23,7 +23,10 @@ from workitems.schema import Schema, grouped
 
 @dataclass(frozen=True, slots=True)
 class Copied:
-    """`roles_left_out` counts restricted roles beyond the copier, and roles of deactivated users."""
+    """The result of a copy: the new top item, and how many items were made.
+
+    `roles_left_out` counts restricted roles that the copier may not give, and roles of deactivated users.
+    """
 
     item: WorkItem
     count: int

@@ -18,7 +18,7 @@ from workitems.rights import DELETE
 
 @dataclass(frozen=True, slots=True)
 class Deleted:
-    """`counts` says how many items each took with it; none, if an earlier one had taken it."""
+    """The result of a deletion. `counts` has the size of each subtree, or 0 if an earlier one held it."""
 
     counts: list[int]
     change_id: int | None
@@ -39,7 +39,10 @@ def delete(*item_ids: int, actor: Actor, expect: str | None = None) -> list[int]
 
 
 def send_to_trash(*item_ids: int, actor: Actor, expect: str | None = None) -> Deleted:
-    """All or none. `expect` is the fingerprint from `extent` that was confirmed."""
+    """Move items to the trash, with their subtrees.
+
+    All or none. `expect` is the fingerprint from `extent` that was confirmed.
+    """
     with changing(actor, Action.DELETE, item_ids=set(item_ids)) as change:
         items = [fetch(change.user, item_id, DELETE)[0] for item_id in item_ids]
         if expect is not None and expect != extent(*item_ids)[1]:
@@ -70,7 +73,10 @@ def put_in_trash(change: OpenChange, tops: Collection[WorkItem]) -> int:
 
 
 def _deletion_above() -> Subquery:
-    """For an item that is going to the trash. Only one of its ancestors has a deletion: the new one."""
+    """A subquery: the id of the deletion that an item on its way to the trash belongs to.
+
+    Only one of its ancestors is the top of a deletion: the new one.
+    """
     deletion_id = Subquery(Deletion.objects.filter(top=OuterRef("ancestor_id")).values("pk"))
     above = Ancestry.with_trashed.filter(descendant=OuterRef("pk")).annotate(found=deletion_id)
     return Subquery(above.filter(found__isnull=False).values("found")[:1])

@@ -172,7 +172,10 @@ class Drafting:
         return end_limits.on_new_item(item.under_id, role, who, until)
 
     def _contents(self, items: list[NewItem]) -> list[NewItem]:
-        """A child that the batch makes itself, as an exported file does, is not brought a second time."""
+        """The children that the new items' templates bring.
+
+        One that the batch makes itself, as an exported file does, is not brought a second time.
+        """
         if not any(self.schema.contents_of(item.template_id) for item in items):
             return []
         present = {(item.parent, item.template_id, item.name.casefold()): item for item in items}

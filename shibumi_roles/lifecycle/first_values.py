@@ -10,7 +10,10 @@ from workitems.schema import grouped
 
 
 class FirstValues:
-    """What is refused is noted in `checks`. `held` are the roles that the creator will hold on the item."""
+    """Works out the values of the new items in one batch.
+
+    What is refused is noted in `checks`. `held` are the roles that the creator will hold on the item.
+    """
 
     def __init__(self, checks: Checks) -> None:
         self.checks, self.schema = checks, checks.schema
@@ -66,7 +69,7 @@ class FirstValues:
     def _hidden(
         self, attributes: list[Attribute], held: HeldRoles, written: dict[Attribute, str]
     ) -> list[Attribute]:
-        """Those that the creator would not see after these writes."""
+        """The attributes that the creator would not see after these writes."""
         if not attributes:
             return []
         template_id = attributes[0].template_id
@@ -75,7 +78,10 @@ class FirstValues:
         return [one for one in attributes if not is_visible(self.schema, one, held, filled)]
 
     def _out_of_reach(self, held: HeldRoles, written: dict[Attribute, str]) -> list[Attribute]:
-        """Those that the creator could not have filled in one after another, or will not see afterwards."""
+        """The attributes that the creator may not write, since their tab is hidden.
+
+        Filling in one value may open the tab of the next, but each must still be visible at the end.
+        """
         gated = waiting = [attribute for attribute in written if attribute.pk in self.schema.gates]
         while waiting:
             done = {attribute: value for attribute, value in written.items() if attribute not in waiting}

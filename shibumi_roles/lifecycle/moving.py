@@ -25,7 +25,10 @@ from workitems.schema import Schema, schema_of
 
 @dataclass(frozen=True)
 class Move:
-    """`roles` is the Admin role that keeps someone from losing an item that they put at top level."""
+    """A planned move, and what it means for access.
+
+    `roles` is the Admin role that keeps someone from losing an item that they put at top level.
+    """
 
     schema: Schema
     item: WorkItem

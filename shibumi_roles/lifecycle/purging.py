@@ -50,7 +50,7 @@ def purge_some() -> bool:
 
 
 def _leaves(top_id: int) -> list[int]:
-    """Leaves go first, so that what is left between two transactions is still a whole tree."""
+    """The next items to purge: ones without children, so that what is left is always a whole tree."""
     children = WorkItem.with_trashed.filter(parent=OuterRef("descendant_id"))
     links = Ancestry.with_trashed.filter(~Exists(children), ancestor_id=top_id, trashed=Value(True))
     return list(links.order_by("-descendant_id").values_list("descendant_id", flat=True)[:ITEMS_AT_ONCE])

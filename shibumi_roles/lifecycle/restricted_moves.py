@@ -32,7 +32,10 @@ class NewHolders:
 
 
 def require_no_gain(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> None:
-    """Or whoever holds such a role anywhere could read any item's limited tabs by moving it there."""
+    """Refuse a move that gives the mover a restricted role on the item.
+
+    Otherwise whoever holds such a role anywhere could read any item's limited tabs by moving it there.
+    """
     held = held_roles(user, [item.pk, parent.pk], _restricted_ids(schema))
     if gained := held.get(parent.pk, NO_ROLES).here_or_above - held.get(item.pk, NO_ROLES).here_or_above:
         raise Forbidden(
@@ -42,7 +45,7 @@ def require_no_gain(user: User, schema: Schema, item: WorkItem, parent: WorkItem
 
 
 def new_holders(user: User, schema: Schema, item: WorkItem, parent: WorkItem) -> list[NewHolders]:
-    """Ask before the item is moved."""
+    """Who would gain a restricted role on the item through the move. Ask before it is moved."""
     if not (role_ids := _restricted_ids(schema)):
         return []
     held = with_users(Assignment.objects.filter(role__in=role_ids), active=True)

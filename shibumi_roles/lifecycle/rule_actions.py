@@ -63,7 +63,10 @@ def _draft(action: RuleAction, trigger_name: str, parent_id: int) -> Draft:
 
 
 def _role_edit(action: RuleAction, holders: list[Mention], user: User) -> RoleEdit:
-    """The days are counted in the zone of whoever set the rule off. A role that lasts longer is left so."""
+    """The change of holders that an Assign Role action asks for.
+
+    The days are counted in the zone of whoever set the rule off. A role that lasts longer is left so.
+    """
     ends = (
         dict.fromkeys(holders, instants.in_days(action.days, instants.zone_of(user))) if action.days else {}
     )
@@ -78,7 +81,10 @@ def names_a_leaver(schema: Schema, rule: BusinessRule) -> bool:
 def _assignees(
     app_id: int, action: RuleAction, item_ids: Collection[int], user: User
 ) -> dict[int, list[Mention]]:
-    """Those who have left are passed over, or one departure would block every later trigger."""
+    """Whom an Assign Role action means on each item.
+
+    People who have left are skipped, or one departure would block every later trigger.
+    """
     fixed = [
         mentions.open_resource(m.text) if m.form is Form.BARE_NAME else m for m in mentions.parse(action.to)
     ]

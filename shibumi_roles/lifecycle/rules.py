@@ -63,7 +63,10 @@ def _rules(schema: Schema, trigger: Trigger) -> list[BusinessRule]:
 
 
 def _fire(change: OpenChange, schema: Schema, trigger: Trigger, touched: Mapping[int, set[int]]) -> None:
-    """`touched` gives, for each item, the attributes or roles that changed on it."""
+    """Run the rules of one trigger.
+
+    `touched` gives, for each item, the attributes or roles that changed on it.
+    """
     if not (rules := _rules(schema, trigger)):
         return
     for item_ids in _growing_chunks(list(touched)):
@@ -83,7 +86,7 @@ def _fire(change: OpenChange, schema: Schema, trigger: Trigger, touched: Mapping
 
 
 def _growing_chunks(item_ids: Sequence[int]) -> Iterator[Sequence[int]]:
-    """A runaway rule is caught on the first few items, before it has run on thousands."""
+    """The ids in ever larger chunks, so that a runaway rule is caught before it has run on thousands."""
     start, size = 0, 1
     while start < len(item_ids):
         yield item_ids[start : start + size]

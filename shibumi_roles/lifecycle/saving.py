@@ -63,7 +63,7 @@ def plan_batch(user: User, schema: Schema, batch: Batch, *, sees_all: bool = Fal
 
 
 def save(*batches: Batch, actor: Actor) -> int | None:
-    """One batch for each app. Returns the change's id, or None if nothing changed."""
+    """Check and apply the batches, one for each app. Returns the change's id, or None for no change."""
     action = Action.CREATE if any(batch.drafts for batch in batches) else Action.EDIT
     item_ids = {item_id for batch in batches for item_id in batch.item_ids}
     with changing(actor, action, item_ids=item_ids, app_ids={batch.app_id for batch in batches}) as change:

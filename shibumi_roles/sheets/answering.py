@@ -15,7 +15,7 @@ def no_answers() -> dict[str, Any]:
 
 
 def with_answers(job: ImportJob, form: QueryDict) -> dict[str, Any]:
-    """Only what the job itself has offered can be chosen."""
+    """The job's answers with those in the form added. One that the job did not offer is ignored."""
     answers = {option: dict(job.options.get(option, {})) for option in no_answers()}
     for question in job.report["questions"]:
         answer = form.get(f"{question['option']}-{question['number']}")

@@ -33,7 +33,10 @@ from workitems.models import AccessLevel, Attribute
 
 @dataclass(slots=True)
 class Request:
-    """The batch leaves out what has a fault, so that planning it finds the remaining ones."""
+    """The batch that a file asks for, and the faults found while making it.
+
+    The batch leaves out what has a fault, so that planning it finds the remaining ones.
+    """
 
     batch: Batch
     faults: list[Fault] = field(default_factory=list)
@@ -112,7 +115,7 @@ class Batching:
         return Fault(node.row, columns.get(problem.field, node.name_column), problem.message)
 
     def _refused_columns(self) -> dict[Column, str]:
-        """Those that the user can use on no item at all. The others are judged cell by cell."""
+        """The columns that the user can use on no item at all. The others are checked cell by cell."""
         refused: dict[Column, str] = {}
         if self.user.is_guest:
             refused = dict.fromkeys(self.columns.roles, "Guests cannot use role columns.")
@@ -135,7 +138,7 @@ class Batching:
     def _typed_cells(
         self, outline: Outline, column: Column, named: Attributes
     ) -> Iterator[tuple[Attribute, str]]:
-        """One column can hold a number on one type of item and text on another."""
+        """The column's numbers and dates, each with its attribute, which depends on the row's type."""
         types = {a.template_id: a for a in named.each if a.type in NOTATIONS}
         for node in outline.nodes if types else ():
             place = self._matches.places.get(node)
@@ -191,9 +194,10 @@ class Batching:
         return values
 
     def _judge_withheld(self, batch: Batch) -> None:
-        """A complaint about a cell tells its attribute's type or choices, so it waits for proof of sight.
+        """Report the cells that do not fit, but only where the user may see the attribute.
 
-        Planning refuses a hidden attribute before it reads the value, and counts the roles in the file.
+        A complaint about a cell would give away the attribute's type or choices. Planning refuses a hidden
+        attribute before it reads the value, and takes the roles in the file into account.
         """
         try:
             plan_batch(self.user, self.schema, batch)
@@ -211,7 +215,10 @@ class Batching:
                 del values[attribute_id]
 
     def _keeping_admin(self, top_edits: list[Edit]) -> list[Edit]:
-        """Whoever creates a top-level item is given Admin on it. The same file must not take that back."""
+        """The edits, changed so that the importer stays an admin of their top-level items.
+
+        Whoever creates a top-level item is given Admin on it. The same file must not take that back.
+        """
         admin, me = self.schema.admin, Mention(Form.ADDRESS, self.user.email)
         if not top_edits or admin not in self.columns.roles.values():
             return top_edits

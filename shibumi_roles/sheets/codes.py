@@ -13,7 +13,7 @@ LONGEST = 500
 
 
 def parts_of(texts: Sequence[str]) -> list[Code]:
-    """As they are written. A text that is no code has none."""
+    """Each code split into its parts, as they are written. A text that is no code has none."""
     mark = r"\." if any("." in text for text in texts) else "[-/]"
     codes = [
         tuple(part.strip() for part in re.split(mark, text.rstrip(".)"))) if len(text) <= LONGEST else ()

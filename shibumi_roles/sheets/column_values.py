@@ -72,7 +72,10 @@ class ColumnValues:
         return questions
 
     def settle(self, column: Column, typed_cells: Iterable[tuple[str, str]]) -> list[Fault]:
-        """From every filled cell of the column, each with its attribute's type. Returns what to ask."""
+        """Decide the column's notation from all its filled cells, and return the questions that remain.
+
+        Each cell comes with its attribute's type.
+        """
         texts: dict[str, dict[str, None]] = {kind: {} for kind in NOTATIONS}
         exact: dict[str, None] = {}
         for kind, cell in typed_cells:
@@ -159,12 +162,12 @@ class ColumnValues:
         return []
 
     def _notice(self, column: Column, text: str, flag: str = "") -> None:
-        """It tells the attribute's type, so there is none for one that may be hidden from the user."""
+        """Tell the user how a column is read, unless that gives away the type of a hidden attribute."""
         if not any(one.pk in self.schema.gates for one in self.work.columns.attributes[column].each):
             self.work.notice(text, flag)
 
     def _discreetly(self, attribute: Attribute, cell: str) -> str:
-        """A tab's condition may hide the attribute on this very item, and with it the choices."""
+        """A complaint that lists no choices, for an attribute that a tab's condition may hide. Else empty."""
         gates = self.schema.gates.get(attribute.pk, ())
         hides = attribute.type == AttributeType.CHOICE and any(gate.is_conditional for gate in gates)
         return f"{quoted(cell)} is not one of the choices." if hides else ""

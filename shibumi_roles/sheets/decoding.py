@@ -43,7 +43,10 @@ class Decoded:
 
 
 def decode(content: bytes, chosen: str = "") -> Decoded:
-    """A byte-order mark outranks the chosen encoding, since it cannot be there by chance."""
+    """The file's text and its encoding.
+
+    A byte-order mark outranks the chosen encoding, since it cannot be there by chance.
+    """
     marked = next((encoding for mark, encoding in MARKS.items() if content.startswith(mark)), "")
     if encoding := marked or chosen.strip() or _unmarked_utf16(content[:SAMPLE]):
         decoded = Decoded(_as(encoding, content), encoding)
@@ -72,7 +75,10 @@ def _as(encoding: str, content: bytes) -> str:
 
 
 def _unmarked_utf16(sample: bytes) -> str:
-    """Delimiters, digits and line ends put their zero bytes all on one side."""
+    """The encoding of UTF-16 text that has no byte-order mark, or empty for other text.
+
+    Delimiters, digits and line ends put their zero bytes all at odd places, or all at even ones.
+    """
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) <= max(len(sample) / 50, 4 * min(even, odd), 1):
         return ""
@@ -84,14 +90,17 @@ def _is_binary(sample: str) -> bool:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """A code page would garble every good character of a file that has a few damaged ones."""
+    """Whether the file is UTF-8, even with some damage.
+
+    A code page would garble every good character of a file that has a few damaged ones.
+    """
     text = content.decode(errors="replace")
     damaged = text.count("\ufffd") - content.count("\ufffd".encode())
     return len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged
 
 
 def telling_lines(content: bytes) -> bytes:
-    """Plain lines say nothing of the code page, and would drown the few that do."""
+    """A sample of the lines that are not plain ASCII, since only they show the code page."""
     sample = bytearray()
     for line in re.finditer(rb"[^\r\n]+", content):
         if not line[0].isascii():

@@ -1,4 +1,4 @@
-"""Reads CSV and its kin, whatever their delimiter and line ending."""
+"""Reads CSV and similar text files, whatever their delimiter and line ending."""
 
 import csv
 import re
@@ -49,14 +49,14 @@ def read(content: bytes, knows: Knows, encoding: str, header_row: int = 0) -> Ta
 
 
 def _unfenced(text: str) -> str:
-    """Text that was copied from a chat or a wiki keeps the lines of backticks around it."""
+    """The text without the lines of backticks that a chat or a wiki puts around it."""
     if (fence := FENCE.match(text)) and text.rstrip().endswith("```"):
         return text[: fence.end()].rpartition("```")[0] + text[fence.end() :].rstrip().removesuffix("```")
     return text
 
 
 def _fit(start: str, delimiter: str, knows: Knows) -> tuple[int, bool, float, int]:
-    """The right delimiter gives known headers, and rows as wide as the header."""
+    """A score for a delimiter. The right one gives known headers, and rows as wide as the header."""
     top: list[Row] = []
     with suppress(Refusal):
         top.extend(islice(filled_rows(_records(start, delimiter, strict=False)), TOP_ROWS))
@@ -81,7 +81,10 @@ def _rows(text: str, delimiter: str, layout: Layout) -> Iterator[Row]:
 
 
 def _is_plain_tsv(text: str) -> bool:
-    """Some programs quote nothing between tabs, so that a cell may begin with a quotation mark."""
+    """Whether quotation marks are just text in this tab-separated file.
+
+    Some programs quote nothing between tabs, so that a cell may begin with a quotation mark.
+    """
     if '"' not in text or len({line.count("\t") for line in _lines(text, "\t") if line.strip()}) > 1:
         return False
     try:
@@ -114,7 +117,10 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, 
 
 
 def _with_spaces(record: list[str], lines: list[str], delimiter: str) -> list[str]:
-    """Leading spaces are skipped so that a quotation mark may follow them, but they can be an indent."""
+    """The record with its cells' leading spaces put back, since they can be an indent.
+
+    The first reading skips them, so that a quotation mark may follow a space.
+    """
     spaced = next(csv.reader(lines, delimiter=delimiter))
     if len(spaced) != len(record):
         return record

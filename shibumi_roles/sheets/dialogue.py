@@ -9,7 +9,10 @@ from workitems.errors import Refusal
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """`sets` gives fields of `Options` as a job stores them. `flag` does the same for the command."""
+    """One answer that a user can pick.
+
+    `sets` gives fields of `Options` as a job stores them. `flag` does the same for the command.
+    """
 
     label: str
     sets: Mapping[str, Any] = field(default_factory=dict)
@@ -18,7 +21,10 @@ class Answer:
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """`title` is the question, and `text` says what in the file raises it."""
+    """A question about the whole file, with its possible answers.
+
+    `title` is the question, and `text` says what in the file raises it.
+    """
 
     key: str
     title: str
@@ -38,7 +44,7 @@ class Undecided(Refusal):
 
 @dataclass(slots=True)
 class Dialogue:
-    """Whoever starts an import holds this, so that what was noticed outlasts a refusal."""
+    """What an import has to tell its user. The caller holds it, so it survives a refusal."""
 
     # From each notice to the flag that acts on it, if there is one.
     notices: dict[str, str] = field(default_factory=dict)

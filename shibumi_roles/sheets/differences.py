@@ -32,7 +32,10 @@ class Difference(NamedTuple):
 
 @dataclass(slots=True)
 class Line:
-    """`status` is "new", "changed", or empty for an item that only shows where the others stand."""
+    """One item in the preview's tree.
+
+    `status` is "new", "changed", or empty for an item that only shows where the others stand.
+    """
 
     name: str
     kind: str
@@ -45,7 +48,10 @@ class Line:
 
 
 def resulting_tree(user: User, plan: BatchPlan, spellings: Mapping[str, str]) -> list[Line]:
-    """`spellings` gives open resources as the file writes them, since the stored spelling may be hidden."""
+    """The lines of the preview's tree.
+
+    `spellings` gives open resources as the file writes them, since the stored spelling may be hidden.
+    """
     templates = plan.schema.templates
     changed: dict[int, list[Difference]] = defaultdict(list)
     shown: dict[int, list[int]] = defaultdict(list)

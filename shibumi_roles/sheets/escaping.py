@@ -17,7 +17,10 @@ def clears(cell: str) -> bool:
 
 
 def escape(text: str, *, formulas: bool = True) -> str:
-    """Without `formulas`, for a workbook, whose cells are marked as text and can start with any sign."""
+    """Put an apostrophe before text that would be read as a formula, or as the word that clears a cell.
+
+    Turn `formulas` off for a workbook, whose cells are marked as text and can start with any sign.
+    """
     return f"'{text}" if SPECIAL.match(text) and (formulas or text[0] not in SIGNS) else text
 
 

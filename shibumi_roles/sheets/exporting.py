@@ -43,7 +43,7 @@ def csv_chunks(user: User, app: App, under_id: int | None, *, progress: Progress
 def write_xlsx(
     user: User, app: App, under_id: int | None, file: IO[bytes], *, progress: Progress = None
 ) -> None:
-    """Nothing reaches `file` until the workbook is whole."""
+    """Export as a workbook. Nothing reaches `file` until the workbook is whole."""
     extract = Extract(user, app, under_id, progress)
     if len(extract.headers) > WORKSHEET_COLUMNS or extract.has_more_than(WORKSHEET_ROWS - 1):
         raise _too_large()

@@ -35,7 +35,10 @@ def is_export(table: Table) -> bool:
 
 
 class Extract:
-    """Making one checks the request. Each chunk asks again which items the user can read."""
+    """The headers and rows of one export.
+
+    Making one checks the request. Each chunk asks again which items the user can read.
+    """
 
     def __init__(self, user: User, app: App, under_id: int | None, progress: Progress = None) -> None:
         if not user.is_active:

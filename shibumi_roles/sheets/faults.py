@@ -10,7 +10,10 @@ from workitems.text import counted, quoted
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """`option` names the field of `Options` that answers it. An answer is a value and its label."""
+    """A question about how to read one column.
+
+    `option` names the field of `Options` that answers it. An answer is a value and its label.
+    """
 
     option: str
     answers: tuple[tuple[str, str], ...]
@@ -23,7 +26,7 @@ class Question:
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """One with a whole column stands in the header's row."""
+    """A problem in a row or a cell. One that concerns a whole column is placed in the header's row."""
 
     row: Row
     column: Column | None

@@ -20,7 +20,10 @@ Knows = Callable[[str], bool]
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """`place` is its index among the rows; `known` and `width` count its meaningful and its filled cells."""
+    """A row that may hold the headers.
+
+    `place` is its index among the rows; `known` and `width` count its meaningful and its filled cells.
+    """
 
     place: int
     known: int
@@ -35,25 +38,31 @@ def find_header(top: Sequence[Row], knows: Knows) -> Header:
         cells = [cell for cell in row.cells[:MOST_COLUMNS] if cell]
         texts = {one_line(cell) for cell in cells if len(cell) <= LONGEST_HEADER}
         candidate = Header(place, sum(map(knows, texts)), len(cells))
-        if not place or _is_title(best, above=candidate):
+        if not place or _is_title(best, later=candidate):
             best = candidate
     return best
 
 
-def _is_title(row: Header, *, above: Header) -> bool:
-    """One known word proves little: a row of data holds its type's name, and a title may be “Project”."""
-    if above.known < row.known:
+def _is_title(row: Header, *, later: Header) -> bool:
+    """Whether `row` is only a title, and the `later` row is the better header.
+
+    One known word proves little: a row of data holds its type's name, and a title may be “Project”.
+    """
+    if later.known < row.known:
         return False
-    if above.known > row.known and 2 * above.known > above.width:
+    if later.known > row.known and 2 * later.known > later.width:
         return True
-    if above.known > row.known + 1 and above.width > row.width:
+    if later.known > row.known + 1 and later.width > row.width:
         return True
-    narrower_by = 2 if above.known or row.width == 1 else 3
-    return row.known <= 1 and above.width >= narrower_by * row.width
+    narrower_by = 2 if later.known or row.width == 1 else 3
+    return row.known <= 1 and later.width >= narrower_by * row.width
 
 
 def tabulate(rows: Iterable[Row], knows: Knows, layout: Layout, header_row: int = 0) -> Table:
-    """`layout` is filled as the rows pass. Without a `header_row`, the header is looked for."""
+    """Make a table of the rows. The header is looked for, unless `header_row` is given.
+
+    `layout` is filled as the rows are read.
+    """
     rest = iter(rows)
     if not (top := list(islice(rest, TOP_ROWS))):
         raise Invalid("The file is empty.")
@@ -87,7 +96,7 @@ def _is_second_header(header: Row, body: Sequence[Row], knows: Knows, layout: La
 
 
 def _column(number: int, header: Row, other: Row, knows: Knows, *, may_swap: bool) -> Column:
-    """Of two headers, it goes by the one that means more."""
+    """A column with two headers. With `may_swap`, the one that is better understood comes first."""
 
     def worth(text: str) -> tuple[bool, bool, bool]:
         return knows(text), usual_headers.meaning_of(text) is not None, bool(text)

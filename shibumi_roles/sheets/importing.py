@@ -53,7 +53,7 @@ def _quietly(step: Step) -> None:
 
 
 def read(file: BinaryIO, app: App, options: Options) -> Table:
-    """The headers that the app or the user's mapping knows tell the worksheet and the header's row."""
+    """Read a file into a table. Known headers show which worksheet and which row to start from."""
     schema, mapped = schema_of(app), {name_key(choice.column) for choice in options.choices}
 
     @cache
@@ -113,7 +113,7 @@ def run(
     progress: Progress = _quietly,
     dialogue: Dialogue | None = None,
 ) -> Summary:
-    """With `promised`, the `promise` of a preview, it does just that or is Outdated."""
+    """Import the table. With `promised`, a preview's `promise`, it does just that or raises Outdated."""
     actor = Actor(actor.user, Via.IMPORT, actor.submission)
     progress(Step.MATCHING)
     dialogue = dialogue or Dialogue()

@@ -186,7 +186,7 @@ def _leased(attempts: int) -> dict[str, Any]:
 
 
 def _hold(job: ImportJob, *, wait: bool) -> bool:
-    """Lock the job's row, if it is still our turn. An import holds it for as long as it writes."""
+    """Lock the job's row, unless the job was started anew. An import holds it for as long as it writes."""
     row = ImportJob.objects.filter(pk=job.pk, turn=job.turn)
     return row.select_for_update(skip_locked=not wait).exists()
 

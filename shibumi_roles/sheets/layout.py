@@ -1,4 +1,4 @@
-"""What a file says by how its cells stand, and not by their text."""
+"""What a file says through its layout: row grouping, indents and merged cells."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ class Merge(NamedTuple):
 
 @dataclass(slots=True)
 class Layout:
-    """It is filled while the file is read, and goes by row number. Bytes hold a width for each column."""
+    """A file's layout by row number, filled in while it is read. Each byte is one column's indent."""
 
     groups: dict[int, int] = field(default_factory=dict)
     indents: dict[int, bytes] = field(default_factory=dict)

@@ -49,7 +49,10 @@ DEPTH = "(depth)"
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """`column` is a header or `#N`. An empty `target` ignores the column."""
+    """The user's mapping of one column.
+
+    `column` is a header or `#N`. An empty `target` ignores the column.
+    """
 
     column: str
     target: str
@@ -109,7 +112,10 @@ def map_columns(table: Table, schema: Schema, choices: Sequence[Choice] = ()) ->
 
 
 def target_named(schema: Schema, name: str) -> Target | None:
-    """Where names clash, a field comes first, then a role, an attribute, a type. API names never clash."""
+    """What a header stands for in the app, if anything.
+
+    Where names clash, a field comes first, then a role, an attribute, a type. API names never clash.
+    """
     if not name_key(name):
         return None
     attributes = tuple(a for pk in schema.templates if (a := find(schema.attributes_of(pk), name)))
@@ -156,14 +162,17 @@ def column_named(table: Table, name: str) -> Column:
 
 
 def _parts(target: Target) -> Sequence[Target | Attribute]:
-    """What only one column can stand for. A type can fill several levels."""
+    """The parts of a target that no second column may be mapped to. A type can fill several levels."""
     if isinstance(target, Template):
         return ()
     return target.each if isinstance(target, Attributes) else (target,)
 
 
 def _without_use(targets: dict[Column, Target]) -> dict[Column, str]:
-    """A file gives its tree in one way: by Parent, else by WBS, a column a level or an outline level."""
+    """The columns to leave aside because another gives the tree, each with the reason.
+
+    A file gives its tree in one way: by Parent, else by WBS, a column a level or an outline level.
+    """
     fields = {target: column for column, target in targets.items() if isinstance(target, Field)}
     levels = [column for column, target in targets.items() if isinstance(target, Template)]
     if levels and Field.NAME not in fields:

@@ -173,7 +173,7 @@ def _stored(items: QuerySet[WorkItem]) -> list[Stored]:
 
 
 def _fitting(schema: Schema, parent_template_id: int | None) -> list[Template]:
-    """A row without a type is taken for work, rather than for a dashboard or a presentation."""
+    """The types that a row without one may have. Dashboards and presentations are a last resort."""
     allowed = schema.allowed_under(parent_template_id)
     return [template for template in allowed if template.kind == TemplateKind.ITEM] or allowed
 

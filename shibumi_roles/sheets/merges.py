@@ -12,7 +12,10 @@ MOST_COPIES = 2_000_000
 
 
 def spread(table: Table) -> Table:
-    """Down only: a heading that is merged across its row is not also the row's owner and date."""
+    """Copy each merged cell's text down to the rows that it spans.
+
+    It is not copied sideways: a heading merged across its row is not also the row's owner and date.
+    """
     if not table.layout.merges:
         return table
     rows, numbers = list(table.rows), [row.number for row in table.rows]

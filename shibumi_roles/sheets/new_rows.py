@@ -22,7 +22,10 @@ class NewRows:
         self._told: set[tuple[int, bool]] = set()
 
     def complete(self, draft: Draft, node: Node, unread: Collection[int]) -> None:
-        """`unread` are the attributes whose cells have a fault or a question of their own."""
+        """Mark which required attributes a new item's row must fill.
+
+        `unread` are the attributes whose cells have a fault or a question of their own.
+        """
         is_exported = node.described and bool(node.row.cell(self._exported_ids))
         if is_exported:
             # It describes an item that exists somewhere, so it comes in as a copy would: as it is.
@@ -36,7 +39,10 @@ class NewRows:
                     self._tell_of(attribute)
 
     def _tell_of(self, attribute: Attribute) -> None:
-        """Say what the file leaves to the app. It is not for attributes that may be hidden."""
+        """Tell the user of a default that applies, or a required attribute with no column.
+
+        Do not call it for an attribute that may be hidden.
+        """
         items = self.work.schema.templates[attribute.template_id].plural
         if attribute.default:
             default = quoted(values.display(attribute, values.preset(attribute, attribute.default)))

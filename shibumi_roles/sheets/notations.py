@@ -16,7 +16,7 @@ class Ambiguous(Exception):
 
 
 def settle(notation: Notation, cells: Iterable[str]) -> str:
-    """The way that the cells show. Ambiguous if they show both, or neither while it matters."""
+    """The notation that the cells use. Raises Ambiguous if they use both, or either could be meant."""
     shown: dict[str, str] = {}
     open_cell = ""
     for cell in cells:

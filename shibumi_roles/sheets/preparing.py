@@ -9,7 +9,10 @@ from shibumi_roles.sheets.work import Work
 
 
 def prepare(work: Work) -> None:
-    """Steps before the mapping see headers only as text. Those after it know what each column stands for."""
+    """Run the steps on the table, in order.
+
+    Steps before the mapping see headers only as text. Those after it know what each column stands for.
+    """
     rows.settle_rows(work)
     join_columns(work)
     rows.suggest_columns(work)

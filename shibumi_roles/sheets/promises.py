@@ -57,7 +57,10 @@ def may_set_off_rules(plan: BatchPlan) -> bool:
 
 
 def done_by_rules(change: OpenChange, schema: Schema) -> dict[str, int]:
-    """It counts no roles for a guest, and no values of attributes that can be hidden."""
+    """Counts of what business rules did during the import.
+
+    It counts no roles for a guest, and no values of attributes that can be hidden.
+    """
     counts: Counter[str] = Counter()
     for kind, _, role_id, *_, rule, details in change.events:
         if not rule or (role_id and change.user.is_guest):

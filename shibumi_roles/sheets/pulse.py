@@ -21,7 +21,7 @@ LEASE_SECONDS = 30.0
 
 
 def step_of(job: ImportJob) -> Step | None:
-    """None if nobody is working on it."""
+    """The step that the import has reached, or None if nobody is working on it."""
     name = cache.get(_key(job))
     return Step[name] if name else None
 

@@ -20,7 +20,10 @@ def read(
     encoding: str = "",
     header_row: int = 0,
 ) -> Table:
-    """`knows` tells whether a header means something. `sheet` is for workbooks, and `encoding` for text."""
+    """The table in a CSV, TSV or workbook.
+
+    `knows` tells whether a header means something. `sheet` is for workbooks, and `encoding` for text.
+    """
     content = file.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
         raise LimitExceeded(f"A file takes at most {MOST_BYTES // 2**20} MB.")

@@ -22,7 +22,10 @@ class Likeness(Enum):
 
 
 def judge(header: Row, rows: Sequence[Row], knows: Callable[[str], bool]) -> Likeness:
-    """Of the first of `rows`. It holds no value, but known headers, or words above dates and numbers."""
+    """Whether the first of `rows` looks like a second row of headers.
+
+    Such a row holds no value, but known headers, or words above dates and numbers.
+    """
     if len(rows) < 2:
         return Likeness.DATA
     first, below = rows[0], rows[1:SAMPLED_ROWS]

@@ -38,7 +38,7 @@ class Node:
 
 @dataclass(slots=True)
 class Outline:
-    """Siblings stand in the file's order."""
+    """The tree that a file describes, with siblings in the file's order."""
 
     nodes: list[Node] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
@@ -119,7 +119,10 @@ class _Arranging:
             self.outline.nodes.append(node)
 
     def by_depth(self, rows: list[Row]) -> None:
-        """The least level is the top, since a plan may count from 0 and a branch of one from 3."""
+        """Build the tree from outline levels.
+
+        The lowest number is the top, since a plan may count from 0 and a branch of one from 3.
+        """
         levels: dict[Node, int] = {}
         for node in self._one_for_each(self._without_spacers(rows)):
             if level := LEVEL.fullmatch(self._text(node.row, Field.OUTLINE_LEVEL)):

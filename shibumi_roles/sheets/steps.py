@@ -25,7 +25,7 @@ STEP_OF_STATE: dict[str, int] = {State.READING: 1, State.CHECKING: 3, State.APPL
 
 
 def onward(request: Request, job: ImportJob) -> HttpResponse:
-    """To the step at which the import stands."""
+    """Redirect to the step that the import has reached."""
     url = job.get_absolute_url()
     if job.state == State.DONE and (change_id := job.report.get("summary", {}).get("change_id")):
         return go(request, url, f"Imported {job.file_name}.", undo=change_id)
@@ -35,7 +35,7 @@ def onward(request: Request, job: ImportJob) -> HttpResponse:
 
 
 def back_to_columns(request: Request, job: ImportJob) -> HttpResponse:
-    """For a user who sees less than they did when the file was checked."""
+    """Send back a user who sees less than they did when the file was checked."""
     return go(request, reverse("import_columns", args=[job.pk]), disclosure.OUT_OF_SIGHT)
 
 
@@ -52,7 +52,7 @@ def _start_of(job: ImportJob) -> str:
 
 
 def start(request: Request, job: ImportJob, state: State, **options: Any) -> HttpResponse:
-    """A form that is sent twice, or from an outdated page, starts nothing."""
+    """Start the job's next step, unless the form was sent twice or from an outdated page."""
     is_outdated = request.POST.get("turn") != str(job.turn)
     if is_outdated or not jobs.start(job, state, **options):
         job.refresh_from_db()

@@ -14,7 +14,10 @@ from workitems.text import name_key
 def suggest(
     schema: Schema, columns: Sequence[Column], settled: Mapping[Column, Target | None]
 ) -> dict[Column, Target]:
-    """`settled` holds the columns that have a target already, or that the user chose to ignore."""
+    """A likely target for each column that has a usual header.
+
+    `settled` holds the columns that have a target already, or that the user chose to ignore.
+    """
     found: dict[Column, Target] = {}
     taken = [target for target in settled.values() if target]
     levels = [column for column, target in settled.items() if isinstance(target, Template)]

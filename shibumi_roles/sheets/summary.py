@@ -20,7 +20,10 @@ from shibumi_roles.sheets.reading import Column
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """Counts go by the name of the type or role. What business rules go on to do is in `by_rules`."""
+    """What an import did, or would do.
+
+    Counts go by the name of the type or role. What business rules go on to do is in `by_rules`.
+    """
 
     created: Counter[str]
     updated: Counter[str]

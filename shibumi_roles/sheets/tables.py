@@ -22,7 +22,10 @@ class Exact(str):
 
 @dataclass(frozen=True, slots=True)
 class Column:
-    """`number` counts from 1. In a file with two rows of headers, a mapping may use either."""
+    """A column and its header.
+
+    `number` counts from 1. In a file with two rows of headers, a mapping may use either.
+    """
 
     number: int
     header: str

@@ -27,7 +27,10 @@ class Lengths:
         return [amount for parts in self.cells.values() for amount, _ in parts]
 
     def settle(self, others: Collection[str], named: str) -> None:
-        """`others` are the column's remaining cells, and `named` the unit in its attribute's name, if any."""
+        """Decide the unit of the column, or raise a question if it is in doubt.
+
+        `others` are the column's remaining cells, and `named` the unit in its attribute's name, if any.
+        """
         shown: dict[str, str] = {}
         for cell, parts in self.cells.items():
             for amount, unit in parts:
@@ -63,7 +66,10 @@ class Lengths:
 
 
 def lengths_among(cells: Collection[str]) -> Lengths:
-    """A letter that could be another measure counts only in the company of a sure unit."""
+    """The cells that are lengths of time, such as `3d`.
+
+    A letter that could be another measure counts only if the column also has a certain unit of time.
+    """
     written = {cell: parts for cell in cells if (parts := durations.parts(cell))}
     words = {word for parts in written.values() for _, word in parts}
     sure = {durations.unit_of(word) for word in words - durations.DOUBTFUL}

@@ -7,7 +7,7 @@ from workitems.text import name_key
 
 @dataclass(frozen=True, slots=True)
 class Meaning:
-    """`targets` are names to look for in the app. In both, the likeliest comes first."""
+    """Some usual `headers`, and the names to look for in the app as their `targets`. Likeliest first."""
 
     targets: tuple[str, ...]
     headers: tuple[str, ...]
@@ -64,7 +64,7 @@ def key_of(header: str) -> str:
 
 
 def is_surely_a_header(text: str) -> bool:
-    """“Task Name” is. A single word, such as “Summary”, could as well name an item."""
+    """True for a phrase such as “Task Name”. A single word, such as “Summary”, could name an item."""
     return key_of(text) in PHRASES
 
 

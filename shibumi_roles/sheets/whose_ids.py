@@ -28,7 +28,7 @@ WHOSE_IDS = (
 
 
 def link_by_own_numbers(work: Work) -> None:
-    """A file that is imported as new may number its rows under any header."""
+    """In a file imported as new, use the column that numbers the rows as Key, whatever its header."""
     if work.options.as_new and (column := _numbering(work)):
         work.notice(f"Column {column} is read as Key, since it has the numbers in Parent.")
         fields, ignored = work.columns.fields, work.columns.ignored
@@ -62,7 +62,10 @@ def require_ours(work: Work, outline: Outline) -> None:
 def _doubt_agreement(
     work: Work, numbered: dict[int, Node], names: dict[int, str], agreeing: set[int]
 ) -> None:
-    """Two plans can both start with "Kick-off", so a few agreeing names do not outweigh other signs."""
+    """Ask whose ids these are if most names differ from the stored ones, although some agree.
+
+    Two plans can both start with "Kick-off", so a few agreeing names do not outweigh other signs.
+    """
     fields = work.columns.fields
     if not work.options.attended and Field.TYPE in fields and Field.PARENT in fields:
         # A script that edits an export may rename as much as it likes.
@@ -124,7 +127,7 @@ def _doubt_parents(
 
 
 def _signs(work: Work, ids: Collection[int], names: dict[int, str]) -> Iterator[str]:
-    """What speaks against a script that was written for this installation."""
+    """Sentences that say why the numbers may not be this installation's ids."""
     found = [pk for pk in ids if pk in names]
     if absent := len(ids) - len(found):
         yield f"You can open no item here with {f'{absent:,}' if found else 'any'} of the numbers."
@@ -147,7 +150,7 @@ def _names(work: Work, ids: Collection[int | None]) -> dict[int, str]:
 
 
 def _agrees(work: Work, node: Node, stored: str) -> bool:
-    """Where no column is mapped to Name, the name may stand in one that is ignored."""
+    """Whether the row has the stored item's name. With no Name column, ignored columns are searched."""
     texts = [node.name] if node.name else [one_line(node.row.cell(c)) for c in work.columns.ignored]
     return any(text.casefold() == stored.casefold() for text in texts)
 

@@ -12,7 +12,10 @@ from workitems.schema import Schema
 
 @dataclass(slots=True)
 class Work:
-    """A step replaces the table and never alters it, since the steps may run again on the original."""
+    """The state that the steps of an import share.
+
+    A step replaces the table and never alters it, since the steps may run again on the original.
+    """
 
     table: Table
     schema: Schema

@@ -27,7 +27,10 @@ Tag = tuple[str, dict[str, str] | None]
 
 @dataclass
 class Formatting:
-    """`indents` goes by row and then by column. A merged range is its top row, bottom row and left column."""
+    """A worksheet's row grouping, indents and merged cells.
+
+    `indents` goes by row and then by column. A merged range is its top row, bottom row and left column.
+    """
 
     groups: dict[int, int] = field(default_factory=dict)
     indents: dict[int, dict[int, int]] = field(default_factory=dict)
@@ -137,13 +140,13 @@ def _of_ods(book: zipfile.ZipFile, name: str) -> Formatting:
 
 
 def _points(length: str) -> int:
-    """In threes, so that fifteen steps of indent still fit a byte."""
+    """A length in units of three points, so that fifteen steps of indent still fit a byte."""
     parts = re.fullmatch(r"([0-9]*\.?[0-9]+)([a-z]+)", length)
     return round(float(parts[1]) * POINTS.get(parts[2], 1) / 3) if parts else 0
 
 
 def _holds(part: IO[bytes], pattern: re.Pattern[bytes]) -> bool:
-    """Searching is many times faster than parsing, and most worksheets have nothing to find."""
+    """Whether the pattern occurs in the XML. This is far faster than parsing, and mostly finds nothing."""
     text = b""
     while more := part.read(2**20):
         if pattern.search(text := text[-50:] + more):

@@ -160,6 +160,6 @@ def _unpacked(path: str, sheet: str) -> Iterator[_Book]:
 
 @lru_cache(maxsize=4096)
 def _exact(number: str) -> Exact:
-    """A spreadsheet shows 15 digits, and so hides the binary remainder of 0.1 + 0.2."""
+    """The number to 15 digits, as a spreadsheet shows it, so that 0.1 + 0.2 is 0.3."""
     value = float(number)
     return Exact(int(Decimal(number)) if value.is_integer() else format(Decimal(f"{value:.15g}"), "f"))

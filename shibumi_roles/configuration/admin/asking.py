@@ -36,7 +36,10 @@ def ask_before_overwriting(request: HttpRequest, present: str) -> None:
 
 
 def ask_about_levels(request: HttpRequest, changes: list[tuple[Role, int]]) -> None:
-    """Each pair is a role as it was, and its new level."""
+    """Ask for a tick before the level of a role that is held changes.
+
+    Each pair is a role as it was, and its new level.
+    """
     if effect := roles.effect_of_levels(changes):
         ask(request, effect, "Change their access")
 
@@ -46,7 +49,7 @@ def ask_about_exposure(request: HttpRequest, exposure: Exposure) -> None:
 
 
 def keeping_values(request: HttpRequest, attempt: Callable[[bool], object]) -> None:
-    """Try the change, and once more with leave to drop stored values if the admin has given it."""
+    """Try a change. If it would drop stored values, ask for a tick, and then try again allowing that."""
     try:
         attempt(False)
     except WouldDropValues as refusal:

@@ -99,7 +99,7 @@ class AttributePages(Pages):
         return [*super().get_urls(), self.route("<int:pk>/choices/", page, "choices")]
 
     def remark(self, request: HttpRequest, form: Any) -> None:
-        """Only the default tab shows a new attribute by itself."""
+        """Warn that a new attribute is on no tab yet. Only the default tab shows one by itself."""
         attribute = form.instance
         if attribute.pk not in form.config.attributes and form.config.of(attribute.template, Tab):
             messages.warning(request, f"{attribute} is on no tab yet. Tick it in a form, under Tabs.")

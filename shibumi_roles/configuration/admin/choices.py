@@ -27,7 +27,10 @@ COLOURS = [("", "No colour"), *Colour.choices]
 
 
 class Outdated(Conflict):
-    """There is no tick to go ahead: sent a second time, a swap would take itself back."""
+    """The choices changed after the page was opened.
+
+    There is no tick to go ahead: sent a second time, a swap of two names would undo itself.
+    """
 
     def __init__(self) -> None:
         super().__init__(
@@ -127,7 +130,7 @@ def _save(request: HttpRequest, config: Snapshot, attribute: Attribute, lines: l
 
 
 def _renames(lines: list[ChoiceForm]) -> dict[str, str]:
-    """Names that differ only in their capitals are one name."""
+    """Maps each renamed choice to its new name. Names that differ only in letter case become one."""
     typed = {line.choice: line.cleaned_data["name"] for line in lines}
     kept = choices.survivors(list(typed), {old: new for old, new in typed.items() if old != new})
     spelled = {name.casefold(): name for name in kept.values()}
@@ -150,7 +153,10 @@ def _ask_about_merges(
 
 
 def _briefly(rows: Sequence[Model]) -> str:
-    """Tabs and rules are named, since they decide what people see and what happens. The rest are counted."""
+    """Where some choices are used, in words.
+
+    Tabs and rules are named, since they decide what people see and what happens. The rest are counted.
+    """
     named = [describe(row) for row in rows if isinstance(row, Tab | BusinessRule)]
     counts = {model: sum(isinstance(row, model) for row in rows) for model in (Section, SavedFilter)}
     return listed(named + [counted(count, KINDS[model][0]) for model, count in counts.items() if count])

@@ -47,7 +47,10 @@ def with_template(field: Attribute | Role) -> str:
 
 
 class RowForm(forms.ModelForm):  # type: ignore[type-arg]
-    """`home` is the row that the page is about: the form's own, or the owner of an inline's."""
+    """The base of every form for a configuration row.
+
+    `home` is the row that the page is about: the form's own, or the owner of an inline's.
+    """
 
     def __init__(self, *args: Any, config: Snapshot, home: Any, **kwargs: Any) -> None:
         kwargs["label_suffix"] = ""
@@ -98,7 +101,7 @@ class RowForm(forms.ModelForm):  # type: ignore[type-arg]
         self.show_when("condition_operator", with_value, "condition_value")
 
     def clean(self) -> dict[str, Any]:
-        """A hidden field is still posted, with whatever it held before the kind was changed."""
+        """Reset the fields that the page hides. They are still posted, with whatever they held before."""
         hidden: set[str] = set()
         for name, field in self.fields.items():
             if not (switch := field.widget.attrs.get("data-switch")):

@@ -30,7 +30,7 @@ class OrderedRows(forms.BaseInlineFormSet):  # type: ignore[type-arg]
 
 
 class Inline(admin.options.InlineModelAdmin):  # type: ignore[type-arg]
-    """Whoever can open the owner's page may change these."""
+    """Rows on their owner's page. Whoever can open that page may change them."""
 
     formset = OrderedRows
     extra = 0

@@ -22,7 +22,7 @@ class LockOut(Conflict):
 
 @dataclass(frozen=True)
 class Edit:
-    """None leaves a thing as it is."""
+    """What to change about a user. None leaves a field as it is."""
 
     email: str | None = None
     name: str | None = None
@@ -33,7 +33,7 @@ class Edit:
 
 
 def add(edit: Edit, *, actor: Actor) -> User:
-    """Someone who administers nothing has nothing to open yet, and is invited with their first role."""
+    """Add a user. Unless they are made an admin, they are invited only with their first role."""
     with writing():
         user = user_details.add_user(edit.email or "", name=edit.name or "", actor=actor)
         _apply(user, edit, actor)

@@ -91,7 +91,7 @@ class RulePages(Pages):
         return [row.name, words, render_to_string("admin/workitems/rule_switch.html", {"rule": row})]
 
     def switch(self, request: HttpRequest, pk: int) -> HttpResponse:
-        """The button says which way, so one on a page that was left open never does the opposite."""
+        """Switch a rule on or off. The button says which, so an outdated page never does the opposite."""
         config, rule = fetch(request, BusinessRule, pk)
         if (to := request.POST.get("to")) not in ("on", "off"):
             raise Invalid("A rule is switched either on or off.")

@@ -44,7 +44,7 @@ class NewTemplateForm(RowForm):
         template.parents.add(*(found(now, Template, parent.pk) for parent in self.cleaned_data["goes_under"]))
 
     def remark_on_parents(self, request: HttpRequest, template: Template) -> None:
-        """A parent whose tabs list children by type does not list a new type by itself."""
+        """Warn of each parent whose tabs list children by type, and so will not list the new type."""
         for parent in self.cleaned_data.get("goes_under", ()):
             sections = [s for tab in self.config.of(parent, Tab) for s in self.config.of(tab, Section)]
             listed_types = [section.template for section in sections if section.kind in LISTING_KINDS]
@@ -97,7 +97,7 @@ def _save(request: HttpRequest, config: Snapshot, source: Template, form: CopyFo
 
 
 def _warn_of_open_values(request: HttpRequest, config: Snapshot, source: Template, copy: Template) -> None:
-    """Another template's tabs may hide the source's attributes, and they know nothing of the copy's."""
+    """Warn of attributes that another template's tab hides on the source, but not on the copy."""
     schema = schema_of(config.app)
     hidden = {a.api_name for a in config.of(source, Attribute) if a.pk in schema.gates}
     names = [

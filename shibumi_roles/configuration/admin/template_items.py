@@ -17,7 +17,10 @@ MOST_ON_A_LEVEL = 500
 
 
 def some_items(user: User, config: Snapshot, template: Template) -> list[WorkItem]:
-    """Everything under a readable item is readable, so only the first level needs a check."""
+    """A few items of the template that the user can read.
+
+    Everything under a readable item is readable, so only the first level needs a check.
+    """
     leading = [pk for pk in config.templates if template.pk in config.below(pk)]
     level = highest(user)
     found: list[WorkItem] = []

@@ -24,7 +24,10 @@ class NameTaken(Conflict):
 
 
 def add_starter(text: str, *, actor: Actor) -> App:
-    """Asking twice gives the same app, so a form that is sent again makes no second one."""
+    """Make an app from a starter's file.
+
+    Asking twice gives the same app, so a form that is sent again makes no second one.
+    """
     with never_overwriting(text, actor=actor):
         return load_app(text, actor=actor)
 

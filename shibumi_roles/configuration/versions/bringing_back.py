@@ -64,7 +64,7 @@ def bring_back(app: App, number: int, *, actor: Actor, drop_values: bool = False
 
 
 def _take_ids(definition: Entry) -> Entries:
-    """What is left of the definition is a plain app file."""
+    """Take the row ids out of a kept definition, leaving a plain app file. Returns its entries by id."""
     entries: Entries = {(Role, role.pop("id")): role for role in definition.get("roles", ())}
     for template in definition.get("templates", ()):
         entries[Template, template.pop("id")] = template

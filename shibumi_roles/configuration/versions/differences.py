@@ -29,7 +29,10 @@ class Difference(TypedDict):
 
 
 class _Value(NamedTuple):
-    """Rows are compared by id, so renaming one does not count as a change to all that refer to it."""
+    """One setting of a row: what is compared, and what is shown.
+
+    Rows are compared by id, so renaming one does not count as a change to all that refer to it.
+    """
 
     compared: object
     text: str
@@ -79,7 +82,7 @@ def _unusual(values: dict[str, _Value]) -> dict[str, _Value]:
 
 
 def _values(config: Snapshot, row: Model) -> dict[str, _Value]:
-    """By label."""
+    """A row's settings, by their labels."""
     owner = None if isinstance(row, App) else owner_field(type(row))
     fields = [field for field in row._meta.fields if field.name not in UNSHOWN and field.name != owner]
     values = {_label(field): _value(row, field) for field in fields}

@@ -21,7 +21,7 @@ class SinceDownload:
 
 
 def since_download(app: App, text: str) -> SinceDownload:
-    """Edits that were all taken back again do not count."""
+    """The edits to the app since the file was downloaded. None count if all were taken back again."""
     origin = dumping.fingerprint_in(text)
     if origin == dumping.fingerprint(dumping.definition_of(Snapshot(app.pk))):
         return SinceDownload([])

@@ -75,7 +75,7 @@ def _store(config: Snapshot, former_names: Mapping[str, int], **fields: Any) -> 
 
 
 def _note_row_ids(definition: Entry, config: Snapshot) -> None:
-    """Holders, items and values hang on these rows, whose API names may change."""
+    """Add the ids of roles, templates and attributes, since their API names may change."""
     custom = [role for role in config.roles.values() if not role.built_in]
     for entry, role in zip(definition.get("roles", ()), custom, strict=True):
         entry["id"] = role.pk

@@ -22,7 +22,7 @@ def actions_naming_anyone(definition: Entry) -> Iterator[Entry]:
 
 
 def mention_in(text: str) -> Mention | None:
-    """None for an entry that an earlier release took and this one does not."""
+    """Whom an entry of a rule names, or None if only an earlier release could read it."""
     try:
         return mentions.parse_one(text)
     except Invalid:

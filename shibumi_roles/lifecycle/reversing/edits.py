@@ -192,7 +192,7 @@ def _require_untouched(
 
 
 def _merged_away(events: QuerySet[Event], renames: ChoiceRenames) -> Q:
-    """Those that went from one choice to another that it has since been merged with."""
+    """A filter on events: those that changed one choice to another, where the two are now merged."""
     if not renames.attribute_ids:
         return Q()
     rows = events.filter(Q(attribute__among=renames.attribute_ids)).values_list(

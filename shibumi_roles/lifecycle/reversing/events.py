@@ -51,7 +51,7 @@ class Reversible:
 
 
 def reversible(change_ids: Collection[int]) -> dict[int, Reversible]:
-    """Changes of a sort that is never undone are left out."""
+    """What undoing would reverse in each change. Changes that can never be undone are left out."""
     changes = Change.objects.filter(id__among=change_ids, action__in=UNDOABLE_ACTIONS)
     actions = dict(changes.values_list("pk", "action"))
     kinds: dict[int, set[str]] = defaultdict(set)
@@ -109,7 +109,7 @@ def schemas_of(events: QuerySet[Event]) -> list[Schema]:
 
 
 def beyond_reach() -> Forbidden:
-    """The one answer for a hidden item and for a hidden attribute. It does not say which, or how many."""
+    """The refusal for a change to a hidden item or attribute. It does not say which, or how many."""
     return Forbidden("This change reaches beyond what you can manage, so you cannot undo it.")
 
 
@@ -134,5 +134,5 @@ def changes_among(change_ids: Collection[int], events: QuerySet[Event]) -> set[i
 
 
 def changes_by_id(change_ids: Collection[int]) -> dict[int, Change]:
-    """For `named`, in one query."""
+    """The changes with their actors, in one query, so that a refusal can name them."""
     return Change.objects.filter(id__among=change_ids).select_related("actor").in_bulk() if change_ids else {}

@@ -119,7 +119,7 @@ def would_succeed(user: User, change_ids: Collection[int]) -> set[int]:
 
 
 def _unhindered(change_ids: list[int], closed_group_ids: set[int]) -> set[int]:
-    """The changes of members that no later one touched, and whose leavers could all join again."""
+    """The changes of members that no later one touched, and whose removed members could all rejoin."""
     if not change_ids:
         return set()
     events = Event.objects.filter(kind__in=MEMBER_KINDS)

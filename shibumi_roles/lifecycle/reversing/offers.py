@@ -14,7 +14,7 @@ def register() -> None:
 
 
 def would_succeed(user: User, change_ids: Collection[int]) -> set[int]:
-    """A change qualifies if some part of it is left to reverse, and no part is refused."""
+    """The ids of the changes that have some part left to reverse, and no part that would be refused."""
     standing = Change.objects.filter(id__among=change_ids, undone_by=None)
     # A guest sees no history, so knows of no change but their own.
     known = standing.filter(actor=user) if user.is_guest else standing

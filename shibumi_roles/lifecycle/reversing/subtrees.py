@@ -65,7 +65,7 @@ def plan_restoring(user: User, change_id: int) -> list[Subtree]:
 
 
 def tops_to_trash(user: User, change_ids: Collection[int]) -> TopsByChange:
-    """What has been deleted since is passed over."""
+    """For each change, the top items of what it created or restored, unless deleted since."""
     if not change_ids:
         return {}
     live = WorkItem.objects.filter(pk=OuterRef("item_id"))
@@ -92,7 +92,10 @@ def tops_to_trash(user: User, change_ids: Collection[int]) -> TopsByChange:
 
 
 def _worked_on_since(user: User, top_events: QuerySet[Event]) -> dict[int, Refusal]:
-    """Values that are hidden from the user do not count: a refusal would tell that they were set."""
+    """A refusal for each change whose new items have been worked on since.
+
+    Values that are hidden from the user do not count: a refusal would tell that they were set.
+    """
     work = visible_events(user, schemas_of(top_events)).filter(
         kind__in=WORK_KINDS, item=OuterRef("descendant_id")
     )
@@ -148,7 +151,7 @@ def tops_to_restore(user: User, change_ids: Collection[int]) -> TopsByChange:
 
 
 class _TrashedTop(NamedTuple):
-    """The top item of a deletion. All is None if it has been restored since."""
+    """The top item of a deletion. Every field is None if it has been restored since."""
 
     deletion_id: int | None
     deleted_at: datetime | None

@@ -21,7 +21,10 @@ from workitems.text import counted
 
 
 class MatrixEdits:
-    """`cells` has what each role column's cells would mean if it stated all of its role's holders."""
+    """Turns the rows of a matrix into changes of roles.
+
+    `cells` has what each role column's cells would mean if it stated all of its role's holders.
+    """
 
     def __init__(self, work: Work, cells: Mapping[Column, Mapping[str, RoleEdit | Refusal]]) -> None:
         self.work, roles = work, work.columns.roles
@@ -47,7 +50,7 @@ class MatrixEdits:
                 yield RoleEdit(role_id, add, remove, ends=stated.ends)
 
     def mention_what_stays(self, matches: Matches) -> None:
-        """Someone who empties a cell may expect the role to go."""
+        """Tell the user of roles that stay although a cell is empty, as they may expect them to go."""
         rows = {place.item.id: n.row for n, place in matches.places.items() if place.item and n.described}
         if not (self._cells and rows):
             return

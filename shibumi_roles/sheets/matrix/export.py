@@ -33,7 +33,10 @@ RolesWithEnds = tuple[tuple[Role, datetime | None], ...]
 
 
 class RoleMatrix:
-    """Only the roles held on each item itself: an import would turn an inherited one into a new role."""
+    """The headers and cells of an exported matrix.
+
+    Only the roles held on each item itself: an import would turn an inherited one into a new role.
+    """
 
     def __init__(self, found: Survey) -> None:
         if len(found.held) > MOST_PARTICIPANTS:

@@ -71,7 +71,10 @@ def described(role: Role) -> str:
 
 
 def _is_risky(letters: Letters, word: str) -> bool:
-    """S is Support in most matrices, and O is Omitted. Here they would make a Sponsor and an Owner."""
+    """Whether a letter would give an admin-level role that the matrix may not mean.
+
+    S is Support in most matrices, and O is Omitted. Here they would make a Sponsor and an Owner.
+    """
     if name_key(word) in letters.given or letters.is_name(word):
         return False
     role = letters.candidates(word)[0]

@@ -16,7 +16,10 @@ LEAST_SHARE = 0.7
 
 
 def likely_columns(work: Work, letters: Letters) -> list[Column]:
-    """For the offer. One column of letters could as well be a priority or a grade."""
+    """The columns that make the table look like a matrix, so that the user is asked whether it is one.
+
+    For the offer. One column of letters could as well be a priority or a grade.
+    """
     sample, found = work.table.rows[:SAMPLED_ROWS], []
     for column in _unmapped(work):
         cells = _filled(work.table.rows if names_someone(column) else sample, column)[:SAMPLED_ROWS]
@@ -29,7 +32,10 @@ def likely_columns(work: Work, letters: Letters) -> list[Column]:
 
 
 def participant_columns(work: Work, letters: Letters) -> list[Column]:
-    """Once it is known to be a matrix. Notes and numbers, in which nothing names a role, stay ignored."""
+    """The participants' columns of a table that is known to be a matrix.
+
+    Notes and numbers, in which nothing names a role, stay ignored.
+    """
 
     def could_name_roles(cell: str) -> bool:
         words = letters.words(cell)
@@ -64,7 +70,7 @@ def _unmapped(work: Work) -> list[Column]:
 
 
 def _headed_as_roles(work: Work, letters: Letters, rows: Sequence[Row]) -> list[Column]:
-    """A matrix's “Sponsor” is a person, although the header matches a role: the cells are R and A."""
+    """The columns whose header matches a role, such as “Sponsor”, but whose cells are letters like R."""
 
     def holds_letters(column: Column) -> bool:
         words = (w for row in rows if (c := row.cell(column)) and not clears(c) for w in letters.words(c))
@@ -80,7 +86,7 @@ def _headed_as_roles(work: Work, letters: Letters, rows: Sequence[Row]) -> list[
 
 
 def _chosen(work: Work) -> Collection[Column]:
-    """The page sends a choice for every column, so there a choice says nothing against a matrix."""
+    """The columns that the user mapped on purpose. None from the page, which sends a choice for all."""
     return () if work.options.attended else chosen_targets(work.table, work.schema, work.options.choices)
 
 

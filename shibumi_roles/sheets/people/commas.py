@@ -13,7 +13,10 @@ ENOUGH_PAIRS = 3
 
 @dataclass(slots=True)
 class CommaReading:
-    """`whole` are the pairs that are one name each. `doubtful` are read as two, but may be one."""
+    """How a column's pairs of names around a comma are read.
+
+    `whole` are the pairs that are one name each. `doubtful` are read as two, but may be one.
+    """
 
     whole: set[str] = field(default_factory=set)
     doubtful: list[str] = field(default_factory=list)
@@ -26,7 +29,7 @@ def pairs_in(cells: Collection[str]) -> list[str]:
 
 
 def read(cells: Collection[str], known: Collection[str]) -> CommaReading:
-    """`known` are the pairs that are somebody's name."""
+    """Decide which pairs in a column are one name. `known` are those that are somebody's name."""
     if not (pairs := pairs_in(cells)):
         return CommaReading()
     lists = [[piece for piece in _pieces(cell)[::2] if piece.strip()] for cell in cells]

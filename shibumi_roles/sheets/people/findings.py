@@ -23,7 +23,10 @@ class FileName:
 
 
 def keep_findings(work: Work, names: list[FileName]) -> None:
-    """Those that need an answer come first, so that a long list can be gone through in parts."""
+    """Store the names for the People step.
+
+    Those that need an answer come first, so that a long list can be gone through in parts.
+    """
     if not names:
         return
     names.sort(key=lambda one: (not one.is_new, one.default is not None, -one.count, one.name.casefold()))

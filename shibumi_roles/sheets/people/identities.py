@@ -28,7 +28,10 @@ Identity = Mention | Invalid | None
 
 
 def holders_by_cell(work: Work, columns: Sequence[Column], matches: Matches) -> dict[Column, Holders]:
-    """A cell of which nobody is left is not among them, so it changes nothing, like an empty one."""
+    """Whom each cell of the role columns names.
+
+    A cell whose names were all left out is not listed, so it changes nothing, like an empty one.
+    """
     return _Identities(work, columns, matches).holders() if columns else {}
 
 

@@ -13,7 +13,7 @@ from workitems.text import fold
 
 
 class Namesakes:
-    """A few queries, for any number of names."""
+    """The users, groups and open resources that go by some names, read in a few queries."""
 
     def __init__(self, user: User, app_id: int, names: Collection[str]) -> None:
         self._users: dict[str, list[User]] = defaultdict(list)
@@ -33,7 +33,7 @@ class Namesakes:
             self._stored, self._in_sight = stored, set(in_sight.values_list("key", flat=True))
 
     def called(self, name: str) -> list[User]:
-        """Deactivated users too, since an old file may mean them."""
+        """The users of this name. Deactivated ones count, since an old file may mean them."""
         return self._users.get(fold(name), [])
 
     def exactly(self, name: str) -> User | None:

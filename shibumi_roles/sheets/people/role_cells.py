@@ -20,7 +20,10 @@ Holders = dict[str, CellHolders | Invalid]
 
 
 def read(work: Work, column: Column, cells: Collection[str], answered: Collection[str]) -> Holders:
-    """`answered` are the names, without letter case, that the user has said something about."""
+    """Whom each cell of one role column names.
+
+    `answered` are the names, without letter case, that the user has said something about.
+    """
     holders: Holders = {}
     cuts: dict[str, CutCell] = {}
     for cell in cells:

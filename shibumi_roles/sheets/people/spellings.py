@@ -100,7 +100,7 @@ def one_holder(text: str) -> Mention:
 
 
 def key_of(who: Mention) -> str:
-    """Without letter case. A group is not the open resource of its name."""
+    """What names are compared by. It ignores letter case, and tells a group from an open resource."""
     return f"{'@' if who.form is Form.GROUP else ''}{who.text.casefold()}"
 
 

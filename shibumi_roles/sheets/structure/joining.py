@@ -81,7 +81,7 @@ def _offer(work: Work, rows: Sequence[Row]) -> None:
 
 
 def _agree(work: Work, groups: Sequence[Sequence[Row]]) -> bool:
-    """An item holds one value of an attribute, and nothing says which row's that should be."""
+    """Whether the rows to be joined have the same values. If not, the user is asked: an item holds one."""
     clashes = {
         column: rows
         for column in work.columns.attributes

@@ -43,7 +43,10 @@ def read_root_marks(work: Work) -> None:
 
 
 def _unknown_marks(work: Work, parent: Column, *, has_top: bool) -> list[str]:
-    """Where rows with an empty Parent are the top, any but a usual mark is a mistake, and is told as one."""
+    """The texts in Parent that name no row, and so may mean “no parent”.
+
+    If some rows have an empty Parent, only the usual marks count. Any other is reported as a mistake.
+    """
     rows, options = work.table.rows, work.options
     texts = {row.cell(parent) for row in rows} - {""}
     # Any other number is an item's id.

@@ -42,7 +42,10 @@ def offer_to_leave_out(work: Work, key: str, title: str, text: str, numbers: Seq
 
 
 def suggest_columns(work: Work) -> None:
-    """On the page every column was chosen, with the suggestions in sight, so none is left to mention."""
+    """Mention the unmapped columns that may stand for something here.
+
+    On the page every column was chosen, with the suggestions in sight, so none is left to mention.
+    """
     columns = work.table.columns
     chosen = chosen_targets(work.table, work.schema, work.options.choices)
     named: dict[Column, Target | None] = {c: t for c in columns if (t := target_named(work.schema, c.header))}
