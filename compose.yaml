@@ -1,4 +1,4 @@
-# Settings go in .env beside this file; see docs/settings.md.
+# Settings go in .env beside this file; see docs/operating/settings.md.
 
 x-product: &product
   build: .

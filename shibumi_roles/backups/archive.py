@@ -1,4 +1,7 @@
-"""The backup file: JSON lines in gzip, whose checksum covers them all. docs/backup.md describes it."""
+"""The backup file: JSON lines in gzip, whose checksum covers them all.
+
+docs/operating/backup.md describes it.
+"""
 
 import base64
 import gzip

@@ -38,7 +38,7 @@ def test_the_committed_schema_is_the_served_one(scene):
     committed = build_schema((DOCS / "schema.graphql").read_text(encoding="utf-8"))
 
     before, now = (print_schema(lexicographic_sort_schema(one)) for one in (committed, served))
-    assert before == now, "docs/api.md says how to regenerate it."
+    assert before == now, "docs/integrating/api.md says how to regenerate it."
 
 
 def test_a_stock_client_builds_and_staffs_a_program_and_one_mail_arrives(server, scene, smtp):
@@ -65,7 +65,7 @@ def test_a_stock_client_builds_and_staffs_a_program_and_one_mail_arrives(server,
 
 
 def test_the_examples_in_the_manual_run(server, scene):
-    manual = (DOCS / "api.md").read_text(encoding="utf-8")
+    manual = (DOCS / "integrating/api.md").read_text(encoding="utf-8")
     [curl] = re.findall(r"```sh\n(curl .*?)```", manual, re.DOTALL)
     [python] = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     environment = os.environ | {"SITE_URL": server, "TOKEN": tokens.create(scene.root, "Manual")}

@@ -11,7 +11,7 @@ from tests.factories import UserFactory
 @pytest.fixture(scope="session")
 def example():
     """The file that the manual shows."""
-    manual = (Path(__file__).parents[3] / "docs" / "app-file.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/configuring/app-file.md").read_text(encoding="utf-8")
     return re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1]
 
 
