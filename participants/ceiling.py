@@ -1,6 +1,6 @@
 """Which roles a user may give or take."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from django.db.models import Exists, OuterRef, Q
 
@@ -10,7 +10,7 @@ from participants.people import Participant, users_to_name
 from workitems.access import access_to_each, is_granted, items_by_user, reaches
 from workitems.errors import Forbidden
 from workitems.models import AccessLevel, Ancestry, Role
-from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Need, Right
+from workitems.rights import MANAGE_ADMIN_ROLES, MANAGE_ROLES, Access, Need, Right
 from workitems.schema import Schema
 from workitems.sql import finds
 from workitems.text import listed
@@ -24,11 +24,21 @@ def need_to_give(role: Role) -> Need:
 
 
 class Ceiling:
-    """The user's rights over roles on these items, as they stood when it was made."""
+    """The user's rights over roles on these items, as they stood when it was made.
 
-    def __init__(self, user: User, schema: Schema, item_ids: Collection[int]) -> None:
+    `access` spares a query where the user's access to each of the items has just been read.
+    """
+
+    def __init__(
+        self,
+        user: User,
+        schema: Schema,
+        item_ids: Collection[int],
+        *,
+        access: Mapping[int, Access] | None = None,
+    ) -> None:
         self.user = user
-        self.access = access_to_each(user, item_ids, trashed=True)
+        self.access = dict(access) if access else access_to_each(user, item_ids, trashed=True)
         restricted = [role.pk for role in schema.roles.values() if role.restricted]
         self._held = held_roles(user, item_ids, restricted)
         self._givers: dict[int, dict[int, list[str]]] = {}

@@ -11,6 +11,7 @@ from django.db.models import FilteredRelation, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from participants.models import Assignment, Membership, User
+from workitems.built_once import built_once
 from workitems.sql import finds
 from workitems.tabs import Host, SectionReach
 
@@ -54,16 +55,20 @@ class HeldRoles:
 NO_ROLES = HeldRoles()
 
 
+def _id_of(user: User) -> int:
+    """A command acts as a user who is not stored, and who holds nothing."""
+    return 0 if user.pk is None else user.pk
+
+
 def group_ids_of(user: User | OuterRef) -> QuerySet[Membership, Any]:
     """A subquery. Deleted groups are among them, but hold no roles."""
-    theirs = Q(user=OuterRef(user) if isinstance(user, OuterRef) else user.pk or 0)
+    theirs = Q(user=OuterRef(user) if isinstance(user, OuterRef) else _id_of(user))
     return Membership.objects.filter(theirs).values("group_id")
 
 
 def _own_and_shared(user: User | OuterRef) -> tuple[Q, Q]:
     """Filters on assignments: the user's own, and those of their groups."""
-    # A command acts as a user who is not stored, and who holds nothing.
-    user_id = user if isinstance(user, OuterRef) else user.pk or 0
+    user_id = user if isinstance(user, OuterRef) else _id_of(user)
     return Q(user=user_id), Q(group_id__each_of=group_ids_of(user))
 
 
@@ -110,12 +115,21 @@ def held_roles(user: User, item_ids: Collection[int], role_ids: Collection[int])
     """One query. Items on which the user has none of the roles are left out."""
     if user.pk is None or not item_ids or not role_ids:
         return {}
-    link = "item__descendant_links__"
-    rows = roles_of(user).filter(role__in=role_ids, item__descendant_links__descendant_id__among=item_ids)
     held: dict[int, HeldRoles] = {}
-    for item_id, depth, role_id in rows.values_list(f"{link}descendant_id", f"{link}depth", "role_id"):
+    for item_id, depth, role_id in _held_above(user, item_ids, role_ids):
         known = held.get(item_id, NO_ROLES)
         held[item_id] = HeldRoles(
             known.here if depth else known.here | {role_id}, known.here_or_above | {role_id}
         )
     return held
+
+
+@built_once
+def _held_above(
+    user: User, item_ids: Collection[int], role_ids: Collection[int]
+) -> QuerySet[Assignment, Any]:
+    link = "item__descendant_links__"
+    rows = roles_of(user).filter(
+        role_id__among=role_ids, item__descendant_links__descendant_id__among=item_ids
+    )
+    return rows.values_list(f"{link}descendant_id", f"{link}depth", "role_id")

@@ -6,7 +6,7 @@ someone else, whereas a key is never typed.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -119,7 +119,17 @@ def ids_by_kind(keys: Iterable[ParticipantKey]) -> dict[ParticipantKind, set[int
 
 def naming(keys: Iterable[ParticipantKey]) -> Q:
     """A filter on assignments or events: those that name any of these participants."""
+    return naming_ids(*ids_by_column(keys))
+
+
+def ids_by_column(keys: Iterable[ParticipantKey]) -> list[set[int] | None]:
+    """The ids for each of `COLUMNS`, or None where there are none. A query that is built once takes these."""
+    return list(map(ids_by_kind(keys).get, KINDS))
+
+
+def naming_ids(*ids: Collection[int] | None) -> Q:
     either = Q(pk__in=[])
-    for kind, ids in ids_by_kind(keys).items():
-        either |= Q((f"{kind.column}__among", ids))
+    for column, some in zip(COLUMNS, ids, strict=True):
+        if some is not None:
+            either |= Q((f"{column}__among", some))
     return either

@@ -14,6 +14,8 @@ from participants import admin_standing
 from participants.keys import ParticipantKey, ParticipantKind, ids_by_kind
 from participants.mentions import Form, Mention, group_written
 from participants.models import Assignment, Group, Invitation, OpenResource, SearchWord, User
+from participants.user_rows import UserRow
+from workitems.built_once import built_once
 from workitems.errors import Invalid, LimitExceeded, Refusal
 from workitems.text import fold, listed, quoted
 
@@ -35,10 +37,11 @@ class Participant:
     revision: int = field(default=0, compare=False)
 
     @classmethod
-    def of_user(cls, user: User) -> "Participant":
+    def of_user(cls, user: User | UserRow, has_namesake: bool = False) -> "Participant":
         """Only a user from `users_to_name` is known to have a namesake."""
         standing = (user.is_active, user.is_guest, user.invitation)
-        return cls(user.email, str(user), user.pk, None, *standing, getattr(user, "has_namesake", False))
+        has_namesake = getattr(user, "has_namesake", has_namesake)
+        return cls(user.email, user.name or user.email, user.pk, None, *standing, has_namesake)
 
     @classmethod
     def of_open_resource(cls, resource: OpenResource) -> "Participant":
@@ -121,6 +124,21 @@ def users_to_name() -> QuerySet[User]:
     return User.objects.annotate(has_namesake=shares_name())
 
 
+@built_once
+def _users_among(user_ids: Collection[int]) -> QuerySet[User, Any]:
+    return users_to_name().filter(id__among=user_ids).values_list(*UserRow._fields, "has_namesake")
+
+
+@built_once
+def _open_resources_among(resource_ids: Collection[int]) -> QuerySet[OpenResource]:
+    return OpenResource.objects.filter(id__among=resource_ids)
+
+
+@built_once
+def _groups_among(group_ids: Collection[int]) -> QuerySet[Group]:
+    return Group.objects.filter(id__among=group_ids)
+
+
 IdPair = tuple[int | None, int | None]
 
 
@@ -134,11 +152,11 @@ class Directory:
         wanted = ids_by_kind(_as_key(one) for one in set(ids) - {(None, None)})
         found: list[Participant] = []
         if user_ids := wanted.get(ParticipantKind.USER):
-            found += map(Participant.of_user, users_to_name().filter(id__among=user_ids))
+            found += (Participant.of_user(UserRow(*row), alike) for *row, alike in _users_among(user_ids))
         if resource_ids := wanted.get(ParticipantKind.OPEN_RESOURCE):
-            found += map(Participant.of_open_resource, OpenResource.objects.filter(id__among=resource_ids))
+            found += map(Participant.of_open_resource, _open_resources_among(resource_ids))
         if group_ids := wanted.get(ParticipantKind.GROUP):
-            found += map(Participant.of_group, Group.objects.filter(id__among=group_ids))
+            found += map(Participant.of_group, _groups_among(group_ids))
         self._found = {who.link_key: who for who in found}
 
     @classmethod

@@ -64,6 +64,11 @@ class Reason:
         return f"{source}, {wording.lasting(self.until)}" if self.until else source
 
     @property
+    def line(self) -> str:
+        """Such as "Admin · Owner on Apollo"."""
+        return f"{(self.level or Right.NONE).label} · {self.source}"
+
+    @property
     def summary(self) -> str:
         """Such as "Has Admin: Owner on Apollo"."""
         return f"Has {(self.level or Right.NONE).label}{':' if self.item else ''} {self.source}"
@@ -84,6 +89,8 @@ def as_told(
     # However many hidden roles there are, they show as one: their number is hidden too.
     if hidden:
         reasons.append(Reason(max(hidden)))
+    if len(reasons) < 2:
+        return reasons
     return sorted(dict.fromkeys(reasons), key=lambda reason: -(reason.level or 0))
 
 
@@ -97,4 +104,5 @@ def as_member_of(group: Participant) -> str:
 
 
 def shortened_name(item: WorkItem | None) -> str:
-    return Truncator(item.name).chars(LONGEST_ITEM_NAME) if item else ""
+    name = item.name if item else ""
+    return name if len(name) <= LONGEST_ITEM_NAME else Truncator(name).chars(LONGEST_ITEM_NAME)

@@ -1,7 +1,7 @@
 """Who takes part in an item: directly, from above, and further down."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,18 +16,24 @@ from participants.keys import COLUMNS, RELATIONS, ParticipantKey
 from participants.models import Assignment, Group, User
 from participants.people import Directory, Participant
 from participants.reasons import Reason, RoleOnItem, as_told
+from participants.user_rows import UserRow
 from workitems import tree
 from workitems.access import breadcrumb
+from workitems.built_once import built_once
 from workitems.models import AccessLevel, Grant, WorkItem
 from workitems.schema import Schema, schema_of
 from workitems.text import fold, one_line
 
 # Sorts assignments by their participants' names.
 BY_NAME = Coalesce(*(f"{relation}__sort_name" for relation in RELATIONS))
-ROLE_COLUMNS = ("item", "item__template", "role", "until")
+ROLE_COLUMNS = ("group", "group__name", "item", "item__template", "role", "until")
+
+ReasonsById = dict[int, list[Reason]]
 
 
-def higher_access(user: User | None, level: int, item: WorkItem, their_reasons: Sequence[Reason]) -> str:
+def higher_access(
+    user: User | UserRow | None, level: int, item: WorkItem, their_reasons: Sequence[Reason]
+) -> str:
     """What to say beside a role of this level on the item, if the user really has more. Otherwise empty.
 
     Without a user, the reasons are a group's.
@@ -62,11 +68,21 @@ def named(text: str) -> Q:
     return users | groups | Q(open_resource__folded_name__contains=name)
 
 
+def user_named(text: str) -> Q:
+    """The same as a filter on users."""
+    name = fold(one_line(text))
+    return Q(folded_name__contains=name) | Q(email__contains=stored_form(text)) if name else Q()
+
+
 def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignment]:
     """The item's own assignments, in the template's order of roles and then by name."""
-    order = Case(*(When(role=role.pk, then=at) for at, role in enumerate(schema.roles_on(item.template_id))))
-    assignments = Assignment.objects.filter(named(text), item=item).select_related(*RELATIONS)
-    return assignments.order_by(order, BY_NAME, "pk")
+    role_ids = [role.pk for role in schema.roles_on(item.template_id)]
+    return in_order_of_roles(item.pk, role_ids).filter(named(text)).select_related(*RELATIONS)
+
+
+def in_order_of_roles(item_id: int, role_ids: Sequence[int]) -> QuerySet[Assignment]:
+    order = Case(*(When(role=role_id, then=at) for at, role_id in enumerate(role_ids)))
+    return Assignment.objects.filter(item=item_id).order_by(order, BY_NAME, "pk")
 
 
 def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participant], int]:
@@ -78,11 +94,12 @@ def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participa
 
 def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
     """The users who hold no role on the item themselves, and have access from above or through a group."""
-    near = Assignment.objects.filter(item_id__in=tree.lineage_ids(item.pk))
-    here = Grant.objects.filter(content_object_id=item.pk)
-    users = User.objects.filter(membership.has_any(near), is_active=True)
-    if name := fold(one_line(text)):
-        users = users.filter(Q(folded_name__contains=name) | Q(email__contains=stored_form(text)))
+    return inheriting(item.pk).filter(user_named(text))
+
+
+def inheriting(item_id: int) -> QuerySet[User]:
+    here = Grant.objects.filter(content_object_id=item_id)
+    users = User.objects.filter(membership.has_any(_on_lineage(item_id)), is_active=True)
     return users.exclude(pk__in=here.values("user_id")).order_by("sort_name", "pk")
 
 
@@ -94,18 +111,31 @@ def reasons(
     The strongest reason comes first. Among equals it is the one that lasts longest, then the nearest, and
     one's own before a group's.
     """
-    rows = with_users(_on_lineage(path), among=user_ids)
-    return _told(schema, path, user_ids, rows.values_list("holder_id", "group", *ROLE_COLUMNS), to_guest)
+    return reasons_of_users_and_groups(schema, path, user_ids, (), to_guest=to_guest)[0]
 
 
-def reasons_of_groups(
-    schema: Schema, path: Sequence[WorkItem], group_ids: Collection[int]
-) -> dict[int, list[Reason]]:
-    """As `reasons`, for the roles that groups hold."""
-    if not group_ids:
-        return {}
-    rows = _on_lineage(path).filter(group_id__among=group_ids).values_list("group", *ROLE_COLUMNS)
-    return _told(schema, path, group_ids, ((pk, None, *role) for pk, *role in rows), to_guest=False)
+def reasons_of_users_and_groups(
+    schema: Schema,
+    path: Sequence[WorkItem],
+    user_ids: Collection[int],
+    group_ids: Collection[int],
+    *,
+    to_guest: bool = False,
+) -> tuple[ReasonsById, ReasonsById]:
+    """As `reasons`, and in the same query those of the roles that these groups hold."""
+    of_users: dict[int, list[RoleOnItem]] = {pk: [] for pk in user_ids}
+    of_groups: dict[int, list[RoleOnItem]] = {pk: [] for pk in group_ids}
+    groups: dict[int, Participant] = {}
+    rows = _roles_on_lineage(path[-1].pk, user_ids, group_ids or None)
+    for user_id, group_id, group_name, item_id, template_id, role_id, until in rows:
+        role, right = schema.roles.get(role_id), schema.right_of(template_id, role_id)
+        if user_id is None:
+            of_groups[group_id].append(RoleOnItem(item_id, role, right, None, until))
+            continue
+        if group_id and group_id not in groups:
+            groups[group_id] = Participant.of_group(Group(pk=group_id, name=group_name))
+        of_users[user_id].append(RoleOnItem(item_id, role, right, groups.get(group_id), until))
+    return _told(path, of_users, to_guest), _told(path, of_groups, to_guest)
 
 
 def reasons_of(
@@ -117,8 +147,7 @@ def reasons_of(
     if not users and not groups:
         return {}
     schema, path = schema_of(item.app), [*breadcrumb(viewer, item), item]
-    of_users = reasons(schema, path, list(users), to_guest=viewer.is_guest) if users else {}
-    of_groups = reasons_of_groups(schema, path, list(groups))
+    of_users, of_groups = reasons_of_users_and_groups(schema, path, users, groups, to_guest=viewer.is_guest)
     return {users[pk]: of_users[pk] for pk in users} | {groups[pk]: of_groups[pk] for pk in groups}
 
 
@@ -128,27 +157,25 @@ def reasons_from_above(viewer: User, item: WorkItem, who: Participant) -> list[R
     return [reason for reason in found if not reason.is_own_role_on(item)]
 
 
-def _on_lineage(path: Sequence[WorkItem]) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(item_id__in=tree.lineage_ids(path[-1].pk))
+def _on_lineage(item_id: int) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(item_id__in=tree.lineage_ids(item_id))
 
 
-def _told(
-    schema: Schema,
-    path: Sequence[WorkItem],
-    holder_ids: Collection[int],
-    rows: Iterable[Sequence[Any]],
-    to_guest: bool,
-) -> dict[int, list[Reason]]:
-    """Each row has a holder's id, that of the group through which they have the role, and `ROLE_COLUMNS`."""
-    rows, readable = list(rows), {item.pk: item for item in path}
-    distance = {item.pk: at for at, item in enumerate(reversed(path))}
-    group_ids = {row[1] for row in rows if row[1] and row[2] in readable}
-    named = Group.objects.filter(id__among=group_ids) if group_ids else ()
-    groups = {group.pk: Participant.of_group(group) for group in named}
-    held: dict[int, list[RoleOnItem]] = {holder_id: [] for holder_id in holder_ids}
-    for holder_id, group_id, item_id, template_id, role_id, until in rows:
-        role, right = schema.roles.get(role_id), schema.right_of(template_id, role_id)
-        held[holder_id].append(RoleOnItem(item_id, role, right, groups.get(group_id), until))
+@built_once
+def _roles_on_lineage(
+    item_id: int, user_ids: Collection[int], group_ids: Collection[int] | None
+) -> QuerySet[Assignment, Any]:
+    """Each row has a user's id and `ROLE_COLUMNS`. A row without a user is the group's own."""
+    of_users = with_users(_on_lineage(item_id), among=user_ids).values_list("holder_id", *ROLE_COLUMNS)
+    if group_ids is None:
+        return of_users
+    of_groups = _on_lineage(item_id).filter(group_id__among=group_ids).values_list("user", *ROLE_COLUMNS)
+    return of_users.union(of_groups, all=True)
+
+
+def _told(path: Sequence[WorkItem], held: dict[int, list[RoleOnItem]], to_guest: bool) -> ReasonsById:
+    readable = {item.pk: item for item in path}
+    distance = {item_id: at for at, item_id in enumerate(reversed(readable))}
 
     def order(one: RoleOnItem) -> tuple[float, int, int, str]:
         lasts = one.until.timestamp() if one.until else math.inf
@@ -159,8 +186,12 @@ def _told(
 
 def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[Any, ...]]:
     """Those with roles below the item and none on it, as ids and a count. Open resources come first."""
-    here = Assignment.objects.filter(item=item)
-    below = Assignment.objects.filter(named(text), item_id__each_of=tree.subtree_ids(item.pk))
+    return counted_below(item.pk).filter(named(text))
+
+
+def counted_below(item_id: int) -> QuerySet[Assignment, tuple[Any, ...]]:
+    here = Assignment.objects.filter(item=item_id)
+    below = Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item_id))
     for column in COLUMNS:
         below = below.exclude(Q((f"{column}__in", here.exclude(Q((column, None))).values(column))))
     counted = below.values_list(*COLUMNS).annotate(roles=Count("*"))

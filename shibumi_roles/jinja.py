@@ -7,6 +7,7 @@ from typing import Any
 
 import jinja2
 from django.template import defaultfilters
+from django.utils import timezone
 
 from shibumi_roles.static_files import static
 from shibumi_roles.templatetags import ends, parts
@@ -30,6 +31,7 @@ class Environment(jinja2.Environment):
             "opens": parts.opens,
             "posts": parts.posts,
             "changed_query": parts.changed_query,
+            "today": timezone.localdate,
             "until": ends.until,
             "form_keys": jinja2.pass_context(parts.form_keys),
             "with_query": jinja2.pass_context(parts.with_query),

@@ -19,6 +19,7 @@ from participants.held import group_ids_of, held_by
 from participants.models import Assignment, User
 from participants.people import Participant
 from participants.plans import EndChange, Holding, Plan
+from workitems.built_once import built_once
 from workitems.errors import Forbidden, Invalid
 from workitems.models import Role
 from workitems.rights import CREATE, MANAGE_ROLES, STORED, Right
@@ -35,7 +36,12 @@ class OwnRole(NamedTuple):
 
 def is_bound(user: User) -> bool:
     """Whether any of the user's rights could end. For most users, nothing more needs to be read."""
-    return not user.is_superuser and _stored_roles(user).filter(until__isnull=False).exists()
+    return user.pk is not None and not user.is_superuser and _ending_roles.exists(user)
+
+
+@built_once
+def _ending_roles(user: User) -> QuerySet[Assignment]:
+    return _stored_roles(user).filter(until__isnull=False)
 
 
 def _stored_roles(user: User) -> QuerySet[Assignment]:

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from itertools import groupby
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -13,6 +14,7 @@ from participants.keys import ParticipantKind, ids_by_kind, keyed
 from participants.models import Action, Assignment, Event, EventKind
 from participants.people import Directory
 from participants.plans import Holding
+from workitems.built_once import built_once
 
 ROLES_AT_ONCE = 2_000
 RENEWABLE_FOR = timedelta(days=30)
@@ -54,7 +56,10 @@ def tidy(change: OpenChange, assignments: QuerySet[Assignment]) -> None:
 
 def recently_ended(item_id: int) -> dict[Holding, datetime]:
     """The item's roles that could be renewed, the latest first, whether or not they have been tidied."""
-    since = timezone.now() - RENEWABLE_FOR
+    now = timezone.now()
+    since = now - RENEWABLE_FOR
+    if not _ends_between.exists(item_id, since, now):
+        return {}
     # Read first, so that a role that is tidied meanwhile is found twice and not missed.
     stored = list(keyed(ended().filter(item=item_id, until__gt=since), "role_id", "until"))
     events = Event.objects.filter(
@@ -70,3 +75,11 @@ def recently_ended(item_id: int) -> dict[Holding, datetime]:
     directory = Directory(key for key, _ in found)
     latest_first = sorted(found.items(), key=lambda one: one[1], reverse=True)
     return {Holding(item_id, role_id, directory[key]): until for (key, role_id), until in latest_first}
+
+
+@built_once
+def _ends_between(item_id: int, since: datetime, now: datetime) -> QuerySet[Assignment, Any]:
+    """Most often no role has ended, which is far cheaper to find out than which can be renewed."""
+    stored = Assignment.with_ended.filter(item=item_id, until__gt=since, until__lte=now)
+    tidied = Event.objects.filter(item=item_id, kind=EventKind.ENDED, change__at__gt=since)
+    return stored.values_list("role_id").union(tidied.values_list("role_id"), all=True)

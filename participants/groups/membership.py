@@ -9,6 +9,7 @@ from django.db.models import Count, OuterRef, Q, QuerySet
 from participants.held import group_ids_of, with_users
 from participants.models import Assignment, Group, Membership, User
 from workitems.access import holds_any, reaches
+from workitems.built_once import built_once
 from workitems.rights import MANAGE_ROLES
 from workitems.sql import finds
 from workitems.text import counted
@@ -72,12 +73,16 @@ def member_ids(group_ids: Collection[int]) -> dict[int, list[int]]:
 def sizes(group_ids: Collection[int]) -> dict[int, Size]:
     found = dict.fromkeys(group_ids, Size())
     if found:
-        active = Membership.objects.filter(group_id__among=found, user__is_active=True)
-        counts = active.values_list("group_id").annotate(
-            Count("pk"), guests=Count("pk", filter=Q(user__is_guest=True))
-        )
-        found |= {group_id: Size(people, guests) for group_id, people, guests in counts}
+        found |= {group_id: Size(people, guests) for group_id, people, guests in _counted(group_ids)}
     return found
+
+
+@built_once
+def _counted(group_ids: Collection[int]) -> QuerySet[Membership, Any]:
+    active = Membership.objects.filter(group_id__among=group_ids, user__is_active=True)
+    return active.values_list("group_id").annotate(
+        Count("pk"), guests=Count("pk", filter=Q(user__is_guest=True))
+    )
 
 
 def visible_groups(viewer: User) -> QuerySet[Group]:

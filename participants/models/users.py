@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -39,6 +39,19 @@ class Invitation(models.TextChoices):
     INVITED = "invited", "Invited"
     EXPIRED = "expired", "Expired"
     NOT_DELIVERED = "not_delivered", "Not delivered"
+
+    @classmethod
+    def of(
+        cls, accepted_at: datetime | None, undelivered: object, invited_at: datetime | None
+    ) -> "Invitation | None":
+        """From a user's fields of these names."""
+        if accepted_at:
+            return None
+        if undelivered:
+            return cls.NOT_DELIVERED
+        if invited_at is None:
+            return cls.NOT_SENT
+        return cls.EXPIRED if invited_at + INVITATION_LIFE < timezone.now() else cls.INVITED
 
 
 class Summaries(models.TextChoices):
@@ -135,15 +148,7 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @property
     def invitation(self) -> Invitation | None:
-        if self.accepted_at:
-            return None
-        if self.undelivered:
-            return Invitation.NOT_DELIVERED
-        if self.invited_at is None:
-            return Invitation.NOT_SENT
-        return (
-            Invitation.EXPIRED if self.invited_at + INVITATION_LIFE < timezone.now() else Invitation.INVITED
-        )
+        return Invitation.of(self.accepted_at, self.undelivered, self.invited_at)
 
 
 class SearchWord(models.Model):

@@ -1,16 +1,16 @@
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from datetime import datetime
+from functools import cache
 from itertools import groupby
-from typing import Any
+from operator import attrgetter
+from typing import NamedTuple
 
-from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import actions, invitations, roster
+from participants import actions, invitations, roster, roster_pages
 from participants.ceiling import Ceiling
 from participants.ends import renewing
 from participants.ends.instants import KEEP
@@ -18,11 +18,13 @@ from participants.groups.membership import Size
 from participants.groups.sizes import group_sizes
 from participants.keys import ParticipantKey
 from participants.mail import notes, prospects
-from participants.menus import Menu, menus_for
-from participants.models import Assignment, User
+from participants.menus import menus_for
 from participants.people import Participant
 from participants.picking import domains
 from participants.planning import Scope
+from participants.reasons import Reason
+from participants.roster_pages import OTHERS_A_PAGE, Holder
+from participants.user_rows import UserRow
 from participants.views import end_field, sentences, window_ends
 from participants.views.naming import named_holder
 from participants.views.picker import picked
@@ -33,66 +35,70 @@ from workitems.rights import SEE_PEOPLE, Access, Right
 from workitems.schema import schema_of
 from workitems.text import listed
 
-HOLDERS_A_PAGE = 30
-OTHERS_A_PAGE = 12
 
+class RosterRow(NamedTuple):
+    """`higher` says what the participant really has, where that is more than the row's role gives.
 
-@dataclass(frozen=True, slots=True)
-class RosterRow:
-    """`higher` says what the participant really has, where that is more than the row's role gives."""
+    `menu` names the entries of its menu. Under Visible To a row has a `reason`, and under Roles further
+    down a `count_of_roles`.
+    """
 
     who: Participant
-    menu: Menu = field(default_factory=Menu)
+    menu: str = ""
     higher: str = ""
     group_size: Size | None = None
     until: datetime | None = None
+    reason: Reason | None = None
+    count_of_roles: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class RoleGroup:
+class RoleGroup(NamedTuple):
     role: Role
-    rows: list[RosterRow]
-    within_ceiling: bool
+    rows: Sequence[RosterRow]
 
 
 @require_safe
 def window(request: Request, item_id: int) -> HttpResponse:
     item, access = fetch(request.user, item_id, SEE_PEOPLE)
-    schema, text = schema_of(item.app), request.GET.get("q", "")
-    ceiling = Ceiling(request.user, schema, [item.pk])
+    schema, asked = schema_of(item.app), request.GET
+    text = asked.get("q", "")
+    ceiling = Ceiling(request.user, schema, [item.pk], access={item.pk: access})
     assignable = ceiling.within(item.pk, schema.roles_on(item.template_id))
+    holders = roster_pages.holders(item, schema, text, asked.get("holders"))
+    inheriting = roster_pages.visible_to(item, text, asked.get("inheriting"))
+    below = roster_pages.further_down(item, text, asked.get("below")) if access.can_manage_roles else None
+    here, above, further_down = (
+        holders.object_list,
+        inheriting.object_list,
+        below.object_list if below else (),
+    )
+    users = [*above, *(held.user for held in here if held.user)]
+    reasons, of_groups = roster.reasons_of_users_and_groups(
+        schema,
+        [*breadcrumb(request.user, item), item],
+        {request.user.pk, *(user.pk for user in users)},
+        {held.who.id for held in here if held.who.is_group and held.who.id},
+    )
+    shown = {*(held.who for held in here), *(who for who, _ in further_down)}
+    menus = {who: " ".join(menu.entries(who)) for who, menu in menus_for(ceiling, item, shown).items()}
+    sizes = group_sizes(shown)
 
-    def page(rows: QuerySet[Any, Any], key: str, size: int) -> Page[Any]:
-        return Paginator(rows, size).get_page(request.GET.get(key))
+    def holder_row(held: Holder) -> RosterRow:
+        who, level = held.who, schema.roles[held.role_id].level
+        if who.is_group and who.id:
+            higher = roster.higher_access(None, level, item, of_groups[who.id])
+            return RosterRow(who, menus[who], higher, sizes[who], held.until)
+        higher = roster.higher_access(held.user, level, item, reasons[held.user.pk]) if held.user else ""
+        return RosterRow(who, menus[who], higher, until=held.until)
 
-    holders = page(roster.holders(item, schema, text), "holders", HOLDERS_A_PAGE)
-    inheriting = page(roster.visible_to(item, text), "inheriting", OTHERS_A_PAGE)
-    users = {request.user, *inheriting, *(held.user for held in holders if held.user)}
-    path = [*breadcrumb(request.user, item), item]
-    reasons = roster.reasons(schema, path, [user.pk for user in users])
-    of_groups = roster.reasons_of_groups(schema, path, {held.group_id for held in holders if held.group_id})
-    below = page(roster.further_down(item, text), "below", OTHERS_A_PAGE) if access.can_manage_roles else None
-    further_down = roster.with_participants(list(below or ()))
-    shown = {*map(roster.participant_of, holders), *dict(further_down)}
-    menus, sizes = menus_for(ceiling, item, shown), group_sizes(shown)
-
-    def higher(user: User | None, level: int) -> str:
-        return roster.higher_access(user, level, item, reasons[user.pk]) if user else ""
-
-    def holder_row(held: Assignment) -> RosterRow:
-        who, level = roster.participant_of(held), schema.roles[held.role_id].level
-        if held.group_id:
-            more = roster.higher_access(None, level, item, of_groups[held.group_id])
-            return RosterRow(who, menus[who], more, sizes[who], held.until)
-        return RosterRow(who, menus[who], higher(held.user, level), until=held.until)
-
-    def inheriting_row(user: User) -> RosterRow:
-        level = max((reason.level or 0 for reason in reasons[user.pk]), default=0)
-        return RosterRow(Participant.of_user(user), higher=higher(user, level))
+    def inheriting_row(user: UserRow) -> RosterRow:
+        strongest = next(iter(reasons[user.pk]), None)
+        higher = roster.higher_access(user, (strongest and strongest.level) or 0, item, reasons[user.pk])
+        return RosterRow(Participant.of_user(user), higher=higher, reason=strongest)
 
     groups = [
-        RoleGroup(role, list(map(holder_row, rows)), role in assignable)
-        for role, rows in groupby(holders, lambda row: schema.roles[row.role_id])
+        RoleGroup(schema.roles[role_id], list(map(holder_row, rows)))
+        for role_id, rows in groupby(here, attrgetter("role_id"))
     ]
     addresses = [*(user.email for user in users), *(who.email for who, _ in further_down)]
     context = {
@@ -109,15 +115,19 @@ def window(request: Request, item_id: int) -> HttpResponse:
         "holders": holders,
         "groups": groups,
         "inheriting": inheriting,
-        "visible_to": [(inheriting_row(user), reasons[user.pk][:1]) for user in inheriting],
+        "visible_to": list(map(inheriting_row, above)),
         "below": below,
+        "ended": None,
         "further_down": [
-            (RosterRow(who, menus[who], group_size=sizes.get(who)), count) for who, count in further_down
+            RosterRow(who, menus[who], group_size=sizes.get(who), count_of_roles=count)
+            for who, count in further_down
         ],
         "is_long": text or sum(p.paginator.count for p in (holders, inheriting, below) if p) > OTHERS_A_PAGE,
     }
     if assignable:
-        context |= window_ends.for_manager(request, Scope(request.user, item, schema), assignable)
+        context |= window_ends.for_manager(
+            request, Scope(request.user, item, schema), assignable, reasons[request.user.pk]
+        )
     return render(request, "participants/window.html", context)
 
 
@@ -160,5 +170,6 @@ def changed(request: Request, item: WorkItem, message: str, undo: int | None = N
     return done(request, item, message, back=reverse("participants", args=[item.pk]), undo=undo)
 
 
+@cache
 def _allows(right: Right) -> str:
     return f"Can {listed(Access(right).abilities)}"

@@ -15,6 +15,7 @@ from participants.keys import naming
 from participants.mentions import Mention
 from participants.people import Participant
 from participants.planning import Scope
+from participants.reasons import Reason
 from participants.views import end_field, sentences
 from participants.views.replies import Request, actor_of
 from workitems.models import Role
@@ -30,13 +31,14 @@ class EndedRole:
     until: datetime
 
 
-def for_manager(request: Request, scope: Scope, assignable: Sequence[Role]) -> dict[str, Any]:
+def for_manager(
+    request: Request, scope: Scope, assignable: Sequence[Role], own_reasons: Sequence[Reason]
+) -> dict[str, Any]:
     """What the window shows someone who manages roles."""
-    limits, sought = (
-        EndLimits(scope.user, scope.schema, [scope.item.pk]),
-        fold(one_line(request.GET.get("q", ""))),
-    )
-    own_end = instants.latest(limits.latest_end(scope.item.pk, role) for role in assignable)
+    own_end, sought = None, fold(one_line(request.GET.get("q", "")))
+    if any(reason.until for reason in own_reasons):
+        limits = EndLimits(scope.user, scope.schema, [scope.item.pk])
+        own_end = instants.latest(limits.latest_end(scope.item.pk, role) for role in assignable)
     ended = [
         EndedRole(who, scope.schema.roles[role_id], until)
         for (_, role_id, who), until in renewing.renewable(scope).items()

@@ -5,13 +5,15 @@ from typing import Any
 
 from django import template
 from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
 
 from participants.ends import limits
-from participants.models import AccessRequest
+from participants.models import AccessRequest, RequestState
 from participants.people import Participant
 from participants.picking import domains
 from participants.requests import approvers, deciding, terms
 from participants.views.replies import Request
+from workitems.built_once import built_once
 from workitems.models import Role, WorkItem
 from workitems.schema import schema_of
 
@@ -49,7 +51,7 @@ def waiting_anywhere(context: Any) -> WaitingList | None:
 @register.simple_tag(takes_context=True)
 def waiting_on(context: Any, item: WorkItem) -> WaitingList | None:
     request, schema = context["request"], schema_of(item.app)
-    if not (page := _page(request, item=item)):
+    if not (page := _page(request, item.pk)):
         return None
     ending = terms.access_ends(item, [asked.user_id for asked in page])
     own_limits = limits.EndLimits(request.user, schema, [item.pk])
@@ -62,11 +64,20 @@ def waiting_on(context: Any, item: WorkItem) -> WaitingList | None:
     return _listed(request, page, list(map(row, page)))
 
 
-def _page(request: Request, **where: WorkItem) -> Page[AccessRequest] | None:
-    # Most often nobody is asking, which is far cheaper to find out than who may decide.
-    if not AccessRequest.objects.open().filter(**where).exists():
+@built_once
+def _undecided(item_id: int | None) -> QuerySet[AccessRequest]:
+    """Most often nobody is asking, which is far cheaper to find out than who may decide."""
+    return _on(item_id, AccessRequest.objects.filter(is_awaited=True, state=RequestState.OPEN))
+
+
+def _on(item_id: int | None, requests: QuerySet[AccessRequest]) -> QuerySet[AccessRequest]:
+    return requests if item_id is None else requests.filter(item=item_id)
+
+
+def _page(request: Request, item_id: int | None = None) -> Page[AccessRequest] | None:
+    if not _undecided.exists(item_id):
         return None
-    requests = deciding.decidable(request.user).filter(**where)
+    requests = _on(item_id, deciding.decidable(request.user))
     return Paginator(requests, REQUESTS_A_PAGE).get_page(request.GET.get("waiting"))
 
 

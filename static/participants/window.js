@@ -1,4 +1,4 @@
-// The Participant window around its picker: the add form's options, Copy link, and the list's place.
+// The Participant window around its picker: the add form's options, the rows' menus, Copy link, and the list's place.
 import { on } from "../js/events.js";
 import { say } from "../js/status.js";
 import { INPUT, setText } from "./chips.js";
@@ -33,6 +33,24 @@ on("done", ".add-form", (_, form) => {
 
 // Only as the window opens: HTMX would otherwise pull the focus here after every refresh.
 on("focusout", `.add-form ${INPUT}`, (_, input) => (input.autofocus = false));
+
+// A row's menu arrives empty, and names the entries that it is to have.
+on("beforetoggle", ".person > .floating:empty", (_, menu) => {
+  const { participant, entries } = menu.dataset;
+  const [kind, id] = participant.split(":");
+  for (const model of document.getElementById("row-menu").content.children) {
+    if (![...entries.split(" "), kind].includes(model.dataset.entry)) continue;
+    const entry = menu.appendChild(document.importNode(model, true));
+    const address = model.getAttribute("href");
+    if (model.dataset.entry === kind) {
+      entry.href = address.replace(/0\/$/, `${id}/`);
+    } else {
+      entry.href = `${address}?${new URLSearchParams({ participant })}`;
+      entry.setAttribute("hx-get", entry.getAttribute("href"));
+    }
+  }
+  htmx.process(menu);
+}, true);
 
 on("click", "[data-copy-link]", async (_, button) => {
   const link = new URL(button.dataset.copyLink, location).href;

@@ -170,7 +170,7 @@ def test_members_can_be_mailed_without_the_people_beside_them(scene, audit):
 
 def test_a_large_group_takes_no_more_queries_to_show_than_a_small_one(scene):
     olivia, counts = Visitor(scene.owner), []
-    for size in (2, 40):
+    for size in (12, 60):
         group = make_group(f"Team of {size}", scene.viewer, *UserFactory.create_batch(size))
         item = make_item(scene.workstream, "Project", group.name)
         give(group, "collaborator", item)

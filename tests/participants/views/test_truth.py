@@ -25,9 +25,10 @@ def key(user):
 
 
 def offered(viewer, item, user):
-    """The last part of the address of each link that names the user."""
+    """The entries of the user's menu."""
     page = Visitor(viewer).get("participants", item).text
-    return set(re.findall(rf'href="[^"]*/([\w-]+)/\?participant=user%3A{user.pk}"', page)) - {"why"}
+    menus = re.findall(rf'data-participant="{key(user)}" data-entries="([^"]*)"', page)
+    return set(" ".join(menus).split())
 
 
 @pytest.mark.parametrize("field", ["participant", "who"])
@@ -120,14 +121,14 @@ def test_undo_is_offered_only_if_the_roles_can_be_given_back(scene, is_active):
 def test_a_menu_has_only_what_would_change_something(scene):
     carlos, otto, here = scene.collaborator, scene.outsider, scene.workstream
     give(otto, "sponsor", here, scene.milestone)
-    assert offered(carlos, here, scene.viewer) == {"manage", "hand-on", "remove"}
+    assert offered(carlos, here, scene.viewer) == {"manage", "replace_all", "remove_all"}
     assert offered(carlos, here, otto) == {"manage"}
-    assert offered(scene.owner, here, otto) == {"manage", "hand-on", "remove", "remove-from-branch"}
+    assert offered(scene.owner, here, otto) == {"manage", "replace_all", "remove_all", "remove_from_branch"}
     assert offered(scene.viewer, here, otto) == set()
     give(carlos, "owner", scene.project)
-    assert offered(carlos, here, otto) == {"manage", "hand-on", "remove-from-branch"}
+    assert offered(carlos, here, otto) == {"manage", "replace_all", "remove_from_branch"}
     standing.set_standing(otto.pk, is_active=False, actor=operator())
-    assert offered(carlos, here, otto) == {"hand-on", "remove-from-branch"}
+    assert offered(carlos, here, otto) == {"replace_all", "remove_from_branch"}
 
 
 def test_a_refusal_over_a_restricted_role_names_who_can_give_it_but_no_hidden_holder(scene):

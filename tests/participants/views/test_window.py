@@ -70,7 +70,7 @@ def test_a_long_list_is_paged_and_filtered(scene):
     assert "User " not in filtered
 
 
-@pytest.mark.parametrize(("route", "expected"), [("item", 20), ("participants", 24)])
+@pytest.mark.parametrize(("route", "expected"), [("item", 20), ("participants", 19)])
 def test_queries_do_not_grow_with_participants_or_depth(scene, route, expected):
     deep = scene.project
     for level in range(4, 21):
@@ -80,8 +80,8 @@ def test_queries_do_not_grow_with_participants_or_depth(scene, route, expected):
     for item in (shallow, deep):
         for kind in ("Project", "Milestone"):
             give("Test lead", "owner", make_item(item, kind, "Child"))
-        give(UserFactory.create_batch(5), "viewer", item)
+        give(UserFactory.create_batch(31), "viewer", item)
         counts.append(owner.queries(route, item))
-    crowd = User.objects.bulk_create(UserFactory.build_batch(495))
+    crowd = User.objects.bulk_create(UserFactory.build_batch(469))
     give(crowd, "viewer", shallow)
     assert [*counts, owner.queries(route, shallow)] == [expected] * 3
