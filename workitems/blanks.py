@@ -19,10 +19,14 @@ class Blank(models.Expression):
     is_in_query = False
 
     def __init__(
-        self, position: int, field: "models.Field[Any, Any]", convert: Callable[[Any], Any] | None = None
+        self,
+        position: int,
+        sql_type: str,
+        field: "models.Field[Any, Any]",
+        convert: Callable[[Any], Any] | None = None,
     ) -> None:
         super().__init__(field)
-        self.position, self.convert = position, convert
+        self.position, self.sql_type, self.convert = position, sql_type, convert
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         return "%s", [self]
@@ -49,7 +53,7 @@ class BlankUser(Blank):
     """A user's id. Their standing is known, since it changes the SQL."""
 
     def __init__(self, position: int, is_active: bool, is_superuser: bool, is_guest: bool) -> None:
-        super().__init__(position, models.BigIntegerField(), attrgetter("pk"))
+        super().__init__(position, "bigint", models.BigIntegerField(), attrgetter("pk"))
         self.is_active, self.is_superuser, self.is_guest = is_active, is_superuser, is_guest
 
     @property

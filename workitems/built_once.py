@@ -25,15 +25,30 @@ from uuid import UUID
 
 from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
 
-from workitems import blanks
+from workitems import blanks, kept_plans
 from workitems.blanks import Blank, BlankUser
+from workitems.kept_plans import KeptPlan
 from workitems.limits import LARGEST_ID
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
 SHAPES_KEPT = 200
+
+
+class BlankSQL:
+    """SQL with blanks among its parameters."""
+
+    def __init__(self, sql: str, params: Sequence[Any]) -> None:
+        self.sql, self.params = sql, params
+        suits = kept_plans.suits(params, connections[DEFAULT_DB_ALIAS])
+        self._plan = KeptPlan(sql, params) if suits else None
+
+    def filled(self, values: Sequence[Any], database: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
+        planned = self._plan and self._plan.statement(values, database)
+        return planned or (self.sql, blanks.filled(self.params, values))
 
 
 class Statement:
@@ -48,14 +63,17 @@ class Statement:
             return
         columns = self._compiler.select[: self._compiler.col_count]
         self._converters = self._compiler.get_converters([column for column, _, _ in columns])
+        self._for_rows = BlankSQL(self.sql, self.params)
+        self._for_counts: dict[str, BlankSQL] = {}
 
     def rows(self, values: Sequence[Any]) -> list[Any]:
         if not self.sql:
             return []
         # Copies, since threads share the originals.
         compiler: Any = copy(self._compiler)
-        compiler.connection = connections[DEFAULT_DB_ALIAS]
-        compiler.as_sql = lambda: (self.sql, blanks.filled(self.params, values))
+        compiler.connection = database = connections[DEFAULT_DB_ALIAS]
+        statement = self._for_rows.filled(values, database)
+        compiler.as_sql = lambda: statement
         compiler.get_converters = lambda _: self._converters
         queryset: Any = self._queryset.all()
         queryset.query.get_compiler = lambda *_, **__: compiler
@@ -64,11 +82,11 @@ class Statement:
     def count(self, values: Sequence[Any], limit: str = "") -> int:
         if not self.sql:
             return 0
+        if limit not in self._for_counts:
+            sql = f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql}) found {limit}) counted"
+            self._for_counts[limit] = BlankSQL(sql, self.params)
         with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
-            cursor.execute(
-                f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql}) found {limit}) counted",
-                blanks.filled(self.params, values),
-            )
+            cursor.execute(*self._for_counts[limit].filled(values, cursor.db))
             return int(cursor.fetchone()[0])
 
 
@@ -125,12 +143,12 @@ def _stand_in(position: int, kind: type, *known: Any) -> Any:
     if known:
         return known[0]
     if kind is datetime:
-        return Blank(position, models.DateTimeField(), blanks.as_stored)
+        return Blank(position, "timestamptz", models.DateTimeField(), blanks.as_stored)
     if kind is UUID:
-        return Blank(position, models.UUIDField(), attrgetter("hex"))
+        return Blank(position, "uuid", models.UUIDField(), attrgetter("hex"))
     if kind is int:
-        return Blank(position, models.BigIntegerField(), _unless_too_large)
-    return Blank(position, models.TextField())
+        return Blank(position, "bigint", models.BigIntegerField(), _unless_too_large)
+    return Blank(position, "text", models.TextField())
 
 
 def _unless_too_large(number: int) -> int | None:

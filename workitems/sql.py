@@ -23,7 +23,7 @@ _pooled: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
     """SQL that follows a column to test it against any number of values, and its one parameter."""
     if isinstance(values, Blank):  # In a query that is built once, where they are ids.
-        return among([])[0], Blank(values.position, values.output_field, _as_one_parameter)
+        return among([])[0], Blank(values.position, "bigint[]", values.output_field, _as_one_parameter)
     members = list(values)
     if connection.vendor == "sqlite":
         return "IN (SELECT value FROM json_each(%s))", json.dumps(members)
@@ -118,6 +118,26 @@ def is_behind_pooler(session: Any) -> bool:
     return _pooled[session]
 
 
+class Preparation:
+    """Prepares a statement on each direct PostgreSQL connection. Its parameters are written `$1` and on."""
+
+    def __init__(self, name: str, sql: str, parameters: int) -> None:
+        self._prepare = f"PREPARE {name} AS {sql}"
+        self._execute = f"EXECUTE {name}" + (f"({', '.join(['%s'] * parameters)})" if parameters else "")
+        self._known_to: WeakSet[Any] = WeakSet()
+
+    def execute_statement(self, database: BaseDatabaseWrapper) -> str | None:
+        """The SQL that runs it on this open connection. None on SQLite and behind a pooler."""
+        session = database.connection
+        if database.vendor != "postgresql" or is_behind_pooler(session):
+            return None
+        if session not in self._known_to:
+            with database.wrap_database_errors:
+                session.execute(self._prepare)
+            self._known_to.add(session)
+        return self._execute
+
+
 class Prepared:
     """A query that PostgreSQL plans once for each direct connection. SQLite does so unasked.
 
@@ -127,19 +147,11 @@ class Prepared:
     def __init__(self, name: str, sql: str, types: Sequence[str] = ()) -> None:
         self._sql, numbers = sql, range(1, sql.count("%s") + 1)
         marks = (f"${number}::{types[number - 1] if types else 'bigint'}" for number in numbers)
-        self._prepare = f"PREPARE {name} AS " + sql % tuple(marks)
-        self._execute = f"EXECUTE {name}" + (f"({', '.join('%s' for _ in numbers)})" if numbers else "")
-        self._known_to: WeakSet[Any] = WeakSet()
+        self._preparation = Preparation(name, sql % tuple(marks), len(numbers))
 
     def rows(self, *params: Any) -> list[tuple[Any, ...]]:
         with connection.cursor() as cursor:
-            session = cursor.db.connection
-            prepares = cursor.db.vendor == "postgresql" and not is_behind_pooler(session)
-            if prepares and session not in self._known_to:
-                with connection.wrap_database_errors:
-                    session.execute(self._prepare)
-                self._known_to.add(session)
-            cursor.execute(self._execute if prepares else self._sql, params)
+            cursor.execute(self._preparation.execute_statement(cursor.db) or self._sql, params)
             return list(cursor.fetchall())
 
 

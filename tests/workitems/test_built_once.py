@@ -4,7 +4,9 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
 from django.db.models import Count, OuterRef
+from django.test.utils import CaptureQueriesContext
 from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
 
@@ -78,6 +80,20 @@ def test_instants_and_totals(scene):
 def test_what_would_be_kept_by_mistake_is_refused(db, build, cause):
     with pytest.raises(TypeError, match=cause):
         built_once(build)(1)
+
+
+@pytest.mark.postgresql
+def test_postgresql_keeps_a_plan_unless_the_query_takes_text_or_many_ids(scene):
+    @built_once
+    def named(ids, word):
+        items = WorkItem.objects.filter(id__among=ids).exclude(name="100% it's {}")
+        return (items if word is None else items.filter(folded_name__contains=word)).values_list("name")
+
+    pk = scene.project.pk
+    for ids, word, is_kept in [([pk], None, True), ([pk], "bill", False), ([pk] * 999, None, False)]:
+        with CaptureQueriesContext(connection) as asked:
+            assert [named(ids, word) for _ in range(7)] == [[("Billing",)]] * 7
+        assert {query["sql"].startswith("EXECUTE") for query in asked} == {is_kept}
 
 
 def test_a_link_is_what_reverse_gives():
