@@ -38,7 +38,7 @@ class GroupTies:
 
     def new_to(self, successor: Participant) -> list[Group]:
         """The groups that the successor would join and that hold a role, which they are then told of."""
-        theirs = set(Group.objects.filter(memberships__user=successor.id or 0))
+        theirs = set(Group.objects.filter(memberships__user=successor.id)) if successor.id else set()
         joined = [group for group in self.taken_over_by(successor).member_of if group not in theirs]
         return [group for group in joined if live_roles(group).exists()]
 

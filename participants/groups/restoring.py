@@ -63,7 +63,8 @@ def apply(change: OpenChange, group: Group, plan: Plan, name: str = "") -> None:
 
 
 def _roles_taken(group_id: int) -> QuerySet[Event]:
-    change_id = last_deletion_id(group_id) or 0
+    if (change_id := last_deletion_id(group_id)) is None:
+        return Event.objects.none()
     return Event.objects.filter(group=group_id, change=change_id, kind=EventKind.UNASSIGNED)
 
 

@@ -10,7 +10,7 @@ WORDS = {
     EventKind.GROUP_CREATED: "made {group}",
     EventKind.GROUP_DELETED: "deleted {group}",
     EventKind.GROUP_RESTORED: "restored {group}",
-    EventKind.CARRIED_OVER: "carried the roles of {group} over to its namesake",
+    EventKind.CARRIED_OVER: "carried the roles of {group} over to the new group of that name",
     EventKind.MEMBER_ADDED: "added {user} to {group}",
     EventKind.MEMBER_REMOVED: "removed {user} from {group}",
 }

@@ -42,7 +42,7 @@ class Names:
         self.roles = {pk: role.name for schema in scope.schemas for pk, role in schema.roles.items()}
         if deleted := {event.role_id for event in events if event.role_id} - self.roles.keys():
             defined = Event.objects.filter(item=None, kind=EventKind.ROLE_DEFINED, role_id__among=deleted)
-            self.roles |= {event.role_id or 0: event.data["name"] for event in defined.order_by("pk")}
+            self.roles |= {one.role_id: one.data["name"] for one in defined.order_by("pk") if one.role_id}
 
         item_ids = _item_ids(changes, events) if scope.names_items else set()
         access = access_to_each(scope.user, item_ids, trashed=True)
@@ -50,7 +50,9 @@ class Names:
         self.readable = {item.pk: item for item in stored if not item.deletion_id and access[item.pk].level}
         # Plans repeat their milestones' names, so where two items share one, the parent tells them apart.
         uses = Counter(item.name for item in self.readable.values())
-        twins = {pk: item.parent_id or 0 for pk, item in self.readable.items() if uses[item.name] > 1}
+        twins = {
+            pk: item.parent_id for pk, item in self.readable.items() if item.parent_id and uses[item.name] > 1
+        }
         parents = readable_among(scope.user, set(twins.values()))
         self.told_apart_by = {pk: parents[above].name for pk, above in twins.items() if above in parents}
         tops = stored.filter(deleted_as__isnull=False)

@@ -131,7 +131,8 @@ def _lineage(item_id: int, later: QuerySet[Event]) -> list[int]:
             links = Ancestry.with_trashed.filter(descendant=step)
             found = {step: None} | dict(links.values_list("ancestor_id", "ancestor__parent_id"))
             for event in later.filter(item_id__among=found, kind__in=[EventKind.MOVED, EventKind.PURGED]):
-                found[event.item_id or 0] = event.data["old" if event.kind == EventKind.MOVED else "parent"]
+                assert event.item_id is not None
+                found[event.item_id] = event.data["old" if event.kind == EventKind.MOVED else "parent"]
             parents = found | parents
         lineage.append(step)
         step = parents[step]

@@ -158,10 +158,11 @@ def sentence(event: Event, names: Names) -> SafeString:
 
 
 def _about_role(event: Event, names: Names) -> SafeString:
+    role = names.roles.get(event.role_id) if event.role_id else None
     return format_html(
         ROLE_EVENTS[event.kind],
         who=_who(event, names),
-        role=_bold(names.roles.get(event.role_id or 0, "that was since deleted")),
+        role=_bold(role or "that was since deleted"),
         on=_place("on", event.item_id, names),
         until=wording.with_end("", event.until),
         had_it=wording.with_end(", who had it", event.until) if event.until else "",
@@ -272,7 +273,7 @@ def _item(item_id: int | None, names: Names) -> SafeString:
     """The item's name, linked if it can be opened. Empty if the item is hidden."""
     if names.here and item_id == names.here.pk:
         return SafeString("this item")
-    if item := names.readable.get(item_id or 0):
+    if item_id and (item := names.readable.get(item_id)):
         name = Truncator(item.name).chars(LONGEST_NAME)
         link = format_html('<a href="{}">{}</a>', item.get_absolute_url(), name)
         if parent := names.told_apart_by.get(item.pk):

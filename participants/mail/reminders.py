@@ -47,14 +47,10 @@ def of_roles_ending(message: Message) -> WarningText | None:
     if total > len(roles):
         points.append((f"And {counted(total - len(roles), 'more role')}.", home))
     whose = (
-        "roles"
-        if own_count and other_count
-        else "of your roles"
-        if own_count
-        else "roles that you gave an end"
+        "roles" if own_count and other_count else "of your roles" if own_count else "roles whose end you set"
     )
     lead = [f"These roles end within {reminding.NOTICE.days} days."]
-    lead += ["Follow one of your own to ask for more time."] * bool(own_count)
+    lead += ["To ask for more time in a role of your own, follow its link."] * bool(own_count)
     lead += [
         "Where someone else is named, you set the end, and the link leads to where it is changed."
     ] * bool(other_count)

@@ -65,7 +65,7 @@ def of_rule_leavers(user: User) -> WarningText | None:
         return None
     return WarningText(
         "A business rule names someone who cannot be given a role",
-        "These rules still run, but pass them over, so the role may go to no one. Name someone else.",
+        "These rules still run, but skip those named below, so the role may go to no one. Name someone else.",
         "Open the configuration",
         settings.SITE_URL + reverse("admin:index"),
         [_point(one) for one in found],

@@ -33,7 +33,7 @@ class AccessRequest:
     @classmethod
     def of(cls, request: models.AccessRequest, cohort: Cohort) -> "AccessRequest":
         item = WorkItem.of(cohort, request.item_id)
-        role = item.schema.roles.get(request.role_id or 0)
+        role = item.schema.roles.get(request.role_id) if request.role_id else None
         return cls(
             id=strawberry.ID(str(request.pk)),
             user=User.of(request.user.email, request.user.name),

@@ -33,7 +33,7 @@ class Group:
     @classmethod
     def named_to(cls, viewer: models.User, who: Participant) -> "Group":
         """A group that holds, or once held, a role on an item that the viewer can read."""
-        if group := visible_groups(viewer).filter(pk=who.id or 0).first():
+        if who.id and (group := visible_groups(viewer).filter(pk=who.id).first()):
             return cls.of(group)
         return cls(name=who.name, is_synced=False, stored_id=None, lists={})
 
@@ -47,7 +47,9 @@ class Group:
 
     def _users(self, relation: str, first: int, after: str | None) -> Connection[User]:
         if (key := (relation, first, after)) not in self.lists:
-            users = models.User.objects.filter(Q((relation, self.stored_id or 0)))
+            users = models.User.objects.none()
+            if self.stored_id is not None:
+                users = models.User.objects.filter(Q((relation, self.stored_id)))
             page = _page_of_ids(users, first, after)
             found = models.User.objects.filter(id__among=page.rows).only("email", "name").in_bulk()
             self.lists[key] = connection(page, lambda pk, _: User.of(found[pk].email, found[pk].name))

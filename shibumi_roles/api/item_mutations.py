@@ -47,7 +47,8 @@ class ItemMutations:
         roles = inputs.role_edits(schema, participants, info.context.user)
         draft = Draft(template.pk, parent_id, name or "", values, roles, asked=schema.attributes.keys())
         saving.save(Batch(schema.app.pk, [draft]), actor=info.context.actor)
-        return _as_now(info.context.user, [draft.id or 0])[0]
+        assert draft.id is not None
+        return _as_now(info.context.user, [draft.id])[0]
 
     @strawberry.mutation
     def update_work_item(

@@ -66,6 +66,6 @@ def _require_few_tokens(text: str) -> None:
             brackets.pop()
         if count > TOKENS or outside > TOKENS_OUTSIDE_INPUT_OBJECTS:
             raise LimitExceeded(
-                f"A query takes {TOKENS:,} words and signs at most, and {TOKENS_OUTSIDE_INPUT_OBJECTS:,} "
+                f"A query takes {TOKENS:,} names and symbols at most, and {TOKENS_OUTSIDE_INPUT_OBJECTS:,} "
                 "outside its input objects. Send long lists as variables."
             )

@@ -152,7 +152,7 @@ def _rules(config: Snapshot) -> Iterator[Unfinished]:
         yield Unfinished(
             Gap.RULE_NAMES_LEAVER,
             f"The rule {quoted(named.rule.name)} names {_as_leaver(named.who)}.",
-            "It passes them over. Name someone else.",
+            "The rule skips them. Name someone else.",
             named.rule,
         )
 

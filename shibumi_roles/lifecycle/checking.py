@@ -91,7 +91,7 @@ class Checks:
         return attribute.api_name if (attribute := self.schema.attributes.get(attribute_id)) else ""
 
     def role_field(self, role_id: int | None) -> str:
-        return role.api_name if (role := self.schema.roles.get(role_id or 0)) else ""
+        return role.api_name if role_id and (role := self.schema.roles.get(role_id)) else ""
 
     def participants(self, mentions: Iterable[Mention]) -> list[Participant]:
         found = []

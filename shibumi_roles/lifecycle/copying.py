@@ -73,7 +73,7 @@ def _copies(
     user: User, schema: Schema, source: WorkItem, parent_id: int | None, level: int
 ) -> dict[int, NewItem]:
     originals = list(WorkItem.objects.filter(pk__each_of=tree.subtree_ids(source.pk)).order_by("pk"))
-    children = grouped(originals, lambda item: item.parent_id or 0)
+    children = grouped(originals, lambda item: item.parent_id)
     sight = Sight(user, schema, [item.pk for item in originals])
     copies: dict[int, NewItem] = {}
 

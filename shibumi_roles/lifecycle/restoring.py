@@ -52,16 +52,21 @@ def bring_back(change: OpenChange, tops: Collection[WorkItem]) -> int:
     """Ends the deletions of which these are the top items, and returns how many items came back."""
     if not tops:
         return 0
-    counts = sizes([top.deletion_id or 0 for top in tops])
+    counts = sizes([deletion_id_of(top) for top in tops])
     items = _items_of(counts)
     Ancestry.with_trashed.filter(descendant_id__each_of=items.values("pk")).update(trashed=False)
     items.update(deletion=None)
     Deletion.objects.filter(id__among=counts).delete()
     for top in tops:
         for item_id in filter(None, [top.pk, top.parent_id]):
-            change.record(EventKind.RESTORED, item_id, child=top.pk, count=counts[top.deletion_id or 0])
+            change.record(EventKind.RESTORED, item_id, child=top.pk, count=counts[deletion_id_of(top)])
         top.deletion = None
     return sum(counts.values())
+
+
+def deletion_id_of(trashed: WorkItem) -> int:
+    assert trashed.deletion_id is not None
+    return trashed.deletion_id
 
 
 def sizes(deletion_ids: Collection[int]) -> dict[int, int]:
@@ -107,7 +112,7 @@ def _restorable(user: User, item_id: int) -> Deletion:
         raise Conflict(f"{quoted(item.name)} is not in the trash. Someone may have restored it already.")
     if item is None or not access.can_delete:
         raise NotFound
-    deletion = Deletion.objects.get(pk=item.deletion_id or 0)
+    deletion = Deletion.objects.get(pk=deletion_id_of(item))
     if deletion.at <= expiry_line():
         raise expired()
     if obstacle := obstacles(user, [item]).get(item.pk):

@@ -43,7 +43,8 @@ def batches(
             yield Batch(schema.app.pk, list(drafts.values()))
             created = {pk: draft.id for pk, draft in drafts.items() if draft.id}
         elif action.kind == ActionKind.SET_VALUE:
-            attribute = schema.attributes[action.attribute_id or 0]
+            assert action.attribute_id is not None
+            attribute = schema.attributes[action.attribute_id]
             values = {attribute.pk: preset(attribute, action.value)}
             yield Batch(schema.app.pk, edits=[Edit(target, values=values) for target in targets.values()])
         else:
@@ -57,8 +58,9 @@ def batches(
 
 
 def _draft(action: RuleAction, trigger_name: str, parent_id: int) -> Draft:
+    assert action.template_id is not None
     return Draft(
-        action.template_id or 0, parent_id, action.name.replace("{name}", trigger_name)[: limits.ITEM_NAME]
+        action.template_id, parent_id, action.name.replace("{name}", trigger_name)[: limits.ITEM_NAME]
     )
 
 

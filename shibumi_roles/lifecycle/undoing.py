@@ -172,7 +172,7 @@ def _seen_on(user: User, change: Change) -> int | None:
     # Sifted here: with statistics from before a large import, PostgreSQL would start from all live items.
     live = [pk for pk, deletion_id in touched.values_list("pk", "deletion_id") if not deletion_id]
     if readable := [pk for pk, access in access_to_each(user, live).items() if access.level]:
-        start = WorkItem.objects.filter(pk=change.item_id or 0).first()
+        start = WorkItem.objects.filter(pk=change.item_id).first() if change.item_id else None
         return start.pk if start and access_to(user, start.pk).level else min(readable)
     came_or_went = seen.filter(Q(kind=EventKind.CREATED) | Q(child=F("item_id")))
     trashed = WorkItem.with_trashed.filter(pk__each_of=came_or_went.values("item_id"))

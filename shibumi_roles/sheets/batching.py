@@ -142,7 +142,7 @@ class Batching:
         types = {a.template_id: a for a in named.each if a.type in NOTATIONS}
         for node in outline.nodes if types else ():
             place = self._matches.places.get(node)
-            template_id = place.template_id if place else node.template.pk if node.template else 0
+            template_id = place.template_id if place else node.template.pk if node.template else None
             if node.described and template_id in types and (cell := node.row.cell(column)):
                 yield types[template_id], cell
 
@@ -234,7 +234,7 @@ class Batching:
             after = held[edit.item_id] - {
                 one.role_id for one in edit.roles if one.exactly or me in one.remove
             }
-            after |= {stated.role_id or 0 for stated in edit.roles if me in stated.add}
+            after |= {stated.role_id for stated in edit.roles if stated.role_id and me in stated.add}
             if admin.pk not in held[edit.item_id] or after & admin_level:
                 return edit
             self._request.admin_kept += 1

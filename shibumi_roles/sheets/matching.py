@@ -161,7 +161,7 @@ class _Matching:
             elif (parent := self._by_id.get(node.parent)) is None:
                 self._fault(node, Field.PARENT, str(NotFound()))
             if parent and (parent.item is None or parent.item.id != place.item.parent_id):
-                cause = "This item stands under another parent. An import moves nothing; use Move for that."
+                cause = "This item has a different parent. An import moves nothing; use Move for that."
                 self._fault(node, Field.PARENT, cause)
 
     def _fault(self, node: Node, label: Field, cause: str) -> None:

@@ -87,7 +87,7 @@ def write_xlsx(found: Survey, file: IO[bytes]) -> None:
     most_people = WORKSHEET_COLUMNS - len(ITEM_HEADERS)
     if len(reaches) > most_people or filled > MOST_FILLED_CELLS or len(findings) >= WORKSHEET_ROWS:
         raise LimitExceeded(
-            f"A workbook takes {most_people:,} people, {MOST_FILLED_CELLS:,} pairs with access and "
+            f"A workbook takes {most_people:,} people, {MOST_FILLED_CELLS:,} filled cells and "
             f"{WORKSHEET_ROWS - 1:,} findings. This review has {len(reaches):,}, {filled:,} and "
             f"{len(findings):,}. Export as CSV, or one branch at a time."
         )

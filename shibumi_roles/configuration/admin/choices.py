@@ -53,7 +53,7 @@ class ChoiceForm(forms.Form):
 
     def clean_name(self) -> str:
         if not (name := one_line(self.cleaned_data["name"])):
-            raise forms.ValidationError("Enter a name. To be rid of this choice, give it another one’s name.")
+            raise forms.ValidationError("Enter a name. To merge this choice into another, give it that name.")
         return name
 
 

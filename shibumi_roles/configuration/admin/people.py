@@ -255,7 +255,7 @@ class Users(admin.ModelAdmin[User]):
         for user in untied:
             self.log_change(request, user, "Untied from single sign-on.")
         done = f"Untied and signed out: {counted(len(untied), 'user')}."
-        messages.info(request, done if untied else "Nobody was untied: they had no tie to single sign-on.")
+        messages.info(request, done if untied else "Nothing changed: none of them is tied to single sign-on.")
 
     def apply(
         self, request: HttpRequest, chosen: QuerySet[User], edit: Edit, done: str

@@ -52,7 +52,7 @@ def _action(action: RuleAction, target: str) -> str:
 def _recipients(action: RuleAction) -> str:
     words = [_named(mention) for mention in mentions.parse(action.to)]
     if action.to_actor:
-        words.append("whoever set the rule off")
+        words.append("whoever triggered the rule")
     if action.to_holders_of:
         words.append(f"the holders of {action.to_holders_of}")
     return listed(words)

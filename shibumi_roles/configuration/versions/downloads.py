@@ -9,7 +9,7 @@ from shibumi_roles.configuration.versions.keeping import versions_of
 from workitems.models import App
 
 UNKNOWN_ORIGIN = (
-    "This file does not start as a download from this app does, so nothing tells whether "
+    "This file is not marked as a download from this app, so there is no telling whether "
     "it lacks newer edits. Check what would change."
 )
 

@@ -55,7 +55,7 @@ def name_as_now(definition: Entry, kept_at: datetime) -> list[str]:
         pairs = [(entry["text"], _as_now(entry, kept_at)) for entry in action.pop("named")]
         if changed := [(then, now) for then, now in pairs if then != now]:
             action["to"] = "; ".join(dict.fromkeys(now for _, now in pairs))
-            notes += [f"A rule named {then}, who is {now} now. It names them so." for then, now in changed]
+            notes += [f"A rule named {then}, who is {now} now. It was updated." for then, now in changed]
     return list(dict.fromkeys(notes))
 
 

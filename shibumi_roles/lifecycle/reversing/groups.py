@@ -37,7 +37,7 @@ class GroupReversal:
         if self.members is not None:
             return self.members.summary
         roles = self.roles.shown
-        parts = [(roles.add, "given back"), (roles.skipped, "no longer to be had")]
+        parts = [(roles.add, "given back"), (roles.skipped, "that cannot be given back")]
         counts = [f"{counted(len(some), 'role')} {what}" for some, what in parts if some]
         return listed([f"the group {quoted(self.group.name)} restored", *counts])
 

@@ -60,8 +60,8 @@ def plan_trashing(user: User, change_id: int) -> list[Subtree]:
 
 def plan_restoring(user: User, change_id: int) -> list[Subtree]:
     tops = list(_items(_allowed(tops_to_restore(user, [change_id]), change_id)))
-    counts = restoring.sizes([top.deletion_id or 0 for top in tops])
-    return [Subtree(top, counts[top.deletion_id or 0]) for top in tops]
+    counts = restoring.sizes([restoring.deletion_id_of(top) for top in tops])
+    return [Subtree(top, counts[restoring.deletion_id_of(top)]) for top in tops]
 
 
 def tops_to_trash(user: User, change_ids: Collection[int]) -> TopsByChange:

@@ -41,7 +41,7 @@ def read_matrix(work: Work) -> None:
         return
     if not (columns := spotting.participant_columns(work, letters)):
         raise Invalid(
-            "No column is a matrix's: one with a participant as its header, and roles as its cells."
+            "This is not a matrix: no column has a participant as its header and roles in its cells."
         )
     _point_to_legend(work, letters)
     people, words = _participants(work, columns), _words(work.table.rows, columns, letters)

@@ -141,7 +141,7 @@ def test_an_upload_names_the_edits_since_its_download_and_asks(works, tmp_path):
     shown = mei.upload(works.app, "\ufeff" + mine.replace("\n", "\r\n"))
     assert re.search(rf"{otto.user}, .* Changed the attribute “Cost”.* Overwrite", text_of(shown))
     assert agree(mei, shown, but="edits").status_code == 200
-    assert "nothing tells whether it lacks newer edits" in text_of(mei.upload(works.app, FILE))
+    assert "no telling whether it lacks newer edits" in text_of(mei.upload(works.app, FILE))
     assert "edited after the file was downloaded" in command(tmp_path, mine, "--dry-run")
     assert "Updated Works" in command(tmp_path, mine)
     assert Attribute.objects.get(pk=works.budget.pk).name == "Budget"
@@ -155,7 +155,7 @@ def test_each_change_is_kept_once_and_so_is_the_state_before_the_first(works):
     works.mei.saves("app_change", works.app, name="Renamed", api_name="Works__app")
     history = text_of(works.mei.open("app_history", works.app))
     assert re.search(
-        f"Version 2 {works.mei.user}, .* Before Works After Renamed Version 1 As the app", history
+        f"Version 2 {works.mei.user}, .* Before Works After Renamed Version 1 The app as", history
     )
     assert "no such version" in text_of(bring(works, 3))
     assert agree(works.mei, bring(works, 1)).status_code == 302

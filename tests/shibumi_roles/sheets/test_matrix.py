@@ -91,7 +91,7 @@ def test_what_names_no_role_or_no_participant_is_refused_with_its_place(command,
         ("Name,ann@\nPlan,R", [], "Row 1, column B .*not a valid"),
         (f"Name,{ANN} {BO}\nPlan,R", [], "not one participant"),
         (f"Name,{ANN}\nPlan,R", ["--letter", "R=Nope"], "no role “Nope”"),
-        ("Name,Remarks\nPlan,Later", [], "No column is a matrix's"),
+        ("Name,Remarks\nPlan,Later", [], "This is not a matrix"),
     ]:
         with pytest.raises(CommandError, match=cause):
             command(text, "--matrix", *flags)
