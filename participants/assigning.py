@@ -1,11 +1,11 @@
 """Writes a plan whose rights have been checked. Every change to assignments ends here."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from participants import grants, keys, people
 from participants.changes import OpenChange
@@ -13,6 +13,7 @@ from participants.ends import tidying
 from participants.keys import ParticipantKey, ParticipantKind
 from participants.models import Assignment, EventKind, Group, Via
 from participants.plans import Holding, Plan, item_ids_of
+from workitems.built_once import built_once
 from workitems.lasting import as_stored
 from workitems.locks import lock_shared
 from workitems.sql import insert_rows
@@ -81,10 +82,15 @@ def write(change: OpenChange, plan: Plan) -> None:
 
 def _with_ends(item_ids: set[int], getting_ends: set[int]) -> dict[Row, Stored]:
     """The assignments on these items that have an end, and those that may be about to get one."""
-    rows = Assignment.with_ended.filter(item_id__among=item_ids)
-    rows = rows.filter(Q(until__isnull=False) | Q(item_id__among=getting_ends))
-    found = keys.keyed(rows, "item_id", "role_id", *Stored._fields)
+    found = keys.with_keys(_ending(item_ids, getting_ends or None))
     return {(key, item_id, role_id): Stored(*rest) for key, item_id, role_id, *rest in found}
+
+
+@built_once
+def _ending(item_ids: Collection[int], getting_ends: Collection[int] | None) -> QuerySet[Assignment, Any]:
+    about_to = Q() if getting_ends is None else Q(item_id__among=getting_ends)
+    rows = Assignment.with_ended.filter(Q(until__isnull=False) | about_to, item_id__among=item_ids)
+    return rows.values_list(*keys.COLUMNS, "item_id", "role_id", *Stored._fields)
 
 
 def _write_rows(

@@ -15,6 +15,7 @@ from django.db.models import Q, QuerySet
 from participants.ends.instants import outlasts
 from participants.models import Assignment
 from workitems.access import stored_permissions
+from workitems.built_once import built_once
 from workitems.lasting import as_stored
 from workitems.models import Grant, GroupGrant
 from workitems.rights import Right
@@ -36,21 +37,15 @@ class GrantTable:
         return ["content_object_id", self.column, "permission_id", "until"]
 
     def expected(self, schemas: Iterable[Schema], assignments: QuerySet[Assignment]) -> Iterator[Row]:
-        return _derive(schemas, self._held(assignments).iterator())
-
-    def _held(self, assignments: QuerySet[Assignment]) -> QuerySet[Assignment, tuple[Any, ...]]:
-        theirs = assignments.filter(Q((f"{self.column}__isnull", False))).order_by("item_id", self.column)
-        return theirs.values_list("item_id", self.column, "item__template_id", "role_id", "until")
+        return _derive(schemas, _held(assignments, self.column).iterator())
 
     def redo(self, schemas: Iterable[Schema], item_ids: Collection[int], holder_ids: Collection[int]) -> None:
         if not item_ids or not holder_ids:
             return
         # SQLite would try every item with every holder, so where both are many, all their rows are redone.
-        are_few = min(len(holder_ids), len(item_ids)) <= 10
-        holders = Q((f"{self.column}__among", holder_ids)) if are_few else Q()
-        self.model.with_ended.filter(holders, content_object_id__among=item_ids).delete()
-        assignments = Assignment.with_ended.filter(holders, item_id__among=item_ids)
-        self.insert(_derive(schemas, self._held(assignments)))
+        few = holder_ids if min(len(holder_ids), len(item_ids)) <= 10 else None
+        self.model.with_ended.filter(_of(few, self.column), content_object_id__among=item_ids).delete()
+        self.insert(_derive(schemas, _held_on(item_ids, few, column=self.column)))
 
     def insert(self, rows: Iterable[Row]) -> None:
         insert_rows(self.model, self.columns, [(*row[:3], as_stored(row[3])) for row in rows])
@@ -99,6 +94,23 @@ def rebuild(schemas: Iterable[Schema]) -> None:
     for table in TABLES:
         table.model.with_ended.all().delete()
         table.insert(table.expected(schemas, Assignment.with_ended.all()))
+
+
+def _of(holder_ids: Collection[int] | None, column: str) -> Q:
+    """A filter on assignments or on guardian's rows. None stands for all holders."""
+    return Q() if holder_ids is None else Q((f"{column}__among", holder_ids))
+
+
+def _held(assignments: QuerySet[Assignment], column: str) -> QuerySet[Assignment, tuple[Any, ...]]:
+    theirs = assignments.filter(Q((f"{column}__isnull", False))).order_by("item_id", column)
+    return theirs.values_list("item_id", column, "item__template_id", "role_id", "until")
+
+
+@built_once
+def _held_on(
+    item_ids: Collection[int], holder_ids: Collection[int] | None, *, column: str
+) -> QuerySet[Assignment, tuple[Any, ...]]:
+    return _held(Assignment.with_ended.filter(_of(holder_ids, column), item_id__among=item_ids), column)
 
 
 def _derive(schemas: Iterable[Schema], rows: Iterable[tuple[Any, ...]]) -> Iterator[Row]:

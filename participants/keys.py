@@ -100,8 +100,13 @@ def as_number() -> Coalesce:
 
 def keyed(rows: QuerySet[Any], *fields: Any) -> Iterator[tuple[Any, ...]]:
     """Each assignment or role event as its participant's key, followed by these fields."""
+    return with_keys(rows.values_list(*COLUMNS, *fields))
+
+
+def with_keys(rows: Iterable[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+    """Rows that start with `COLUMNS`, with the participant's key in their place."""
     key_of, width = cache(ParticipantKey.of_columns), len(COLUMNS)
-    for row in rows.values_list(*COLUMNS, *fields):
+    for row in rows:
         yield key_of(row[:width]), *row[width:]
 
 

@@ -182,13 +182,24 @@ def mentioned_in(assignments: QuerySet[Assignment], *fields: str) -> Iterator[tu
         yield Mention(form, email or group or resource), *rest
 
 
+def _users_at(addresses: Collection[str]) -> Iterable[User]:
+    if len(addresses) == 1:
+        return _user_at(*addresses)
+    return users_to_name().filter(email__among=addresses) if addresses else ()
+
+
+@built_once
+def _user_at(address: str) -> QuerySet[User]:
+    return users_to_name().filter(email=address)
+
+
 def resolve_each(app_id: int, mentions: Collection[Mention]) -> dict[Mention, Participant | Refusal]:
     """Look up any number of mentions in four queries at most. It writes nothing."""
     addresses = {m.text for m in mentions if m.form is Form.ADDRESS}
     names = {m.text.casefold() for m in mentions if m.form in (Form.OPEN_RESOURCE, Form.BARE_NAME)}
     group_names = {m.text.casefold() for m in mentions if m.form is Form.GROUP}
     groups = {one.key: one for one in Group.live.filter(key__among=group_names)} if group_names else {}
-    users = {user.email: user for user in users_to_name().filter(email__among=addresses)} if addresses else {}
+    users = {user.email: user for user in _users_at(addresses)}
     resources = {r.key: r for r in OpenResource.objects.filter(app=app_id, key__among=names)} if names else {}
     bare = {fold(m.text) for m in mentions if m.form is Form.BARE_NAME and m.text.casefold() not in resources}
     bare |= {fold(m.name) for m in mentions if m.name and m.text not in users}

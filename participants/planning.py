@@ -13,7 +13,7 @@ from participants.ends.limits import EndLimits
 from participants.mentions import Form, Mention
 from participants.models import Assignment, User
 from participants.people import Participant
-from participants.plans import Holding, Plan, ends_held, ends_held_by, holdings_of, item_ids_of
+from participants.plans import Holding, Plan, ends_held_by, ends_held_on, holdings_of, item_ids_of
 from workitems import tree
 from workitems.access import fetch
 from workitems.errors import Conflict, Forbidden, Invalid
@@ -69,8 +69,7 @@ def add(scope: Scope, who: Collection[Mention], role_names: Collection[str], unt
     for role in roles:
         ceiling.require(scope.item.pk, role)
     participants = people.resolve(scope.item.app_id, who)
-    users = scope.here.filter(user_id__among=[p.id for p in participants if p.id and p.email])
-    held = ends_held(users | scope.here.filter(user=None))
+    held = ends_held_on(scope.item.pk, [p.id for p in participants if p.id and p.email])
     wanted = [Holding(scope.item.pk, role.pk, participant) for participant in participants for role in roles]
     plan = Plan()
     for holding in wanted:

@@ -4,14 +4,15 @@ import hashlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from participants.ends.instants import KEEP, Until, outlasts
-from participants.keys import keyed
+from participants.keys import COLUMNS, with_keys
 from participants.models import Assignment
 from participants.people import Directory, Participant
+from workitems.built_once import built_once
 
 
 class Holding(NamedTuple):
@@ -112,7 +113,25 @@ def holdings_of(participant: Participant, assignments: QuerySet[Assignment]) -> 
 
 
 def ends_held(assignments: QuerySet[Assignment]) -> dict[Holding, datetime | None]:
-    rows = list(keyed(assignments.order_by("pk"), "item_id", "role_id", "until"))
+    return _with_participants(_with_ends(assignments))
+
+
+def ends_held_on(item_id: int, user_ids: Collection[int]) -> dict[Holding, datetime | None]:
+    """The roles on the item of these users, and of all its groups and open resources."""
+    return _with_participants(_on_item(item_id, user_ids))
+
+
+def _with_ends(assignments: QuerySet[Assignment]) -> QuerySet[Assignment, Any]:
+    return assignments.order_by("pk").values_list(*COLUMNS, "item_id", "role_id", "until")
+
+
+@built_once
+def _on_item(item_id: int, user_ids: Collection[int]) -> QuerySet[Assignment, Any]:
+    return _with_ends(Assignment.objects.filter(Q(user_id__among=user_ids) | Q(user=None), item=item_id))
+
+
+def _with_participants(found: Iterable[tuple[Any, ...]]) -> dict[Holding, datetime | None]:
+    rows = list(with_keys(found))
     directory = Directory(key for key, *_ in rows)
     return {Holding(item_id, role_id, directory[key]): until for key, item_id, role_id, until in rows}
 

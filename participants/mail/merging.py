@@ -7,12 +7,14 @@ closely fall due together, and the worker merges them before it sends any.
 from collections.abc import Collection
 from datetime import datetime, time, timedelta
 from itertools import groupby
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from participants.models import Message, MessageKind, MessageState, Summaries, User
+from workitems.built_once import built_once
 from workitems.locks import writing
 
 BETWEEN_MAILS = timedelta(minutes=5)
@@ -22,18 +24,24 @@ DAILY_AT = time(8)
 def due_times(user_ids: Collection[int]) -> dict[User, datetime]:
     """When each of these people may next be told of new roles. Those who get no such mail are left out."""
     now = timezone.now()
+    users = _with_last_due(user_ids, now - BETWEEN_MAILS, now + BETWEEN_MAILS)
+    return {user: _due(user, now, user.last_due) for user in users if not wants_none(user)}
+
+
+@built_once
+def _with_last_due(user_ids: Collection[int], earliest: datetime, latest: datetime) -> QuerySet[Any]:
     recent = Message.objects.filter(
         user=OuterRef("pk"),
         kind=MessageKind.ROLES,
         state__in=[MessageState.QUEUED, MessageState.SENT],
-        queued_at__range=(now - BETWEEN_MAILS, now + BETWEEN_MAILS),
+        queued_at__gte=earliest,
+        queued_at__lte=latest,
     )
-    users = (
+    return (
         User.objects.filter(id__among=user_ids, is_active=True)
         .only("accepted_at", "summaries", "time_zone")
         .annotate(last_due=Subquery(recent.order_by("-queued_at").values("queued_at")[:1]))
     )
-    return {user: _due(user, now, user.last_due) for user in users if not wants_none(user)}
 
 
 def wants_none(user: User) -> bool:
