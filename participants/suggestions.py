@@ -1,14 +1,17 @@
 """Completes what is typed into a people picker. Callers have checked that the user may assign."""
 
 import re
+from collections.abc import Iterable
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet, TextField, Value
+from django.db.models.functions import Concat
 
 from participants.models import Assignment, OpenResource, SearchWord, User
 from participants.people import Participant
 from participants.search_words import UNSPACED_RUN
 from participants.withdrawn import is_withdrawn
 from workitems.access import reaches
+from workitems.blanks import Blank
 from workitems.sql import finds
 from workitems.text import fold, one_line
 
@@ -24,18 +27,28 @@ def offered_users() -> QuerySet[User]:
 
 def users_matching(text: str, *, among: QuerySet[User] | None = None) -> list[Participant]:
     """The offered users, or those `among` others, in whose name or address each typed word starts a word."""
+    if not (words := words_typed(text)):
+        return []
+    return best_of(first_hits(offered_users() if among is None else among, *words), text)
+
+
+def words_typed(text: str) -> list[str]:
+    """The longest first. None while the text is too short."""
     text = fold(one_line(text))
     words = sorted(set(re.findall(r"[^\s,;<>()\"]+", text)), key=len, reverse=True)[:5]
-    if _is_too_short(text) or not words:
-        return []
-    users = offered_users() if among is None else among
-    hits = _starting(words[0]).filter(finds(users.filter(pk=OuterRef("user"))))
-    for word in words[1:]:
+    return [] if _is_too_short(text) else words
+
+
+def first_hits(users: QuerySet[User], longest: str, *others: str) -> QuerySet[SearchWord]:
+    hits = _starting(longest).filter(finds(users.filter(pk=OuterRef("user"))))
+    for word in others:
         hits = hits.filter(Exists(_starting(word).filter(user=OuterRef("user"))))
     # Read in the index's order, so the work does not grow with the number of users who match.
-    found = dict.fromkeys(
-        hit.user for hit in hits.select_related("user").order_by("word", "user_id")[: MOST * 4]
-    )
+    return hits.select_related("user").order_by("word", "user_id")[: MOST * 4]
+
+
+def best_of(hits: Iterable[SearchWord], text: str) -> list[Participant]:
+    text, found = fold(one_line(text)), dict.fromkeys(hit.user for hit in hits)
     best = sorted(found, key=lambda u: (u.email != text, not u.folded_name.startswith(text), u.sort_name))
     return [Participant.of_user(user) for user in best[:MOST]]
 
@@ -62,4 +75,6 @@ def _is_too_short(text: str) -> bool:
 
 
 def _starting(prefix: str) -> QuerySet[SearchWord]:
-    return SearchWord.objects.filter(word__gte=prefix, word__lt=prefix + LAST_CHARACTER)
+    start = prefix if isinstance(prefix, Blank) else Value(prefix)
+    end = Concat(start, Value(LAST_CHARACTER), output_field=TextField())
+    return SearchWord.objects.filter(word__gte=prefix, word__lt=end)

@@ -9,7 +9,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, transaction
+from django.db.models import Q, QuerySet
 
+from workitems.built_once import built_once
 from workitems.models import WorkItem
 
 logger = logging.getLogger(__name__)
@@ -70,11 +72,14 @@ def candidates(words: Sequence[str], most: int) -> list[int] | None:
             )
             ids = [row[0] for row in cursor.fetchall()]
     else:
-        named = WorkItem.with_trashed.all()
-        for word in words:
-            named = named.filter(folded_name__contains=word)
-        ids = list(named.values_list("pk", flat=True)[: most + 1])
+        ids = _named(*words, most=most + 1)
     return ids if len(ids) <= most else None
+
+
+@built_once
+def _named(*words: str, most: int) -> QuerySet[WorkItem, int]:
+    named = WorkItem.with_trashed.filter(*(Q(folded_name__contains=word) for word in words))
+    return named.values_list("pk", flat=True)[:most]
 
 
 def _is_installed() -> bool:

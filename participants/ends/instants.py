@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from enum import Enum
+from functools import lru_cache
 from typing import Final, Protocol
 from zoneinfo import ZoneInfo
 
@@ -86,6 +87,11 @@ def written(until: datetime, zone: tzinfo | None = None) -> str:
 
 def shown(until: datetime, zone: tzinfo | None = None) -> str:
     """What follows "until". It has the time too, if the end was set in another zone."""
+    return _shown_in(until.astimezone(UTC), zone or timezone.get_current_timezone())
+
+
+@lru_cache(1_000)
+def _shown_in(until: datetime, zone: tzinfo) -> str:
     if day := _day_that_ends(until, zone):
         return date_format(day, "j M Y")
     return date_format(timezone.localtime(until, zone), "j M Y, H:i")

@@ -8,8 +8,9 @@ from django.db.models import Count, OuterRef, Q, QuerySet
 
 from participants.held import group_ids_of, with_users
 from participants.models import Assignment, Group, Membership, User
-from workitems.access import holds_any, reaches
+from workitems.access import reaches
 from workitems.built_once import built_once
+from workitems.granted import holds_any_live
 from workitems.rights import MANAGE_ROLES
 from workitems.sql import finds
 from workitems.text import counted
@@ -19,8 +20,10 @@ __all__ = [
     "by_user",
     "group_ids_of",
     "groups_of",
+    "groups_seen",
     "has_any",
     "member_ids",
+    "sees_every_group",
     "sizes",
     "visible_groups",
 ]
@@ -90,9 +93,20 @@ def visible_groups(viewer: User) -> QuerySet[Group]:
 
     Whoever may assign a group sees them all. Others see those on items that they read, and those they manage.
     """
+    return groups_seen(viewer, sees_all=sees_every_group(viewer))
+
+
+def sees_every_group(viewer: User) -> bool:
+    """Whether they may assign anywhere."""
+    return not viewer.is_guest and (viewer.is_staff or holds_any_live(viewer, MANAGE_ROLES.right))
+
+
+def groups_seen(viewer: User, *, sees_all: bool) -> QuerySet[Group]:
+    """`visible_groups` for a query that is built once, which has to be told `sees_every_group`."""
     if viewer.is_guest or not viewer.is_active:
         return Group.objects.none()
-    if viewer.is_staff or holds_any(viewer, MANAGE_ROLES.right, deletion=None):
+    if sees_all:
         return Group.live.all()
     in_sight = Assignment.objects.filter(reaches(viewer, OuterRef("item_id")), group=OuterRef("pk"))
-    return Group.live.filter(Q(finds(in_sight)) | Q(pk__in=viewer.managed_groups.values("pk")))
+    managed = Group.managers.through.objects.filter(user=viewer.pk).values("group_id")
+    return Group.live.filter(Q(finds(in_sight)) | Q(pk__in=managed))

@@ -26,14 +26,19 @@ class RequestState(models.TextChoices):
     NO_ITEM = "no_item", "never passed on, since there was no such item"
 
 
-class Requests(models.Manager["AccessRequest"]):
-    def awaited(self) -> models.QuerySet["AccessRequest"]:
-        """Those that look open to their askers."""
-        return self.filter(is_awaited=True, asked_at__gt=timezone.now() - REQUEST_LIFE)
+def lapse_line() -> datetime:
+    """Whatever was asked until then has lapsed."""
+    return timezone.now() - REQUEST_LIFE
 
-    def open(self) -> models.QuerySet["AccessRequest"]:
+
+class Requests(models.Manager["AccessRequest"]):
+    def awaited(self, asked_after: datetime | None = None) -> models.QuerySet["AccessRequest"]:
+        """Those that look open to their askers. A query that is built once passes in `lapse_line()`."""
+        return self.filter(is_awaited=True, asked_at__gt=lapse_line() if asked_after is None else asked_after)
+
+    def open(self, asked_after: datetime | None = None) -> models.QuerySet["AccessRequest"]:
         """Those that wait for a decision."""
-        return self.awaited().filter(state=RequestState.OPEN)
+        return self.awaited(asked_after).filter(state=RequestState.OPEN)
 
 
 class AccessRequest(models.Model):

@@ -1,11 +1,15 @@
 """The roles that someone has on one item, as Home and a person's page show them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from participants.ends.instants import latest
-from participants.models import Group, User
+from participants.held import roles_of
+from participants.models import Assignment, Group, User
+from workitems.built_once import built_once
 from workitems.models import Role
 from workitems.schema import grouped
 
@@ -27,4 +31,20 @@ def as_shown(viewer: User, held: Iterable[RoleHeld]) -> list[RoleHeld]:
     ]
     return sorted(
         shown, key=lambda one: (one.role.position, one.role.pk, one.group.sort_name if one.group else "")
+    )
+
+
+def own_roles_on(user: User, item_ids: Collection[int]) -> dict[int, list[RoleHeld]]:
+    """The user's roles on each of these items, as they are shown them."""
+    rows = grouped(_roles_on(user, item_ids) if item_ids else [], lambda row: row.item_id)
+    return {
+        pk: as_shown(user, (RoleHeld(one.role, one.group, one.until) for one in rows[pk])) for pk in item_ids
+    }
+
+
+@built_once
+def _roles_on(user: User, item_ids: Collection[int]) -> QuerySet[Assignment]:
+    rows = roles_of(user).filter(item_id__among=item_ids).select_related("role", "group")
+    return rows.only(
+        "item", "until", "role__name", "role__level", "role__position", "group__name", "group__sort_name"
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
-from django.db.models import F, OuterRef, Subquery
+from django.db.models import OuterRef
 
 from participants.ceiling import Ceiling
 from participants.held import roles_of
@@ -17,8 +17,9 @@ from participants.models import Group, User
 from participants.person.held_here import RoleHeld, as_shown
 from workitems import paths
 from workitems.access import access_to_each, highest, reaches
-from workitems.models import AccessLevel, Ancestry, Role, WorkItem
+from workitems.models import AccessLevel, Role, WorkItem
 from workitems.schema import grouped, schema_of
+from workitems.span import top_above
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,11 +80,9 @@ class PersonRoles:
     def _held_under(
         self, top_ids: Collection[int]
     ) -> list[tuple[int, int, int | None, int, datetime | None]]:
-        # Adding 0 keeps the index on ancestors out of it: each role is traced up its own tree.
-        links = Ancestry.objects.alias(above=F("ancestor_id") + 0)
-        top = links.filter(descendant=OuterRef("item_id"), above__among=top_ids).values("ancestor_id")
-        held = self._assignments.annotate(top=Subquery(top))
-        return [row for row in held.values_list("item_id", "role_id", "group_id", "top", "until") if row[3]]
+        held = self._assignments.annotate(top=top_above(self._viewer, OuterRef("item_id")))
+        rows = held.values_list("item_id", "role_id", "group_id", "top", "until")
+        return [row for row in rows if row[3] in top_ids]
 
     def trees(self, item_ids: Sequence[int]) -> list[TreeRoles]:
         wanted = {*item_ids, *(self._top_of[pk] for pk in item_ids)}

@@ -31,7 +31,7 @@ def grantable_by(user: User, requests: QuerySet[AccessRequest]) -> QuerySet[Acce
         requests.filter(finds(WorkItem.objects.filter(pk=item_id)), reaches(user, item_id, Right.MANAGE))
         .filter(~Q(level=AccessLevel.ADMIN, role=None) | Q(reaches(user, item_id, Right.ADMIN)))
         .exclude(above_ceiling(user, is_manager=True))
-        .exclude(user=user.pk or 0)
+        .exclude(user=0 if user.pk is None else user.pk)
     )
 
 

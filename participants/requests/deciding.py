@@ -2,8 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
 
-from django.db.models import QuerySet
+from django.core.paginator import Page, Paginator
+from django.db.models import Q, QuerySet
 
 from participants import actions, assigning, planning
 from participants.actions import Outcome
@@ -13,11 +16,13 @@ from participants.changes import OpenChange, changing
 from participants.ends.instants import KEEP, Until, outlasts
 from participants.mail import notes
 from participants.models import AccessRequest, Action, EventKind, Message, MessageKind, RequestState, User
+from participants.models.requests import lapse_line
 from participants.people import Participant
 from participants.planning import Scope
 from participants.plans import Plan
 from participants.requests import approvers
 from workitems.access import access_to, fetch
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Forbidden, Invalid, NotFound
 from workitems.limits import LARGEST_ID
 from workitems.locks import writing
@@ -39,8 +44,30 @@ class AlreadyClosed(Conflict):
 
 def decidable(user: User) -> QuerySet[AccessRequest]:
     """The open requests that the user can decide, the oldest first."""
-    requests = AccessRequest.objects.open().select_related("user", "item")
-    return approvers.grantable_by(user, requests).order_by("pk")
+    return _in_full(approvers.grantable_by(user, AccessRequest.objects.open()))
+
+
+def page_to_decide(user: User, item_id: int | None, *, number: str | None, size: int) -> Page[AccessRequest]:
+    """A page of those, on one item or on any."""
+    page: Page[Any] = Paginator(_decidable_ids(user, lapse_line(), item_id), size).get_page(number)
+    if page.object_list:
+        page.object_list = _with_ids(page.object_list)
+    return page
+
+
+@built_once
+def _decidable_ids(user: User, asked_after: datetime, item_id: int | None) -> QuerySet[AccessRequest, int]:
+    requests = AccessRequest.objects.open(asked_after).filter(Q() if item_id is None else Q(item=item_id))
+    return approvers.grantable_by(user, requests).order_by("pk").values_list("pk", flat=True)
+
+
+@built_once
+def _with_ids(ids: Collection[int]) -> QuerySet[AccessRequest]:
+    return _in_full(AccessRequest.objects.filter(id__among=ids))
+
+
+def _in_full(requests: QuerySet[AccessRequest]) -> QuerySet[AccessRequest]:
+    return requests.select_related("user", "item").order_by("pk")
 
 
 def find(user: User, request_id: int) -> AccessRequest:

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import template
-from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
+from django.core.paginator import Page
 
 from participants.ends import limits
-from participants.models import AccessRequest, RequestState
+from participants.models import AccessRequest
 from participants.people import Participant
 from participants.picking import domains
 from participants.requests import approvers, deciding, terms
 from participants.views.replies import Request
-from workitems.built_once import built_once
 from workitems.models import Role, WorkItem
 from workitems.schema import schema_of
 
@@ -64,21 +62,9 @@ def waiting_on(context: Any, item: WorkItem) -> WaitingList | None:
     return _listed(request, page, list(map(row, page)))
 
 
-@built_once
-def _undecided(item_id: int | None) -> QuerySet[AccessRequest]:
-    """Most often nobody is asking, which is far cheaper to find out than who may decide."""
-    return _on(item_id, AccessRequest.objects.filter(is_awaited=True, state=RequestState.OPEN))
-
-
-def _on(item_id: int | None, requests: QuerySet[AccessRequest]) -> QuerySet[AccessRequest]:
-    return requests if item_id is None else requests.filter(item=item_id)
-
-
-def _page(request: Request, item_id: int | None = None) -> Page[AccessRequest] | None:
-    if not _undecided.exists(item_id):
-        return None
-    requests = _on(item_id, deciding.decidable(request.user))
-    return Paginator(requests, REQUESTS_A_PAGE).get_page(request.GET.get("waiting"))
+def _page(request: Request, item_id: int | None = None) -> Page[AccessRequest]:
+    number = request.GET.get("waiting")
+    return deciding.page_to_decide(request.user, item_id, number=number, size=REQUESTS_A_PAGE)
 
 
 def _listed(request: Request, page: Page[AccessRequest], rows: list[WaitingRow]) -> WaitingList:

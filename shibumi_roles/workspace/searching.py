@@ -1,19 +1,22 @@
 """The page of search results, and the short list that follows what is being typed."""
 
+from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Q, prefetch_related_objects
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from participants import suggestions
-from participants.groups import listing, membership
+from participants.groups import listing
 from participants.models import User
 from participants.people import Participant
-from participants.person.known import people_known_to
+from participants.person.known import known_matching
 from participants.views.replies import Request, number
 from workitems.access import readable_among
+from workitems.built_once import built_once
+from workitems.models import Template
 from workitems.paths import trails
 from workitems.search import PathSearch, Search
 from workitems.text import one_line
@@ -52,26 +55,30 @@ def _items(user: User, text: str, most: int, after: int = 0, *, by_path: bool = 
     """
     exact_id = number(text.removeprefix("#"))
     exact = list(readable_among(user, [exact_id]).values()) if exact_id and not after else []
-    named = Search(user, text, where=~Q(pk=exact_id)).first(most + 1, after) if text and not by_path else []
+    others = Search(user, text, where=~Q(pk=exact_id) if exact_id else None)
+    named = others.first(most + 1, after) if text and not by_path else []
     found = list(named)
     if len(found) <= most:
-        found += PathSearch(user, text).first(most + 1 - len(found), after if by_path else 0)
+        found += PathSearch(user, text).first(most + 1, after if by_path else 0)
     hits = exact + found[:most]
-    prefetch_related_objects(hits, "template")
     where = trails(user, [hit.pk for hit in hits])
     return {
         "search_text": text,
         "hits": [(hit, where[hit.pk]) for hit in hits],
+        "template_names": dict(_template_names({hit.template_id for hit in hits})) if hits else {},
         "after": hits[-1].pk if len(found) > most else 0,
         "by_path": int(len(named) < most),
     }
 
 
+@built_once
+def _template_names(ids: Collection[int]) -> QuerySet[Template, tuple[int, str]]:
+    return Template.objects.filter(id__among=ids).values_list("pk", "name")
+
+
 def _groups(user: User, text: str, most: int) -> list[listing.GroupRow]:
-    if user.is_guest or not text:
-        return []
-    return listing.rows_of(user, list(listing.matching(membership.visible_groups(user), text)[:most]))
+    return [] if user.is_guest or not text else listing.first_matching(user, text, most)
 
 
 def _people(user: User, text: str) -> list[Participant]:
-    return [] if user.is_guest or not text else suggestions.users_matching(text, among=people_known_to(user))
+    return [] if user.is_guest or not text else known_matching(user, text)

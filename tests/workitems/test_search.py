@@ -40,6 +40,7 @@ def test_either_way_of_searching_finds_all_that_is_readable_and_no_more(scene, m
 def test_a_sample_stops_short_of_a_long_walk_and_says_so(scene, monkeypatch):
     assert Search(scene.viewer).sample(9) == ([scene.workstream, scene.project, scene.milestone], False)
     monkeypatch.setattr(access, "FEW", 1)
+    monkeypatch.setattr(search, "ITEMS_A_ROLE", 0)
     monkeypatch.setattr(search, "STRETCHES", (scene.project.pk, search.LARGEST_ID))
     assert Search(scene.viewer).sample(9) == ([scene.workstream, scene.project], True)
 

@@ -48,7 +48,7 @@ def test_home_lists_the_highest_items_and_the_open_resources_within_reach(
 ):
     if from_open_roles:
         monkeypatch.setattr("workitems.access.FEW", 0)
-        monkeypatch.setattr("shibumi_roles.workspace.home.ITEMS_AN_OPEN_ROLE", 0)
+        monkeypatch.setattr("participants.vacancies.ITEMS_AN_OPEN_ROLE", 0)
     give(scene.collaborator, "viewer", scene.project)
     give("Test lead", "viewer", scene.project, scene.milestone, scene.sibling)
     give("Chair", "sponsor", scene.project)
