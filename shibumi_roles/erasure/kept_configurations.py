@@ -17,10 +17,14 @@ IN_DIFFERENCES = {"subject", "old", "new"}
 
 
 def redact_all(traces: Traces, redact: Redact) -> None:
-    for pk in list(Version.objects.values_list("pk", flat=True)):
+    # For each app, the entries of rules that meant them in the version before.
+    earlier: dict[int, set[str]] = {}
+    for pk in list(Version.objects.order_by("number").values_list("pk", flat=True)):
         version = Version.objects.get(pk=pk)
         stored = repr([getattr(version, column) for column in COLUMNS])
-        _replace_in_rules(version, traces)
+        replaced = _replace_in_rules(version, traces)
+        _replace_in_differences(version, traces, old=earlier.get(version.app_id, set()), new=replaced)
+        earlier[version.app_id] = replaced
         version.definition = _redacted(version.definition, IN_DEFINITIONS, redact)
         version.differences = _redacted(version.differences, IN_DIFFERENCES, redact)
         version.dropped, version.renamed = [*map(redact, version.dropped)], [*map(redact, version.renamed)]
@@ -28,19 +32,30 @@ def redact_all(traces: Traces, redact: Redact) -> None:
             version.save(update_fields=COLUMNS)
 
 
-def _replace_in_rules(version: Version, traces: Traces) -> None:
-    """The name beside the address goes too, and so does an address of theirs that is another's now."""
+def _replace_in_rules(version: Version, traces: Traces) -> set[str]:
+    """The name beside the address goes too, and so does an address of theirs that is another's now.
+
+    Returns the entries that it replaced.
+    """
+    replaced = set()
     ids, former = {account.pk for account in traces.accounts}, traces.accounts[0]
     for action in recipients.actions_naming_anyone(version.definition):
         theirs = [e for e in action["named"] if e.get("user") in ids or _is_theirs(e["text"], traces)]
         for entry in theirs:
+            replaced.add(entry["text"])
             entry.update(text=former.email, user=former.pk)
         if theirs:
             action["to"] = "; ".join(dict.fromkeys(entry["text"] for entry in action["named"]))
+    return replaced
+
+
+def _replace_in_differences(version: Version, traces: Traces, *, old: set[str], new: set[str]) -> None:
+    """`old` and `new` are the entries that meant them on each side, whoever has the address now."""
+    former = traces.accounts[0]
     for setting in (one for difference in version.differences for one in difference["settings"]):
-        for side in ("old", "new") if setting["label"] == "To" else ():
+        for side, meant in (("old", old), ("new", new)) if setting["label"] == "To" else ():
             entries = mentions.entries(setting[side])
-            written = [former.email if _is_theirs(text, traces) else text for text in entries]
+            written = [former.email if one in meant or _is_theirs(one, traces) else one for one in entries]
             if written != entries:
                 setting[side] = "; ".join(written)
 

@@ -261,6 +261,19 @@ def test_an_old_rule_names_the_same_people_whatever_their_addresses_are_now(work
     assert "ann@example.com, who is new.ann@example.com now" in notes[0]
 
 
+def test_no_version_ties_an_erased_person_to_an_address_that_has_passed_on(works):
+    zoe = UserFactory(email="zq@example.com")
+    named = FILE + RULE.format(name="Staff", to="zq@example.com")
+    load_app(named, actor=operator())
+    invitations.change_address(zoe.pk, "zoe@example.com", actor=operator())
+    UserFactory(email="zq@example.com")
+    load_app(named, actor=operator())
+    standing.set_standing(zoe.pk, is_active=False, actor=operator())
+    erase(zoe.pk, actor=operator())
+    versions = Version.objects.order_by("number").values()
+    assert ["zq@" in str(version) for version in versions] == [False, False, False, True]
+
+
 def test_erasing_reaches_kept_configurations_which_can_still_be_brought_back(works):
     zoe = UserFactory(name="Zoë Quill", email="zq@example.com")
     named = FILE.replace('"Green"]', '"Zoë Quill"], colours = { "Zoë Quill" = "red" }')

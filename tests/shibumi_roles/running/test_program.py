@@ -64,7 +64,7 @@ def test_a_file_that_is_no_database_is_one_line(installation, tmp_path):
 
 def test_the_overview_lists_only_the_products_commands():
     names = {line.split()[0] for line in overview().splitlines() if line.startswith("  ")}
-    assert {"serve", "worker", "create_user", "check_access"} <= names
+    assert {"serve", "worker", "create_user", "create_scim_token", "check_access"} <= names
     assert "makemigrations" not in names
 
 
