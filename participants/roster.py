@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Case, Count, Q, QuerySet, When
+from django.db.models import Case, Count, Min, Q, QuerySet, When, Window
 from django.db.models.functions import Coalesce
 
 from participants import mentions
@@ -14,6 +14,7 @@ from participants.groups import membership
 from participants.held import with_users
 from participants.keys import COLUMNS, RELATIONS, ParticipantKey
 from participants.models import Assignment, Group, User
+from participants.participant_rows import PARTICIPANT_COLUMNS, participant_in
 from participants.people import Directory, Participant
 from participants.reasons import Reason, RoleOnItem, as_told
 from participants.user_rows import UserRow
@@ -81,15 +82,29 @@ def holders(item: WorkItem, schema: Schema, text: str = "") -> QuerySet[Assignme
 
 
 def in_order_of_roles(item_id: int, role_ids: Sequence[int]) -> QuerySet[Assignment]:
-    order = Case(*(When(role=role_id, then=at) for at, role_id in enumerate(role_ids)))
-    return Assignment.objects.filter(item=item_id).order_by(order, BY_NAME, "pk")
+    return Assignment.objects.filter(item=item_id).order_by(_place_among(role_ids), BY_NAME, "pk")
+
+
+def _place_among(role_ids: Sequence[int]) -> Case:
+    """Sorts assignments in this order of their roles."""
+    return Case(*(When(role=role_id, then=at) for at, role_id in enumerate(role_ids)))
 
 
 def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participant], int]:
     """The first few of the item's own participants, and how many more there are."""
-    first = list(dict.fromkeys(map(participant_of, holders(item, schema)[: most * len(schema.roles)])))[:most]
-    total = Assignment.objects.filter(item=item).values(*COLUMNS).distinct().count()
-    return first, total - len(first)
+    role_ids = tuple([role.pk for role in schema.roles_on(item.template_id)])
+    rows = _first_participants(item.pk, role_ids=role_ids, most=most)
+    total = rows[0][0] if rows else 0
+    return [participant_in(item.app_id, row[1:]) for row in rows], total - len(rows)
+
+
+@built_once
+def _first_participants(item_id: int, *, role_ids: tuple[int, ...], most: int) -> QuerySet[Assignment, Any]:
+    """Each once, in the place of their first role. A row starts with the number of all participants."""
+    each = Assignment.objects.filter(item=item_id).values(*PARTICIPANT_COLUMNS)
+    placed = each.annotate(place=Min(_place_among(role_ids)), name=Min(BY_NAME), first=Min("pk"))
+    counted = placed.annotate(total=Window(Count("*"))).order_by("place", "name", "first")
+    return counted.values_list("total", *PARTICIPANT_COLUMNS)[:most]
 
 
 def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:

@@ -7,7 +7,8 @@ from django.core.paginator import Page
 from django.db.models import QuerySet
 
 from participants import roster
-from participants.models import Assignment, Group, OpenResource, User
+from participants.models import Assignment, User
+from participants.participant_rows import PARTICIPANT_COLUMNS, participant_in, user_in
 from participants.people import Participant
 from participants.user_rows import UserRow
 from workitems.models import WorkItem
@@ -16,7 +17,6 @@ from workitems.schema import Schema
 
 HOLDERS_A_PAGE = 30
 OTHERS_A_PAGE = 12
-USER_COLUMNS = [f"user__{name}" for name in UserRow._fields]
 
 
 class Holder(NamedTuple):
@@ -32,7 +32,10 @@ def holders(item: WorkItem, schema: Schema, text: str, number: str | None) -> Pa
     role_ids = tuple(role.pk for role in schema.roles_on(item.template_id))
     where = roster.named(text)
     page = _holders.page(item.pk, role_ids=role_ids, number=number, size=HOLDERS_A_PAGE, where=where)
-    page.object_list = [_holder(item.app_id, *row) for row in page.object_list]
+    page.object_list = [
+        Holder(participant_in(item.app_id, columns), user_in(columns), role_id, until)
+        for role_id, until, *columns in page.object_list
+    ]
     return page
 
 
@@ -51,19 +54,7 @@ def further_down(item: WorkItem, text: str, number: str | None) -> Page[tuple[Pa
 
 @paged
 def _holders(item_id: int, *, role_ids: tuple[int, ...]) -> QuerySet[Assignment, Any]:
-    others = ("open_resource", "open_resource__name", "open_resource__key", "group", "group__name")
-    return roster.in_order_of_roles(item_id, role_ids).values_list("role", "until", *others, *USER_COLUMNS)
-
-
-def _holder(app_id: int, role_id: int, until: datetime | None, *columns: Any) -> Holder:
-    resource_id, resource_name, resource_key, group_id, group_name, *of_user = columns
-    if group_id:
-        return Holder(Participant.of_group(Group(pk=group_id, name=group_name)), None, role_id, until)
-    if resource_id:
-        resource = OpenResource(pk=resource_id, app_id=app_id, name=resource_name, key=resource_key)
-        return Holder(Participant.of_open_resource(resource), None, role_id, until)
-    user = UserRow(*of_user)
-    return Holder(Participant.of_user(user), user, role_id, until)
+    return roster.in_order_of_roles(item_id, role_ids).values_list("role", "until", *PARTICIPANT_COLUMNS)
 
 
 @paged

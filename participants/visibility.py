@@ -6,12 +6,14 @@ SQL for sorting, filters and totals (`visible_where`).
 """
 
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
-from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
 
 from participants.held import NO_ROLES, HeldRoles, has_role, held_roles, roles_of
 from participants.models import User
 from workitems.access import reaches
+from workitems.built_once import built_once
 from workitems.errors import Forbidden
 from workitems.models import Ancestry, Attribute, SectionKind, WorkItem
 from workitems.schema import Schema
@@ -32,11 +34,9 @@ class Sight:
         self, user: User, schema: Schema, item_ids: Collection[int], *, shut: ShutTabs | None = None
     ) -> None:
         self.schema = schema
-        tabs = (tab for template_id in schema.templates for tab in schema.tabs_of(template_id))
-        self._held = held_roles(user, item_ids, {role_id for tab in tabs for role_id in tab.gate.role_ids})
-        if starting := _hosts_starting_above(user, list(schema.hosts), item_ids, shut or {}):
-            links = Ancestry.with_trashed.filter(descendant_id__among=item_ids, ancestor_id__among=starting)
-            for item_id, start_id, depth in links.values_list("descendant_id", "ancestor_id", "depth"):
+        self._held = held_roles(user, item_ids, schema.tab_role_ids)
+        if starting := _hosts_starting_above(user, schema, item_ids, shut or {}):
+            for item_id, start_id, depth in _links(item_ids, starting):
                 self._held[item_id] = self.held(item_id).with_hosts(starting[start_id], depth)
 
     def held(self, item_id: int | None) -> HeldRoles:
@@ -66,21 +66,41 @@ def with_child_lists(schema: Schema, template_id: int, seen: list[TabLayout]) ->
     return [TabLayout(first.key, first.name, first.gate, sections), *others]
 
 
+@built_once
+def _links(item_ids: Collection[int], start_ids: Collection[int]) -> QuerySet[Ancestry, tuple[int, int, int]]:
+    links = Ancestry.with_trashed.filter(descendant_id__among=item_ids, ancestor_id__among=start_ids)
+    return links.values_list("descendant_id", "ancestor_id", "depth")
+
+
 def _hosts_starting_above(
-    user: User, hosts: list[Host], item_ids: Collection[int], shut: ShutTabs
+    user: User, schema: Schema, item_ids: Collection[int], shut: ShutTabs
 ) -> dict[int, list[Host]]:
     """For each of these items and their ancestors, the tabs seen by the user whose sections start there."""
-    if not hosts or not item_ids:
+    if not schema.hosts or not item_ids:
         return {}
-    above = Ancestry.with_trashed.filter(descendant_id__among=item_ids).values("ancestor_id")
-    tests = [
-        ExpressionWrapper(_starts_at(user, host, "pk", shut.get(host, ())), BooleanField()) for host in hosts
-    ]
+    rows = (
+        _starts.queryset(user, item_ids, schema=schema, shut=shut)
+        if shut
+        else _starts(user, item_ids, schema=schema)
+    )
     return {
-        item_id: [host for host, starts in zip(hosts, answers, strict=True) if starts]
-        for item_id, *answers in WorkItem.with_trashed.filter(pk__each_of=above).values_list("pk", *tests)
+        item_id: [host for host, starts in zip(schema.hosts, answers, strict=True) if starts]
+        for item_id, *answers in rows
         if any(answers)
     }
+
+
+@built_once
+def _starts(
+    user: User, item_ids: Collection[int], *, schema: Schema, shut: ShutTabs | None = None
+) -> QuerySet[WorkItem, tuple[Any, ...]]:
+    """Each of these items and their ancestors, with an answer for each of the schema's hosts."""
+    above = Ancestry.with_trashed.filter(descendant_id__among=item_ids).values("ancestor_id")
+    tests = [
+        ExpressionWrapper(_starts_at(user, host, "pk", (shut or {}).get(host, ())), BooleanField())
+        for host in schema.hosts
+    ]
+    return WorkItem.with_trashed.filter(pk__each_of=above).values_list("pk", *tests)
 
 
 def passes(gate: Gate, held: HeldRoles, values: Mapping[str, str]) -> bool:
@@ -200,13 +220,19 @@ def visible_near(
 
     The others get no column there: not even their name is shown.
     """
-    gates = {attribute.pk: schema.gates.get(attribute.pk, [Gate()]) for attribute in attributes}
-    role_ids = {role_id for some in gates.values() for gate in some for role_id in gate.role_ids}
-    held: set[tuple[int, bool]] = set()
-    if role_ids and user.pk:
-        above = Ancestry.objects.filter(descendant=item_id, ancestor=OuterRef("item_id"))
-        below = Ancestry.objects.filter(descendant=OuterRef("item_id"), ancestor=item_id)
-        near = roles_of(user).filter(Exists(above) | Exists(below), role__in=role_ids)
-        held = set(near.annotate(within=Exists(below)).values_list("role_id", "within").distinct())
+    gates = [gate for attribute in attributes for gate in schema.gates.get(attribute.pk, ())]
+    if not gates:
+        return list(attributes)
+    role_ids = frozenset(role_id for gate in gates for role_id in gate.role_ids)
+    held = _roles_near(user, item_id, role_ids=role_ids) if role_ids and user.pk else []
     roles = HeldRoles(frozenset(pk for pk, within in held if within), frozenset(pk for pk, _ in held))
     return [attribute for attribute in attributes if has_role_for(schema, attribute, roles)]
+
+
+@built_once
+def _roles_near(user: User, item_id: int, *, role_ids: frozenset[int]) -> QuerySet[Any, tuple[int, bool]]:
+    """Those of the roles that the user has above the item or within its subtree, and whether within."""
+    above = Ancestry.objects.filter(descendant=item_id, ancestor=OuterRef("item_id"))
+    below = Ancestry.objects.filter(descendant=OuterRef("item_id"), ancestor=item_id)
+    near = roles_of(user).filter(Exists(above) | Exists(below), role__in=role_ids)
+    return near.annotate(within=Exists(below)).values_list("role_id", "within").distinct()

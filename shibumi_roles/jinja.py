@@ -3,6 +3,7 @@
 Its files end in `.jinja`. A view renders one with `using="jinja2"`, and a Django template with `{% part %}`.
 """
 
+from collections.abc import MutableMapping
 from typing import Any
 
 import jinja2
@@ -36,3 +37,7 @@ class Environment(jinja2.Environment):
             "form_keys": jinja2.pass_context(parts.form_keys),
             "with_query": jinja2.pass_context(parts.with_query),
         }
+
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """A plain copy. Jinja's own chain of mappings is slow, and is read for each import and include."""
+        return {**self.globals, **(d or {})}

@@ -2,6 +2,9 @@
 
 from inspect import ismethod
 
+import jinja2
+from django.test.signals import template_rendered
+
 from shibumi_roles import jinja
 
 
@@ -18,7 +21,17 @@ class MustBeCalled:
     __str__ = __bool__
 
 
+class Template(jinja2.Template):
+    """Its context is in the test client's `response.context`, as that of a Django template is."""
+
+    def render(self, context):
+        template_rendered.send(sender=self, template=self, context=context)
+        return super().render(context)
+
+
 class Environment(jinja.Environment):
+    template_class = Template
+
     def getattr(self, obj, attribute):
         found = super().getattr(obj, attribute)
         return MustBeCalled(found) if ismethod(found) else found

@@ -27,11 +27,13 @@ class Lowered(Func):
         return self.as_sql(compiler, connection, template=template, **extra)
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        connection.ensure_connection()
-        if getattr(connection, "lowers_unicode", None) is not connection.connection:
-            connection.connection.create_function("UNICODE_LOWER", 1, _lower, deterministic=True)
-            connection.lowers_unicode = connection.connection
         return self.as_sql(compiler, connection, function="UNICODE_LOWER", **extra)
+
+
+def teach_lower_case(connection: Any, **_: Any) -> None:
+    """Gives each new SQLite connection the function that `Lowered` calls."""
+    if connection.vendor == "sqlite":
+        connection.connection.create_function("UNICODE_LOWER", 1, _lower, deterministic=True)
 
 
 def _lower(text: str | None) -> str | None:

@@ -15,21 +15,20 @@ class paged(Generic[Row]):
     """Decorates a function that returns a sorted queryset, and that `built_once` could decorate."""
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
-        def some(*values: Any, skip: int, most: int, **options: Any) -> QuerySet[Any, Row]:
-            return build(*values, **options)[skip : skip + most]
+        def first(*values: Any, most: int, **options: Any) -> QuerySet[Any, Row]:
+            return build(*values, **options)[:most]
 
         def unsorted(*values: Any, **options: Any) -> QuerySet[Any, Row]:
             return build(*values, **options).order_by()
 
-        self.queryset, self._some, self._unsorted = build, built_once(some), built_once(unsorted)
+        self.queryset, self._first, self._unsorted = build, built_once(first), built_once(unsorted)
 
     def page(self, *values: Any, number: str | None, size: int, where: Q, **options: Any) -> Page[Row]:
-        """As `Paginator.get_page`. With a filter in `where`, the query is built afresh."""
-        if where:
-            return Paginator(self.queryset(*values, **options).filter(where), size).get_page(number)
-        first = self._some(*values, skip=0, most=size + 1, **options)
+        """As `Paginator.get_page`. For a later page, or a filter in `where`, the query is built afresh."""
+        if where or number not in (None, "", "1"):
+            return Paginator(self.queryset(*values, **options).filter(where), size).get_page(number or 1)
+        first = self._first(*values, most=size + 1, **options)
         count = len(first) if len(first) <= size else self._unsorted.count(*values, **options)
-        page: Page[Any] = Paginator(range(count), size).get_page(number)
-        skip = (page.number - 1) * size
-        page.object_list = self._some(*values, skip=skip, most=size, **options) if skip else first[:size]
+        page: Page[Any] = Paginator(range(count), size).page(1)
+        page.object_list = first[:size]
         return page

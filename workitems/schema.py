@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 from uuid import UUID
 
@@ -142,7 +142,12 @@ class Schema:
 
     def tabs_of(self, template_id: int) -> list[TabLayout]:
         """The configured tabs, or one that shows the attributes and lists the children."""
-        return self._tabs.get(template_id) or [self._default_tab(self.templates[template_id])]
+        return self._tabs.get(template_id) or [self._default_tabs[template_id]]
+
+    @cached_property
+    def tab_role_ids(self) -> frozenset[int]:
+        """The roles to whose holders some tab is limited."""
+        return frozenset(pk for tabs in self._tabs.values() for tab in tabs for pk in tab.gate.role_ids)
 
     def condition_of(self, row: Conditional) -> Condition | None:
         if row.condition_attribute_id is None:
@@ -161,6 +166,10 @@ class Schema:
             )
             for child in self.allowed_under(template_id)
         ]
+
+    @cached_property
+    def _default_tabs(self) -> dict[int, TabLayout]:
+        return {pk: self._default_tab(template) for pk, template in self.templates.items()}
 
     def _default_tab(self, template: Template) -> TabLayout:
         sections = []

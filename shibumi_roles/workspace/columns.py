@@ -1,6 +1,6 @@
 """A list's columns, and how each sorts and filters. A hidden value sorts as empty and matches nothing."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from django.db.models import Case, Exists, OuterRef, Q, Subquery, When
@@ -25,12 +25,12 @@ class RoleColumn:
     def field_on(self, template_id: int) -> Field | None:
         return self.source
 
-    def order(self) -> Combinable:
+    def order(self, user: User) -> Combinable:
         held = Assignment.objects.filter(item=OuterRef("pk"), role=self.source)
         return Subquery(held.order_by("pk").values(first=roster.BY_NAME)[:1])
 
-    def matching(self, typed: Callable[[str], str]) -> Q:
-        if not (text := typed("")):
+    def matching(self, user: User, typed: Mapping[str, str]) -> Q:
+        if not (text := typed[""]):
             return Q()
         return Q(Exists(Assignment.objects.filter(roster.named(text), item=OuterRef("pk"), role=self.source)))
 
@@ -40,8 +40,7 @@ class AttributeColumn:
     """In a table of several types, one column serves each type's attribute of the same API name."""
 
     source: Attribute
-    by_template: dict[int, Attribute]
-    user: User
+    attributes: tuple[Attribute, ...]
     schema: Schema
 
     @property
@@ -52,41 +51,42 @@ class AttributeColumn:
     def choices(self) -> list[str]:
         if self.kind == AttributeType.BOOLEAN:
             return ["Yes", "No"]
-        return list(dict.fromkeys(choice for one in self.by_template.values() for choice in one.choices))
+        return list(dict.fromkeys(choice for one in self.attributes for choice in one.choices))
 
     @property
     def coloured_choices(self) -> list[tuple[str, str]]:
-        colours = {
-            choice: colour for one in self.by_template.values() for choice, colour in one.colours.items()
-        }
+        colours = {choice: colour for one in self.attributes for choice, colour in one.colours.items()}
         return [(choice, colours.get(choice, "")) for choice in self.choices]
 
     def field_on(self, template_id: int) -> Field | None:
-        return self.by_template.get(template_id)
+        for attribute in self.attributes:
+            if attribute.template_id == template_id:
+                return attribute
+        return None
 
-    def order(self) -> Combinable:
-        return Case(*(When(self._seen(one), then=self._rank(one)) for one in self.by_template.values()))
+    def order(self, user: User) -> Combinable:
+        return Case(*(When(self._seen(user, one), then=self._rank(one)) for one in self.attributes))
 
-    def matching(self, typed: Callable[[str], str]) -> Q:
-        """`typed` gives the filter's text for a suffix: none, or "-from" and "-to" for a range."""
+    def matching(self, user: User, typed: Mapping[str, str]) -> Q:
+        """`typed` has the filter's text for a suffix: none, or "-from" and "-to" for a range."""
         if self.kind in (AttributeType.NUMBER, AttributeType.DATE):
-            low, high = (values.clean(self.source, typed(suffix)) for suffix in ("-from", "-to"))
-            return self._test(low, Operator.IS, Operator.ABOVE) & self._test(
-                high, Operator.IS, Operator.BELOW
-            )
+            low, high = (values.clean(self.source, typed[suffix]) for suffix in ("-from", "-to"))
+            from_low = self._test(user, low, Operator.IS, Operator.ABOVE)
+            return from_low & self._test(user, high, Operator.IS, Operator.BELOW)
         if self.kind == AttributeType.BOOLEAN:
-            return self._test(values.clean(self.source, typed("")), Operator.IS)
-        return self._test(typed(""), Operator.IS if self.kind == AttributeType.CHOICE else Operator.CONTAINS)
+            return self._test(user, values.clean(self.source, typed[""]), Operator.IS)
+        operator = Operator.IS if self.kind == AttributeType.CHOICE else Operator.CONTAINS
+        return self._test(user, typed[""], operator)
 
-    def _test(self, value: str, *operators: Operator) -> Q:
+    def _test(self, user: User, value: str, *operators: Operator) -> Q:
         either = Q()
-        for attribute in self.by_template.values() if value else ():
+        for attribute in self.attributes if value else ():
             for operator in operators:
-                either |= self._seen(attribute) & Condition(attribute, operator, value).as_filter()
+                either |= self._seen(user, attribute) & Condition(attribute, operator, value).as_filter()
         return either
 
-    def _seen(self, attribute: Attribute) -> Q:
-        return Q(template=attribute.template_id) & visible_where(self.user, self.schema, attribute)
+    def _seen(self, user: User, attribute: Attribute) -> Q:
+        return Q(template=attribute.template_id) & visible_where(user, self.schema, attribute)
 
     def _rank(self, attribute: Attribute) -> Combinable:
         if self.kind != AttributeType.CHOICE:
@@ -109,6 +109,6 @@ def columns_of(visit: Visit, layout: SectionLayout) -> list[Column]:
         if isinstance(source, Role):
             if not user.is_guest:
                 columns[source.api_name] = RoleColumn(source)
-        elif by_template := {one.template_id: one for one in shown[source] if one in seen}:
-            columns.setdefault(source.api_name, AttributeColumn(source, by_template, user, schema))
+        elif attributes := tuple([one for one in shown[source] if one in seen]):
+            columns.setdefault(source.api_name, AttributeColumn(source, attributes, schema))
     return list(columns.values())

@@ -20,7 +20,7 @@ from workitems.schema import Field, SectionLayout
 
 def facts(visit: Visit, layout: SectionLayout, query: QueryDict) -> list[Cell] | None:
     """What a form section shows."""
-    cells = Cells(visit.user, visit.schema, [visit.item], layout.fields, holders=8)
+    cells = Cells.at(visit, layout.fields, holders=8)
     return [cell for source in layout.fields if (cell := cells.of(visit.item, source))] or None
 
 
@@ -33,7 +33,7 @@ def edit_field(request: Request, item_id: int, key: str) -> HttpResponse:
     ]
     source = next((source for source in fields if source.api_name == key), None)
     if isinstance(source, Role):
-        Cells(request.user, visit.schema, [visit.item], []).ceiling.require(item_id, source)
+        Cells.at(visit, [], holders=0).ceiling.require(item_id, source)
     entry = _entry(visit, [source] if source else [], f"{item_id}-")
     if not entry.controls:
         raise NotFound("This item has no such field.")
@@ -58,7 +58,7 @@ def rename(request: Request, item_id: int) -> HttpResponse:
 
 
 def _entry(visit: Visit, fields: Sequence[Field], prefix: str) -> Entry:
-    cells = Cells(visit.user, visit.schema, [visit.item], fields, HOLDERS_IN_A_FIELD)
+    cells = Cells.at(visit, fields, HOLDERS_IN_A_FIELD)
     return forms.entry_for(visit.item, fields, cells, prefix)
 
 

@@ -10,7 +10,6 @@ from participants import roster
 from participants.views.replies import Request, number
 from shibumi_roles.workspace import sections
 from shibumi_roles.workspace.visits import Visit
-from workitems.access import breadcrumb
 from workitems.models import AccessLevel, TemplateKind
 
 
@@ -18,7 +17,7 @@ from workitems.models import AccessLevel, TemplateKind
 def page(request: Request, item_id: int, tab_key: str = "") -> HttpResponse:
     visit = Visit.of(request.user, item_id)
     tab = visit.tab(tab_key) if tab_key else next(iter(visit.tabs), None)
-    shown = [sections.show(visit, section, request.GET) for section in tab.sections] if tab else []
+    shown = [sections.show(request, visit, section) for section in tab.sections] if tab else []
     context = heading(visit, tab.key if tab else "") | {"sections": [one for one in shown if one]}
     if visit.template.kind != TemplateKind.PRESENTATION:
         return render(request, "workspace/item.html", context)
@@ -29,7 +28,8 @@ def page(request: Request, item_id: int, tab_key: str = "") -> HttpResponse:
 @require_safe
 def head(request: Request, item_id: int) -> HttpResponse:
     visit = Visit.of(request.user, item_id)
-    return render(request, "workspace/item_head.html", heading(visit, request.GET.get("tab", "")))
+    context = heading(visit, request.GET.get("tab", ""))
+    return render(request, "workspace/item_head.jinja", context, using="jinja2")
 
 
 @require_safe
@@ -38,16 +38,13 @@ def section(request: Request, item_id: int, key: str) -> HttpResponse:
     layout = visit.section(key)
     if not request.htmx:
         return redirect("tab", item_id, next(tab.key for tab in visit.tabs if layout in tab.sections))
-    shown = sections.show(visit, layout, request.GET)
-    if shown is None:
-        return HttpResponse()
-    return render(request, shown.template, {"item": visit.item, "visit": visit, "section": shown})
+    shown = sections.show(request, visit, layout)
+    return HttpResponse(shown.html if shown else "")
 
 
 def heading(visit: Visit, tab_key: str) -> dict[str, Any]:
     """The context of the breadcrumb, the title row and the tabs."""
-    user, item = visit.user, visit.item
-    path = [*breadcrumb(user, item), item]
+    user, item, path = visit.user, visit.item, visit.path
     faces, more = ([], 0) if user.is_guest else roster.faces(item, visit.schema)
     reasons = roster.reasons(visit.schema, path, [user.pk], to_guest=user.is_guest)[user.pk]
     return {

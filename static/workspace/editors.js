@@ -5,6 +5,8 @@ import { place } from "../js/floating.js";
 const firstHeld = new WeakMap();
 let returnTo;
 
+// A button that is being pressed, or whose editor is on its way.
+const OPENING = ":is(.editable, .edit-whole):is(:active, .htmx-request)";
 const cellEditor = () => document.querySelector(".cell-editor");
 const held = (form) => JSON.stringify([...new FormData(form)]);
 const isUnsaved = (form) => held(form) !== firstHeld.get(form);
@@ -103,7 +105,7 @@ for (const type of ["htmx:beforeRequest", "htmx:beforeSwap"]) {
   document.addEventListener(type, (event) => {
     const part = event.detail.target;
     const form = part.querySelector(".in-place");
-    if (isRefresh(event.detail) && (form || part.querySelector(".editable.htmx-request"))) {
+    if (isRefresh(event.detail) && (form || part.querySelector(OPENING))) {
       event.preventDefault();
       part.dataset.stale = "";
     } else if (form && isUnsaved(form)) {

@@ -47,6 +47,30 @@ def test_a_cell_is_edited_by_keyboard_in_a_popover_that_moves_nothing(page, offi
     expect(due).to_have_value("2027-05-01")
 
 
+def test_a_refresh_never_takes_away_an_editor_that_is_on_its_way_or_open(page, office):
+    page.goto(office.billing.get_absolute_url())
+    edit, waiting = page.locator(".edit-whole").first, []
+    section = edit.locator("xpath=ancestor::section")
+    page.route(f"**{edit.get_attribute('hx-get')}", lambda route: waiting.append(route))
+
+    def refresh():
+        section.evaluate("part => delete part.dataset.stale")
+        page.evaluate("htmx.trigger('body', 'refresh')")
+        expect(section).to_have_attribute("data-stale", "")
+
+    edit.hover()
+    page.mouse.down()
+    refresh()
+    with page.expect_request(f"**{edit.get_attribute('hx-get')}"):
+        page.mouse.up()
+    refresh()
+    waiting.pop().continue_()
+    field = section.get_by_role("textbox").first
+    field.fill("Not saved yet")
+    refresh()
+    expect(field).to_have_value("Not saved yet")
+
+
 def test_one_cell_is_open_at_a_time_and_what_was_typed_is_never_dropped_unasked(page, office):
     page.goto(office.billing.get_absolute_url())
     editor = page.locator(".cell-editor")

@@ -97,7 +97,7 @@ def _sections(site, view, *kinds):
                 def content(state, row=site.rows[item], key=key):
                     page = visitor.get("section", row, key, **{f"{key}.{k}": v for k, v in state.items()})
                     assert page.status_code == 200
-                    return page.context["section"].content if page.content else None
+                    return page.context["content"] if page.content else None
 
                 if section["kind"] in kinds and view.sees_tab(item, tab):
                     yield (item, tab["name"], section["kind"]), section, content

@@ -70,7 +70,7 @@ def test_a_long_list_is_paged_and_filtered(scene):
     assert "User " not in filtered
 
 
-@pytest.mark.parametrize(("route", "expected"), [("item", 20), ("participants", 19)])
+@pytest.mark.parametrize(("route", "expected"), [("item", 17), ("participants", 19)])
 def test_queries_do_not_grow_with_participants_or_depth(scene, route, expected):
     deep = scene.project
     for level in range(4, 21):

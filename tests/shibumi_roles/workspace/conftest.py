@@ -46,7 +46,7 @@ class Plan:
         query = {f"{key}.{name}": value for name, value in dict(state).items()}
         response = visitor.get("section", self.program, key, **query)
         assert response.status_code == 200
-        return [row.item.name for row in response.context["section"].content.rows]
+        return [row.item.name for row in response.context["content"].rows]
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 from participants.actors import operator
 from shibumi_roles.configuration.loading import load_app
-from shibumi_roles.workspace import listing
+from shibumi_roles.workspace import selection
 from tests.factories import give, make_item, make_items, person, schema
 from tests.pages import Visitor
 from tests.shibumi_roles.workspace.test_figures import APP
@@ -35,12 +35,12 @@ class Works:
 
     def behind(self, title, **query):
         response = Visitor(self.user).get("figure_items", self.board, self.keys[title], **query)
-        return [item.name for item, _ in response.context["rows"]] if response.status_code == 200 else 404
+        return [item.name for item, *_ in response.context["rows"]] if response.status_code == 200 else 404
 
     def tree(self, **state):
         key = self.keys["Tree"]
         query = {f"{key}.{name}": value for name, value in state.items()}
-        rows = Visitor(self.user).get("section", self.board, key, **query).context["section"].content.rows
+        rows = Visitor(self.user).get("section", self.board, key, **query).context["content"].rows
         return [(row.item.name, row.depth) for row in rows]
 
 
@@ -83,6 +83,6 @@ def test_a_dashboards_table_leaves_out_the_dashboard_but_not_its_children(db, mo
     assert works.tree() == [top[0], ("Invoices", 1), *top[1:], ("Gates", 1)]
     assert works.tree(name="board") == [("Boarding", 0)]
 
-    monkeypatch.setattr(listing, "OPEN_OUTLINE", 2)
+    monkeypatch.setattr(selection, "OPEN_OUTLINE", 2)
     assert works.tree() == top
     assert works.tree(under=own.pk) == [("Gates", 1)]

@@ -17,6 +17,16 @@ def test_a_list_takes_as_many_queries_for_5_rows_as_for_50_among_10_000(plan):
     assert len(counts) == 1
 
 
+def test_the_item_page_takes_a_fixed_number_of_queries_and_counts_only_a_long_list(scene):
+    def queries():
+        return Visitor(scene.collaborator, htmx=False).queries("item", scene.project)
+
+    give(scene.viewer, "owner", *make_items(scene.project, "Milestone", ["Few"] * 10))
+    assert queries() == 16
+    give(scene.viewer, "owner", *make_items(scene.project, "Milestone", ["Many"] * 100))
+    assert queries() == 17
+
+
 def test_each_kind_of_column_sorts_and_filters(plan):
     plan.fill(plan.billing, Status="Amber", Due="2027-05-01", Notes="Über", Funded="true")
     plan.fill(plan.payroll, Status="Green", Due="2027-04-01", Notes="all", Funded="false")
