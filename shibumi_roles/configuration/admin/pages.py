@@ -154,7 +154,9 @@ class Pages(admin.ModelAdmin):  # type: ignore[type-arg]
         lines = []
         for line in self.lines(config, owner):
             peers = self.siblings(config, line.row) if line.movable else [line.row]
-            lines.append((line, url_of(line.row, "move"), line.row != peers[0], line.row != peers[-1]))
+            details = list(zip(self.headings[1:], line.cells[1:], strict=True))
+            can_rise, can_sink = line.row != peers[0], line.row != peers[-1]
+            lines.append((line, details, url_of(line.row, "move"), can_rise, can_sink))
         context = {
             "pages": self,
             "lines": lines,
