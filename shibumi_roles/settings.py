@@ -84,6 +84,7 @@ MIDDLEWARE = [
     "shibumi_roles.static_files.StaticFilesServed",
     "shibumi_roles.health.ProbesAnswered",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "shibumi_roles.workspace.recent.forgotten_at_sign_out",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",

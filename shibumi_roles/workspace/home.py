@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from participants import vacancies
 from participants.person.held_here import own_roles_on
 from participants.views.replies import Request, number
-from shibumi_roles.workspace import navigation
+from shibumi_roles.workspace import navigation, recent
 from shibumi_roles.workspace.ending import about_to_end
 
 
@@ -47,6 +47,7 @@ def home(request: Request) -> HttpResponse:
     context = {
         "ending_page": ending_page,
         "ending": ending,
+        "recent": recent.items(request),
         "page": UncountedPage(page_number, len(shown), len(tops) > len(shown)),
         "entries": [(item, held[item.id]) for item in shown],
         "vacancies": vacancies.fillable_by(user),
