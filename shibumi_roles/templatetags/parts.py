@@ -39,7 +39,7 @@ def part(context: Any, name: str, /, **more: Any) -> SafeString:
 
 
 @register.simple_tag
-def macro(path: str, /, *args: Any, **named: Any) -> SafeString:
+def draw(path: str, /, *args: Any, **named: Any) -> SafeString:
     """Calls the macro of a Jinja template that has the file's own name."""
     module = engines["jinja2"].get_template(path).template.module  # type: ignore[attr-defined]
     return SafeString(getattr(module, PurePath(path).stem)(*args, **named))
