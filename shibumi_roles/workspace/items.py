@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from participants import roster
 from participants.views.replies import Request, number
-from shibumi_roles.workspace import sections
+from shibumi_roles.workspace import recent, sections
 from shibumi_roles.workspace.visits import Visit
 from workitems.models import AccessLevel, TemplateKind
 
@@ -19,10 +19,13 @@ def page(request: Request, item_id: int, tab_key: str = "") -> HttpResponse:
     tab = visit.tab(tab_key) if tab_key else next(iter(visit.tabs), None)
     shown = [sections.show(request, visit, section) for section in tab.sections] if tab else []
     context = heading(visit, tab.key if tab else "") | {"sections": [one for one in shown if one]}
-    if visit.template.kind != TemplateKind.PRESENTATION:
-        return render(request, "workspace/item.html", context)
-    slide = min(max(1, number(request.GET.get("slide"))), len(context["sections"]))
-    return render(request, "workspace/presentation.html", context | {"slide": slide})
+    if visit.template.kind == TemplateKind.PRESENTATION:
+        slide = min(max(1, number(request.GET.get("slide"))), len(context["sections"]))
+        response = render(request, "workspace/presentation.html", context | {"slide": slide})
+    else:
+        response = render(request, "workspace/item.html", context)
+    recent.remember(request, item_id, response)
+    return response
 
 
 @require_safe

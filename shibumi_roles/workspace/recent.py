@@ -26,7 +26,7 @@ def cookie_name() -> str:
     return f"{settings.SESSION_COOKIE_NAME}_recent"
 
 
-def remember(request: Request, item_id: int, response: HttpResponse) -> HttpResponse:
+def remember(request: Request, item_id: int, response: HttpResponse) -> None:
     """Puts the item first. A page that refreshes itself has not been opened again."""
     before = _remembered_ids(request)
     if before[:1] != [item_id] and not request.htmx:
@@ -39,7 +39,6 @@ def remember(request: Request, item_id: int, response: HttpResponse) -> HttpResp
             httponly=True,
             samesite="Lax",
         )
-    return response
 
 
 def items(request: Request) -> list[Any]:
