@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Case, Count, Min, Q, QuerySet, When, Window
+from django.db.models import Case, Count, Min, OuterRef, Q, QuerySet, When, Window
 from django.db.models.functions import Coalesce
 
 from participants import mentions
@@ -23,6 +23,7 @@ from workitems.access import breadcrumb
 from workitems.built_once import built_once
 from workitems.models import AccessLevel, Grant, WorkItem
 from workitems.schema import Schema, schema_of
+from workitems.sql import finds
 from workitems.text import fold, one_line
 
 # Sorts assignments by their participants' names.
@@ -113,9 +114,12 @@ def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
 
 
 def inheriting(item_id: int) -> QuerySet[User]:
-    here = Grant.objects.filter(content_object_id=item_id)
-    users = User.objects.filter(membership.has_any(_on_lineage(item_id)), is_active=True)
-    return users.exclude(pk__in=here.values("user_id")).order_by("sort_name", "pk")
+    """The item's own users, who may be thousands, are never read."""
+    above = Q(item_id__each_of=tree.lineage_ids(item_id).filter(depth__gt=0))
+    giving = Assignment.objects.filter(above | Q(item=item_id, user=None))
+    here = Grant.objects.filter(content_object_id=item_id, user=OuterRef("pk"))
+    users = User.objects.filter(membership.has_any(giving), ~Q(finds(here)), is_active=True)
+    return users.order_by("sort_name", "pk")
 
 
 def reasons(
@@ -206,7 +210,7 @@ def further_down(item: WorkItem, text: str = "") -> QuerySet[Assignment, tuple[A
 
 def counted_below(item_id: int) -> QuerySet[Assignment, tuple[Any, ...]]:
     here = Assignment.objects.filter(item=item_id)
-    below = Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item_id))
+    below = Assignment.objects.filter(item_id__each_of=tree.subtree_ids(item_id).filter(depth__gt=0))
     for column in COLUMNS:
         below = below.exclude(Q((f"{column}__in", here.exclude(Q((column, None))).values(column))))
     counted = below.values_list(*COLUMNS).annotate(roles=Count("*"))
