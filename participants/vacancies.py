@@ -62,7 +62,8 @@ def _counts(user: User, from_open_roles: bool) -> QuerySet[Assignment, Any]:
         managed = Assignment.objects.filter(item_id__each_of=item_ids, user=None, group=None)
     fillable = managed.filter(~above_ceiling(user, is_manager=True))
     by_top = fillable.annotate(top=top_above(user, item_id, Right.MANAGE)).values_list("open_resource", "top")
-    return by_top.annotate(count=Count("*")).order_by("-count", "open_resource", "top")[:MOST]
+    counted: QuerySet[Assignment, Any] = by_top.annotate(count=Count("*"))
+    return counted.order_by("-count", "open_resource", "top")[:MOST]
 
 
 @built_once

@@ -28,7 +28,8 @@ class WithoutLongPattern(lookups.BuiltinLookup):  # type: ignore[type-arg]
 
 
 class Contains(WithoutLongPattern, lookups.Contains):
-    pass
+    # Minds case, as PostgreSQL does. Lowering every name would nearly double a long search.
+    without_pattern = "INSTR({}, %s) > 0"
 
 
 class IContains(WithoutLongPattern, lookups.IContains):

@@ -66,7 +66,7 @@ def top_above(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> Sub
 def links_to_starts(user: Person, item_id: OuterRef, right: Right = Right.VIEW) -> QuerySet[Ancestry]:
     """From this item up to each of the `starts` above it. For thousands of items, it beats `reaches`."""
     # Put this way, both databases read the starts once, and then trace each item up its own tree.
-    is_start = In(unindexed("ancestor_id"), starts(user, right))
+    is_start: In[Any] = In(unindexed("ancestor_id"), starts(user, right))
     return Ancestry.objects.filter(
         Func(is_start, template="(%(expressions)s) IS TRUE", output_field=BooleanField()), descendant=item_id
     )

@@ -50,8 +50,8 @@ def decidable(user: User) -> QuerySet[AccessRequest]:
 def page_to_decide(user: User, item_id: int | None, *, number: str | None, size: int) -> Page[AccessRequest]:
     """A page of those, on one item or on any."""
     page: Page[Any] = Paginator(_decidable_ids(user, lapse_line(), item_id), size).get_page(number)
-    if page.object_list:
-        page.object_list = _with_ids(page.object_list)
+    if ids := list(page):
+        page.object_list = _with_ids(ids)
     return page
 
 

@@ -46,7 +46,7 @@ def about_to_end(user: User, page_number: str | None) -> tuple[Page[Any] | None,
         who = None if user.is_guest or row.user_id == user.pk else participant_of(row)
         return EndingRole(row.item, row.role, row.until, who, who is None or row.group_id in group_ids)
 
-    return page, [described(row) for row in _rows(page.object_list)]
+    return page, [described(row) for row in _rows(list(page))]
 
 
 @built_once
