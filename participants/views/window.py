@@ -67,11 +67,8 @@ def window(request: Request, item_id: int) -> HttpResponse:
     holders = roster_pages.holders(item, schema, text, asked.get("holders"))
     inheriting = roster_pages.visible_to(item, text, asked.get("inheriting"))
     below = roster_pages.further_down(item, text, asked.get("below")) if access.can_manage_roles else None
-    here, above, further_down = (
-        holders.object_list,
-        inheriting.object_list,
-        below.object_list if below else (),
-    )
+    here, above = holders.object_list, inheriting.object_list
+    further_down = below.object_list if below else ()
     users = [*above, *(held.user for held in here if held.user)]
     reasons, of_groups = roster.reasons_of_users_and_groups(
         schema,

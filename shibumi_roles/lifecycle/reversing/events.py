@@ -127,10 +127,12 @@ def require_not_undone(change: Change, viewer: User) -> None:
 
 def changes_among(change_ids: Collection[int], events: QuerySet[Event]) -> set[int]:
     """The changes that have at least one of these events."""
-    if not change_ids:
-        return set()
+    return set(ids_of_changes_with(change_ids, events)) if change_ids else set()
+
+
+def ids_of_changes_with(change_ids: Collection[int], events: QuerySet[Event]) -> QuerySet[Change, int]:
     changes = Change.objects.filter(finds(events.filter(change=OuterRef("pk"))), id__among=change_ids)
-    return set(changes.values_list("pk", flat=True))
+    return changes.values_list("pk", flat=True)
 
 
 def changes_by_id(change_ids: Collection[int]) -> dict[int, Change]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Any
 
-from django.db.models import Max, OuterRef, Q, Subquery
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
 
 from participants.actions import PlanChanged
 from participants.actors import Actor
@@ -13,6 +14,7 @@ from participants.models import Action, Change, Event, EventKind, Group, User
 from participants.people import Participant, is_assignable, users_to_name
 from participants.plans import Plan, item_ids_of
 from shibumi_roles.lifecycle.reversing.events import NoSuchChange, named, require_not_undone
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Refusal
 from workitems.limits import LARGEST_ID
 from workitems.text import counted, listed, quoted
@@ -44,15 +46,20 @@ class GroupReversal:
 
 def groups_changed_by(change_ids: Collection[int]) -> dict[int, int]:
     """For those of the changes that are undone here, the id of the group."""
+    return dict(_with_group_ids([pk for pk in change_ids if 0 < pk <= LARGEST_ID]))
+
+
+@built_once
+def _with_group_ids(change_ids: Collection[int]) -> QuerySet[Change, Any]:
     events = Event.objects.filter(change=OuterRef("pk"))
     # Any one event tells whether an undo was about members, however large it is.
     changes = Change.objects.alias(kind=Subquery(events.values("kind")[:1])).filter(
         Q(action__in=[Action.CHANGE_MEMBERS, Action.DELETE_GROUP])
         | Q(action=Action.UNDO, kind__in=MEMBER_KINDS),
-        id__among=[pk for pk in change_ids if 0 < pk <= LARGEST_ID],
+        id__among=change_ids,
     )
     group_id = Subquery(events.filter(group__isnull=False).values("group_id")[:1])
-    return dict(changes.annotate(group_id=group_id).values_list("pk", "group_id"))
+    return changes.annotate(group_id=group_id).values_list("pk", "group_id")
 
 
 def plan_undo(user: User, change_id: int, group_id: int) -> GroupReversal:

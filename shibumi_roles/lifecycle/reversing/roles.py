@@ -22,11 +22,12 @@ from participants.people import Directory
 from participants.plans import EndChange, Holding, Plan, item_ids_of
 from shibumi_roles.lifecycle.reversing.events import (
     beyond_reach,
-    changes_among,
+    ids_of_changes_with,
     in_same_change,
     named,
     on_older_items,
 )
+from workitems.built_once import built_once
 from workitems.errors import Conflict, Invalid
 from workitems.lasting import NotEnded
 from workitems.models import AccessLevel, EnabledRole, WorkItem
@@ -110,17 +111,33 @@ def _require_untouched(user: User, later: QuerySet[Event], rows: set[Row]) -> No
 
 def judge_roles(user: User, change_ids: Collection[int]) -> dict[int, bool]:
     """For each change with roles to put back, whether the user could do so."""
+    if not change_ids:
+        return {}
+    domains = tuple(settings.INVITATION_DOMAINS)
+    refused = set(_refused(user, change_ids, has_ends=is_bound(user), domains=domains))
+    others = set(change_ids) - refused
+    return dict.fromkeys(_still_in_effect(others) if others else (), True) | dict.fromkeys(refused, False)
+
+
+@built_once
+def _refused(
+    user: User, change_ids: Collection[int], *, has_ends: bool, domains: Collection[str]
+) -> QuerySet[Change, int]:
+    """`has_ends` is whether any of the user's rights ends. `domains` are those that can be invited."""
     events = on_older_items(ROLE_KINDS)
-    refused = changes_among(change_ids, events if user.is_guest else events.filter(_is_stuck(user)))
+    stuck = events if user.is_guest else events.filter(_is_stuck(user, has_ends, domains))
+    return ids_of_changes_with(change_ids, stuck)
+
+
+@built_once
+def _still_in_effect(change_ids: Collection[int]) -> QuerySet[Change, int]:
     is_live = finds(WorkItem.objects.filter(pk=OuterRef("item_id")))
     # A business rule may have put a role back in the same change.
     opposite = _on_same_role(in_same_change()).exclude(kind=OuterRef("kind")).exclude(_is_end_change())
     is_reset = Q(finds(opposite), ~_is_end_change())
     still_matters = Q(NotEnded()) | Q(_is_end_change(), NotEnded("old_until"))
-    allowed = changes_among(
-        set(change_ids) - refused, events.filter(is_live, still_matters).exclude(is_reset)
-    )
-    return dict.fromkeys(allowed, True) | dict.fromkeys(refused, False)
+    events = on_older_items(ROLE_KINDS).filter(is_live, still_matters).exclude(is_reset)
+    return ids_of_changes_with(change_ids, events)
 
 
 def _on_same_role(events: QuerySet[Event]) -> QuerySet[Event]:
@@ -129,18 +146,18 @@ def _on_same_role(events: QuerySet[Event]) -> QuerySet[Event]:
     return events.filter(same_holder, role=OuterRef("role_id"), kind__in=ROLE_KINDS)
 
 
-def _is_stuck(user: User) -> Q:
+def _is_stuck(user: User, has_ends: bool, domains: Collection[str]) -> Q:
     """A filter on role events: those that the user cannot reverse."""
     later = Event.objects.filter(item=OuterRef("item_id"), change__gt=OuterRef("change_id"))
     enabled = EnabledRole.objects.filter(role=OuterRef(OuterRef("role_id")), template=OuterRef("template_id"))
-    unassignable = Exists(User.objects.filter(_can_be_given_no_role(), pk=OuterRef("user_id")))
+    unassignable = Exists(User.objects.filter(_can_be_given_no_role(domains), pk=OuterRef("user_id")))
     is_deleted = Exists(Group.objects.filter(pk=OuterRef("group_id"), deleted_at__isnull=False))
     return (
         Q(finds(_on_same_role(later)))
         | ~Q(finds(WorkItem.with_trashed.filter(Exists(enabled), pk=OuterRef("item_id"))))
         | Q(unassignable | is_deleted, _gives_back())
         | above_ceiling(user)
-        | _lasts_too_long(user)
+        | _lasts_too_long(user, has_ends)
         | (Q(pk__in=[]) if user.is_superuser else _gave_the_last_admin())
     )
 
@@ -155,22 +172,22 @@ def _gives_back() -> Q:
     return Q(NotEnded(), kind=EventKind.UNASSIGNED) | cut_short
 
 
-def _lasts_too_long(user: User) -> Q:
+def _lasts_too_long(user: User, has_ends: bool) -> Q:
     """A filter on role events: those whose reversal `EndLimits.require` refuses."""
     was_later = Q(old_until=None) | Q(old_until__gt=F("until"))
     shortened = Q(_is_end_change(), was_later, NotEnded("old_until"))
     refused = Q(shortened, NotEnded(), held_by(user))
-    if is_bound(user):
+    if has_ends:
         refused |= Q(NotEnded(), above_ceiling(user, until="until"), kind=EventKind.UNASSIGNED)
         refused |= Q(shortened, above_ceiling(user, until="old_until"))
     return refused
 
 
-def _can_be_given_no_role() -> Q:
+def _can_be_given_no_role(domains: Collection[str]) -> Q:
     """The users whom `people.require_assignable` refuses."""
-    if not settings.INVITATION_DOMAINS:
+    if not domains:
         return Q(is_active=False)
-    outside = (~Q(email__endswith=f"@{domain}") for domain in settings.INVITATION_DOMAINS)
+    outside = (~Q(email__endswith=f"@{domain}") for domain in domains)
     return Q(is_active=False) | Q(*outside, accepted_at=None)
 
 
