@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Case, Count, Min, OuterRef, Q, QuerySet, When, Window
+from django.db.models import Case, Count, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
 from participants import mentions
@@ -94,18 +94,19 @@ def _place_among(role_ids: Sequence[int]) -> Case:
 def faces(item: WorkItem, schema: Schema, most: int = 4) -> tuple[list[Participant], int]:
     """The first few of the item's own participants, and how many more there are."""
     role_ids = tuple([role.pk for role in schema.roles_on(item.template_id)])
-    rows = _first_participants(item.pk, role_ids=role_ids, most=most)
+    rows = _first_assignments(item.pk, role_ids=role_ids, most=most * len(role_ids))
+    first = list(dict.fromkeys([row[1:] for row in rows]))[:most]
     total = rows[0][0] if rows else 0
-    return [participant_in(item.app_id, row[1:]) for row in rows], total - len(rows)
+    return [participant_in(item.app_id, columns) for columns in first], total - len(first)
 
 
 @built_once
-def _first_participants(item_id: int, *, role_ids: tuple[int, ...], most: int) -> QuerySet[Assignment, Any]:
-    """Each once, in the place of their first role. A row starts with the number of all participants."""
-    each = Assignment.objects.filter(item=item_id).values(*PARTICIPANT_COLUMNS)
-    placed = each.annotate(place=Min(_place_among(role_ids)), name=Min(BY_NAME), first=Min("pk"))
-    counted = placed.annotate(total=Window(Count("*"))).order_by("place", "name", "first")
-    return counted.values_list("total", *PARTICIPANT_COLUMNS)[:most]
+def _first_assignments(item_id: int, *, role_ids: tuple[int, ...], most: int) -> QuerySet[Assignment, Any]:
+    """Each row starts with the number of all the item's participants."""
+    participants: Any = sum((Count(column, distinct=True) for column in COLUMNS), Value(0))
+    total = Assignment.objects.filter(item=item_id).values("item").annotate(total=participants)
+    rows = in_order_of_roles(item_id, role_ids)
+    return rows.values_list(Subquery(total.values("total")), *PARTICIPANT_COLUMNS)[:most]
 
 
 def visible_to(item: WorkItem, text: str = "") -> QuerySet[User]:
