@@ -1,7 +1,6 @@
 """A small invented installation with a row in every table."""
 
 from datetime import UTC, datetime, timedelta
-from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 from uuid import uuid4
@@ -116,7 +115,10 @@ def _create(user, app, kind, parent, name, **values):
 def _use_every_option(app):
     with configuring(app, actor=operator()):
         risk = app.templates.get(name="Risk")
-        add = partial(risk.attributes.create, position=99)
+
+        def add(name, **options):
+            risk.attributes.create(name=name, api_name=f"{name}__c", position=99, **options)
+
         add(name="Reserve", type="number", unit="€", required=True, default="100", help="Without tax.")
         add(name="Account", long=True)
         add(name="Trend", type="choice", choices=["Rising", "Falling"], colours={"Rising": "red"})
