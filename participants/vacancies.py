@@ -7,8 +7,9 @@ from typing import Any
 from django.db.models import Count, OuterRef, QuerySet
 
 from participants.ceiling import above_ceiling
-from participants.models import Assignment, OpenResource, User
-from participants.people import Participant
+from participants.keys import ParticipantKey, ParticipantKind
+from participants.models import Assignment, User
+from participants.people import Directory, Participant
 from workitems.built_once import built_once
 from workitems.models import WorkItem
 from workitems.rights import Right
@@ -38,11 +39,11 @@ def fillable_by(user: User) -> list[Vacancy]:
     from_open_roles = span.is_wide and span.exceeds(_open_roles.count() * ITEMS_AN_OPEN_ROLE)
     if not (counts := _counts(user, from_open_roles)):
         return []
-    resource_ids, item_ids, _ = zip(*counts, strict=True)
-    who = {one.pk: Participant.of_open_resource(one) for one in _open_resources(resource_ids)}
-    items = {item.pk: item for item in _items(item_ids)}
+    keys = {pk: ParticipantKey(ParticipantKind.OPEN_RESOURCE, pk) for pk, _, _ in counts}
+    who = Directory(keys.values())
+    items = {item.pk: item for item in _items([top for _, top, _ in counts])}
     # An item may have been deleted since it was counted.
-    return [Vacancy(who[pk], items[item_id], count) for pk, item_id, count in counts if item_id in items]
+    return [Vacancy(who[keys[pk]], items[top], count) for pk, top, count in counts if top in items]
 
 
 @built_once
@@ -64,11 +65,6 @@ def _counts(user: User, from_open_roles: bool) -> QuerySet[Assignment, Any]:
     by_top = fillable.annotate(top=top_above(user, item_id, Right.MANAGE)).values_list("open_resource", "top")
     counted: QuerySet[Assignment, Any] = by_top.annotate(count=Count("*"))
     return counted.order_by("-count", "open_resource", "top")[:MOST]
-
-
-@built_once
-def _open_resources(ids: Collection[int]) -> QuerySet[OpenResource]:
-    return OpenResource.objects.filter(id__among=ids)
 
 
 @built_once
