@@ -27,6 +27,7 @@ from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
+from django.db.transaction import TransactionManagementError
 
 from workitems import blanks, kept_plans
 from workitems.blanks import Blank, BlankUser
@@ -69,9 +70,13 @@ class Statement:
     def rows(self, values: Sequence[Any]) -> list[Any]:
         if not self.sql:
             return []
+        database = connections[DEFAULT_DB_ALIAS]
+        locks = self._queryset.query.select_for_update and database.features.has_select_for_update
+        if locks and database.get_autocommit():  # Django checks this only when it builds the SQL.
+            raise TransactionManagementError("Outside a transaction, the lock would be let go at once.")
         # Copies, since threads share the originals.
         compiler: Any = copy(self._compiler)
-        compiler.connection = database = connections[DEFAULT_DB_ALIAS]
+        compiler.connection = database
         statement = self._for_rows.filled(values, database)
         compiler.as_sql = lambda: statement
         compiler.get_converters = lambda _: self._converters
@@ -132,7 +137,7 @@ def _shape_of(value: Any) -> tuple[Any, ...]:
             return (kind,)
     if hasattr(value, "is_superuser"):
         return (BlankUser, value.is_active, value.is_superuser, value.is_guest)
-    if isinstance(value, Collection):
+    if isinstance(value, Collection | QuerySet):
         return (Collection,)
     raise TypeError(f"A query that is built once cannot take a {type(value).__name__}. Pass its id.")
 

@@ -1,11 +1,12 @@
 """What lets one row and 100,000 go the same way on SQLite and on PostgreSQL."""
 
 import json
+from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from operator import index
 from typing import Any
-from weakref import WeakKeyDictionary, WeakSet
+from weakref import WeakKeyDictionary
 
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -15,9 +16,13 @@ from workitems.blanks import Blank
 
 # PostgreSQL's COPY takes more round trips than an INSERT, and pays from about so many rows.
 WORTH_A_COPY = 20
+# On one connection. A plan takes memory until it is freed, and queries come in any number of shapes.
+MOST_PREPARED = 300
 UNICODE_COLLATION = "und-x-icu"
 
 _pooled: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
+# The names of each connection's prepared statements, the one used longest ago first.
+_prepared: WeakKeyDictionary[Any, OrderedDict[str, None]] = WeakKeyDictionary()
 
 
 def among(values: Iterable[int] | Iterable[str]) -> tuple[str, Any]:
@@ -122,19 +127,23 @@ class Preparation:
     """Prepares a statement on each direct PostgreSQL connection. Its parameters are written `$1` and on."""
 
     def __init__(self, name: str, sql: str, parameters: int) -> None:
-        self._prepare = f"PREPARE {name} AS {sql}"
+        self._name, self._prepare = name, f"PREPARE {name} AS {sql}"
         self._execute = f"EXECUTE {name}" + (f"({', '.join(['%s'] * parameters)})" if parameters else "")
-        self._known_to: WeakSet[Any] = WeakSet()
 
     def execute_statement(self, database: BaseDatabaseWrapper) -> str | None:
         """The SQL that runs it on this open connection. None on SQLite and behind a pooler."""
         session = database.connection
         if database.vendor != "postgresql" or is_behind_pooler(session):
             return None
-        if session not in self._known_to:
+        names = _prepared.setdefault(session, OrderedDict())
+        if self._name not in names:
             with database.wrap_database_errors:
+                while len(names) >= MOST_PREPARED:
+                    session.execute(f"DEALLOCATE {next(iter(names))}")
+                    names.popitem(last=False)
                 session.execute(self._prepare)
-            self._known_to.add(session)
+            names[self._name] = None
+        names.move_to_end(self._name)
         return self._execute
 
 

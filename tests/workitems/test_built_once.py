@@ -4,8 +4,9 @@ from datetime import timedelta
 
 import pytest
 import time_machine
-from django.db import connection
+from django.db import DataError, InternalError, connection, transaction
 from django.db.models import Count, OuterRef
+from django.db.transaction import TransactionManagementError
 from django.test.utils import CaptureQueriesContext
 from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
@@ -40,6 +41,8 @@ def test_each_run_answers_for_its_own_arguments(scene):
     assert names(scene.viewer, ids, "", Right.EDIT, most=1) == []
     assert [names(scene.owner, ids, word) for word in ("bill", "%", "_", "'")] == [["Billing"], [], [], []]
     assert names(scene.owner, [], "") == []
+    lineage = scene.workstream.ancestor_links.values_list("ancestor_id", flat=True)
+    assert names(scene.owner, lineage, "") == ["Apollo", "Technology"]
     by_id = built_once(lambda pk: WorkItem.objects.filter(pk=pk))
     assert [by_id(pk) for pk in (ids[0], 2**70, None)] == [[scene.program], [], []]
     assert [names.count(user, ids, "") for user in (scene.owner, scene.outsider)] == [3, 0]
@@ -94,6 +97,42 @@ def test_postgresql_keeps_a_plan_unless_the_query_takes_text_or_many_ids(scene):
         with CaptureQueriesContext(connection) as asked:
             assert [named(ids, word) for _ in range(7)] == [[("Billing",)]] * 7
         assert {query["sql"].startswith("EXECUTE") for query in asked} == {is_kept}
+
+
+@pytest.mark.postgresql
+def test_a_connection_frees_the_plans_that_it_used_longest_ago(scene, monkeypatch):
+    @built_once
+    def first(*, most):
+        return WorkItem.objects.order_by("pk").values_list("name", flat=True)[:most]
+
+    def prepared():
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT statement FROM pg_prepared_statements")
+            return sorted(int(statement.split()[-1]) for (statement,) in cursor.fetchall())
+
+    monkeypatch.setattr("workitems.sql.MOST_PREPARED", 2)
+    assert [len(first(most=most)) for most in (1, 2, 1, 3)] == [1, 2, 1, 3]
+    assert prepared() == [1, 3]
+    # Preparing and freeing outlast a transaction that fails, and do not happen once it has.
+    with transaction.atomic():
+        assert len(first(most=2)) == 2
+        with pytest.raises(DataError), connection.cursor() as cursor:
+            cursor.execute("SELECT 1 / 0")
+        with pytest.raises(InternalError):
+            first(most=1)
+        transaction.set_rollback(True)
+    assert prepared() == [2, 3]
+    assert [len(first(most=most)) for most in (3, 2, 1)] == [3, 2, 1]
+
+
+@pytest.mark.postgresql
+@pytest.mark.django_db(transaction=True)
+def test_a_query_that_locks_needs_a_transaction_each_time():
+    lock = built_once(lambda pk: WorkItem.objects.filter(pk=pk).select_for_update())
+    with transaction.atomic():
+        assert lock(1) == []
+    with pytest.raises(TransactionManagementError):
+        lock(1)
 
 
 def test_a_link_is_what_reverse_gives():
