@@ -1,6 +1,7 @@
 """The address of a route. A page has a hundred, and Django's `reverse` searches the routes for each."""
 
 from functools import lru_cache
+from urllib.parse import urlencode
 
 from django.urls import reverse
 
@@ -8,10 +9,17 @@ from django.urls import reverse
 ANY_ID = 9_007_199_254_740_993
 
 
-def link(route: str, *args: int | str) -> str:
-    """As `reverse(route, args=args)`."""
+def link(route: str, /, *args: int | str, **query: object) -> str:
+    """As `reverse(route, args=args, query=query)`."""
     pattern = _pattern(route, *[None if type(arg) is int and arg >= 0 else str(arg) for arg in args])
-    return pattern.format(*args)
+    if not query:
+        return pattern.format(*args)
+    return f"{pattern.format(*args)}?" + "&".join(map(_pair, query, map(str, query.values())))
+
+
+@lru_cache(10_000)
+def _pair(key: str, value: str) -> str:
+    return urlencode({key: value})
 
 
 @lru_cache(10_000)

@@ -95,7 +95,7 @@ def form_keys(context: Any) -> SafeString:
 @register.simple_tag
 def opens(route: str, *args: int | str, **query: str) -> SafeString:
     """The attributes of a link that opens its page as a dialog."""
-    url = escape(link(route, *args) + (f"?{urlencode(query)}" if query else ""))
+    url = escape(link(route, *args, **query))
     return SafeString(
         f'href="{url}" hx-get="{url}" hx-target="#dialogs" hx-swap="beforeend" hx-sync="#dialogs:drop"'
     )

@@ -138,5 +138,8 @@ def test_a_query_that_locks_needs_a_transaction_each_time():
 def test_a_link_is_what_reverse_gives():
     for route, args in [("home", []), ("item", [7]), ("item", [80]), ("tab", [7, "a-b"]), ("tab", [7, 9])]:
         assert link(route, *args) == reverse(route, args=args)
+    assert link("item", 7, q="é & {0}", page=2) == reverse(
+        "item", args=[7], query={"q": "é & {0}", "page": 2}
+    )
     with pytest.raises(NoReverseMatch):
         link("item", -1)
