@@ -1,3 +1,6 @@
+import os
+from datetime import UTC, datetime
+
 import pytest
 from django.contrib.auth import get_user
 from django.core.mail import send_mail
@@ -67,6 +70,18 @@ def test_the_mailbox_shows_mail_as_text_with_links_to_the_present_port(demo_page
     assert "&lt;i&gt;Open" in page
     assert f'<a href="{settings.SITE_URL}/a/b/">' in page
     assert client.get("/demo/mailbox/other/").status_code == 404
+
+
+def test_the_mailbox_names_the_time_zone_that_its_times_are_in(demo_pages, client, amara):
+    send_mail("Hello", "Plain", None, ["ines@example.com"])
+    ((key, path),) = letters.files().items()
+    sent = datetime(2026, 3, 1, 20, 30, tzinfo=UTC).timestamp()
+    os.utime(path, (sent, sent))
+    assert "1 Mar, 20:30 UTC" in client.get("/demo/mailbox/").text
+    User.objects.filter(pk=amara.pk).update(time_zone="Asia/Tokyo")
+    client.force_login(amara)
+    assert "2 Mar, 05:30 JST" in client.get("/demo/mailbox/").text
+    assert "2 Mar 2026, 05:30 JST" in client.get(f"/demo/mailbox/{key}/").text
 
 
 def test_the_mailbox_frames_the_html_mail_and_lets_it_run_nothing(demo_pages, client):
