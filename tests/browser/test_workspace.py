@@ -251,3 +251,12 @@ def test_a_list_keeps_its_state_over_a_reload_and_the_outline_and_search_find_th
     assert_accessible(page)
     page.get_by_role("main").get_by_role("link", name="Go-live").click()
     expect_item(page, "Go-live")
+
+
+def test_a_long_title_of_a_list_is_not_squeezed_by_its_search_box_on_a_phone(page, office):
+    page.set_viewport_size({"width": 320, "height": 700})
+    page.goto(office.billing.get_absolute_url())
+    title = page.locator(".section-head:has(a.button) > h2").first
+    one_line = title.bounding_box()["height"]
+    title.evaluate("title => title.textContent = 'Recommendations'")
+    assert title.bounding_box()["height"] == one_line
