@@ -128,6 +128,12 @@ def test_without_a_role_or_with_an_unknown_one_there_is_no_page(works, admin_of)
         assert "Sample Project" not in text
 
 
+def test_it_says_in_a_sentence_what_they_can_do(works, admin_of):
+    program, query = choices(works, "Program: Owner")
+    text = Visitor(admin_of(works), htmx=False).reads(PREVIEW, program, **query)
+    assert "They can read, edit, create, copy, move, delete and manage roles of every level." in text
+
+
 def test_it_reads_no_item_and_no_assignment(works, admin_of):
     admin = Visitor(admin_of(works), htmx=False)
     program, query = choices(works, "Program: Finance")
