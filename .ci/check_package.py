@@ -23,7 +23,7 @@ modules, templates = map(str.split, sys.stdin)
 for name in modules:
     importlib.import_module(name)
 for name in templates:
-    get_template(name)
+    get_template(name, using="jinja2" if name.endswith(".jinja") else "django")
 """
 
 browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())

@@ -12,6 +12,7 @@ from participants.changes import AlreadySubmitted
 from participants.models import Action, Change, Via
 from tests.factories import by, give, mention
 from tests.participants.traces import refused
+from tests.statements import sql_of
 from workitems.errors import Forbidden, Invalid, NotFound
 
 OLD, NEW = mention("Architect"), mention("new@example.com")
@@ -58,7 +59,7 @@ def test_only_a_manager_may_act_or_preview_and_the_record_says_who_and_how(scene
 def test_a_dry_run_only_reads_and_gives_the_plan_that_is_then_applied(scene, pk, action):
     with CaptureQueriesContext(connection) as queries:
         preview = CALLS[action](pk, actor=by(scene.owner), dry_run=True)
-    assert {query["sql"].split()[0] for query in queries if "rights_on_one" not in query["sql"]} == {"SELECT"}
+    assert {sql.split()[0] for sql in sql_of(queries)} == {"SELECT"}
     assert preview.plan
     assert preview.plan == CALLS[action](pk, actor=by(scene.owner)).plan
 

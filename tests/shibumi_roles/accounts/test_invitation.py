@@ -12,6 +12,7 @@ from participants.actors import operator
 from participants.models import Invitation, Message, User
 from tests.factories import PASSWORD, by, mention, roles_on
 from tests.smtp import link_in
+from tests.statements import sql_of
 
 NEW = "nina@example.com"
 FORM = {"name": "Nina Okafor", "password": PASSWORD}
@@ -35,7 +36,7 @@ def test_a_link_that_a_scanner_opened_first_signs_in_and_lands_on_the_work(scene
     with CaptureQueriesContext(connection) as queries:
         assert Client().head(link).status_code == 200
         assert Client().get(link)["Referrer-Policy"] == "strict-origin"
-    assert all(query["sql"].startswith("SELECT") for query in queries)
+    assert all(sql.startswith("SELECT") for sql in sql_of(queries))
     assert client.post(link, FORM | {"email": "other@example.com"}).url == f"/items/{scene.project.pk}/"
     assert get_user(client) == nina()
     assert (nina().name, nina().invitation) == ("Nina Okafor", None)

@@ -232,8 +232,8 @@ def test_the_list_says_what_each_rule_does(mei):
     text = text_of(mei.open("template_rules", template("Project")))
     assert (
         "When the Project is created, if Status is Good: creates the Task “Check”; then sets Due on the new "
-        "Task to that day; then gives Viewer to ann@example.com, the open resource Lead and whoever set the "
-        "rule off for 30 days. On Switch off"
+        "Task to that day; then gives Viewer to ann@example.com, the open resource Lead and whoever "
+        "triggered the rule for 30 days. On Switch off"
     ) in text
     assert "When Budget changes: clears Notes. Off Switch on" in text
 

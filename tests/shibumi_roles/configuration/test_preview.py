@@ -12,6 +12,7 @@ from shibumi_roles.configuration.loading import load_app
 from tests.factories import UserFactory, give, make_item, schema
 from tests.pages import Visitor
 from tests.shibumi_roles.configuration import finance
+from tests.statements import sql_of
 
 PREVIEW = "admin:workitems_template_preview"
 HIDDEN_VALUES = (Path(__file__).parents[1] / "workspace" / "hidden_values.toml").read_text()
@@ -140,7 +141,7 @@ def test_it_reads_no_item_and_no_assignment(works, admin_of):
     with CaptureQueriesContext(connection) as queries:
         assert "Project 1" in admin.reads(PREVIEW, program, **query)
     tables = ("workitems_workitem", "workitems_ancestry", "participants_assignment")
-    assert [query["sql"] for query in queries if any(table in query["sql"] for table in tables)] == []
+    assert [sql for sql in sql_of(queries) if any(table in sql for table in tables)] == []
 
 
 def test_the_attributes_list_says_who_sees_each(works, admin_of):
@@ -182,5 +183,5 @@ def test_an_item_links_to_its_template_for_its_apps_admins_at_no_cost(works, adm
         for route, asked in [("item", 1), ("item_head", 0)]:
             with CaptureQueriesContext(connection) as queries:
                 text = visitor.reads(route, program)
-            assert sum("workitems_appgrant" in query["sql"] for query in queries) == asked
+            assert sum("workitems_appgrant" in sql for sql in sql_of(queries)) == asked
             assert ("Configure template" in text) == (is_offered and route == "item")

@@ -14,6 +14,7 @@ from shibumi_roles.configuration.unfinished import Gap, unfinished
 from tests.factories import UserFactory, give, make_group, make_item, schema
 from tests.pages import Visitor
 from tests.shibumi_roles.configuration import finance
+from tests.statements import sql_of
 
 ROUGH = """
 name = "Rough"
@@ -103,4 +104,4 @@ def test_assignments_are_read_once_for_all_the_restricted_roles_that_nobody_hold
     with CaptureQueriesContext(connection) as queries:
         lines = unfinished(app)
     assert [line.problem.split()[-1] for line in lines] == ["Finance.", "Audit.", "Pay."]
-    assert sum("participants_assignment" in query["sql"] for query in queries) == 2
+    assert sum("participants_assignment" in sql for sql in sql_of(queries)) == 2

@@ -7,6 +7,7 @@ from participants.groups import actions
 from participants.models import Change, Group, Message, User, Via
 from tests.factories import by, give, make_group
 from tests.scim import GROUP, listing
+from tests.statements import sql_of
 from workitems.errors import Forbidden
 
 
@@ -122,8 +123,8 @@ def test_members_are_read_only_where_they_are_wanted(directory, ids, path):
         found = directory.get("Groups", filter='displayName eq "finance"', excludedAttributes="members")
         assert "members" not in found.json()["Resources"][0]
         assert "members" not in directory.get(path, excludedAttributes="members").json()
-        assert not [one for one in queries if "participants_user_groups" in one["sql"]]
+        assert not [sql for sql in sql_of(queries) if "participants_user_groups" in sql]
         directory.patch(path, on_members("add", listing(ids["c"])))
-        reads = [one["sql"] for one in queries if 'FROM "participants_user_groups"' in one["sql"]]
+        reads = [sql for sql in sql_of(queries) if 'FROM "participants_user_groups"' in sql]
     assert reads
     assert all('"user_id"' in sql.partition("WHERE")[2] for sql in reads)
