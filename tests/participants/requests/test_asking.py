@@ -57,7 +57,7 @@ def test_an_asker_sees_the_same_of_a_hidden_item_and_an_absent_one_whatever_happ
 
 
 def test_a_request_for_an_id_that_is_not_in_use_never_reaches_the_item_that_gets_it(scene):
-    next_id = scene.sibling.pk + 1
+    next_id = make_item(scene.program, "Workstream", "Newest").pk + 1
     for item_id in (next_id, 0, -1, 10**30):
         asking.ask(item_id, actor=by(scene.outsider))
     assert make_item(scene.program, "Workstream", "New").pk == next_id
