@@ -8,6 +8,8 @@ from workitems.access import access_to, configurable_apps
 from workitems.models import App, WorkItem
 from workitems.rights import PERMISSIONS
 
+ON_ITEMS = {f"workitems.{need.codename}": need for need in PERMISSIONS}
+
 
 class InheritedPermissionBackend(ObjectPermissionBackend, BaseBackend):  # type: ignore[misc]
     """Guardian's backend, taught that a role reaches everything below its item.
@@ -16,6 +18,8 @@ class InheritedPermissionBackend(ObjectPermissionBackend, BaseBackend):  # type:
     """
 
     def has_perm(self, user_obj: Any, perm: str, obj: Any = None) -> bool:
+        if isinstance(obj, WorkItem):
+            return perm in ON_ITEMS and access_to(user_obj, obj.pk).allows(ON_ITEMS[perm])
         return perm in self.get_all_permissions(user_obj, obj)
 
     async def aget_all_permissions(self, user_obj: Any, obj: Any = None) -> set[str]:
@@ -26,7 +30,7 @@ class InheritedPermissionBackend(ObjectPermissionBackend, BaseBackend):  # type:
             return set()
         if isinstance(obj, WorkItem):
             access = access_to(user_obj, obj.pk)
-            return {f"workitems.{need.codename}" for need in PERMISSIONS if access.allows(need)}
+            return {perm for perm, need in ON_ITEMS.items() if access.allows(need)}
         if isinstance(obj, App) and configurable_apps(user_obj).filter(pk=obj.pk).exists():
             return {"workitems.configure_app"}
         return set()

@@ -27,6 +27,7 @@ from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
+from django.db.models.query import FlatValuesListIterable, ValuesListIterable
 from django.db.transaction import TransactionManagementError
 
 from workitems import blanks, kept_plans
@@ -74,10 +75,27 @@ class Statement:
         locks = self._queryset.query.select_for_update and database.features.has_select_for_update
         if locks and database.get_autocommit():  # Django checks this only when it builds the SQL.
             raise TransactionManagementError("Outside a transaction, the lock would be let go at once.")
-        # Copies, since threads share the originals.
+        statement = self._for_rows.filled(values, database)
+        if self._queryset._iterable_class is ValuesListIterable:
+            return self._tuples(statement, database)
+        if self._queryset._iterable_class is FlatValuesListIterable:
+            return [row[0] for row in self._tuples(statement, database)]
+        return self._objects(statement, database)
+
+    def _tuples(self, statement: tuple[str, list[Any]], database: BaseDatabaseWrapper) -> list[Any]:
+        with database.cursor() as cursor:
+            cursor.execute(*statement)
+            rows = cursor.fetchall()
+        if self._converters:
+            rows = map(tuple, self._compiler.apply_converters(rows, self._converters))
+        # DISTINCT also selects what it sorts by.
+        width = self._compiler.col_count
+        return [row[:width] for row in rows]
+
+    def _objects(self, statement: tuple[str, list[Any]], database: BaseDatabaseWrapper) -> list[Any]:
+        """Django makes them, with copies of the queryset and its compiler, since threads share those."""
         compiler: Any = copy(self._compiler)
         compiler.connection = database
-        statement = self._for_rows.filled(values, database)
         compiler.as_sql = lambda: statement
         compiler.get_converters = lambda _: self._converters
         queryset: Any = self._queryset.all()

@@ -1,6 +1,7 @@
 """A query that is built once keeps its SQL, and never an answer, a user or the time."""
 
 from datetime import timedelta
+from uuid import UUID
 
 import pytest
 import time_machine
@@ -16,7 +17,7 @@ from tests.factories import give
 from workitems.access import highest, reaches
 from workitems.built_once import built_once
 from workitems.links import link
-from workitems.models import WorkItem
+from workitems.models import Ancestry, WorkItem
 from workitems.rights import Right
 
 
@@ -58,6 +59,20 @@ def test_a_role_that_ends_after_the_first_run_is_gone_from_the_next(scene):
     assert (top, top.values, top.app, top.template.name) == (scene.project, {}, scene.app, "Project")
     with time_machine.travel(end):
         assert tops(scene.outsider) == []
+
+
+def test_plain_rows_hold_converted_values_and_not_what_they_are_sorted_by(scene):
+    @built_once
+    def parents(pk):
+        links = Ancestry.objects.filter(descendant=pk).order_by("depth")
+        return links.values_list("ancestor", "ancestor__app__revision").distinct()
+
+    found = parents(scene.workstream.pk)
+    assert found == list(parents.queryset(scene.workstream.pk))
+    assert [(pk, type(revision)) for pk, revision in found] == [
+        (scene.workstream.pk, UUID),
+        (scene.program.pk, UUID),
+    ]
 
 
 def test_instants_and_totals(scene):
