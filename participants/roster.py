@@ -10,7 +10,6 @@ from django.db.models.functions import Coalesce
 
 from participants import mentions
 from participants.addresses import stored_form
-from participants.groups import membership
 from participants.held import with_users
 from participants.keys import COLUMNS, RELATIONS, ParticipantKey
 from participants.models import Assignment, Group, User
@@ -119,7 +118,9 @@ def inheriting(item_id: int) -> QuerySet[User]:
     above = Q(item_id__each_of=tree.lineage_ids(item_id).filter(depth__gt=0))
     giving = Assignment.objects.filter(above | Q(item=item_id, user=None))
     here = Grant.objects.filter(content_object_id=item_id, user=OuterRef("pk"))
-    users = User.objects.filter(membership.has_any(giving), ~Q(finds(here)), is_active=True)
+    # From the holders, or for a sorted page PostgreSQL may go through every user to find a few.
+    holder_ids = with_users(giving).values("holder_id")
+    users = User.objects.filter(~Q(finds(here)), pk__each_of=holder_ids, is_active=True)
     return users.order_by("sort_name", "pk")
 
 
