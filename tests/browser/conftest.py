@@ -10,7 +10,7 @@ import pytest
 from django.core.signals import request_finished, request_started
 from django.db import connections
 from django.test import Client
-from playwright.sync_api import Locator, expect
+from playwright.sync_api import Locator, Page, expect
 
 from shibumi_roles import static_files
 
@@ -72,6 +72,21 @@ def _no_quicker_than_the_scripts(monkeypatch):
 
     for name in ("click", "fill", "press", "check", "set_input_files"):
         monkeypatch.setattr(Locator, name, once_loaded(getattr(Locator, name)))
+
+
+@pytest.fixture(autouse=True)
+def _no_leaving_before_the_scripts(monkeypatch):
+    """A page's script marks its history entry, and Playwright would take that for the end of going back."""
+
+    def once_loaded(go):
+        def waiting(page, **options):
+            page.wait_for_load_state()
+            return go(page, **options)
+
+        return waiting
+
+    for name in ("go_back", "go_forward", "reload"):
+        monkeypatch.setattr(Page, name, once_loaded(getattr(Page, name)))
 
 
 @pytest.fixture

@@ -107,6 +107,7 @@ def test_one_assign_all_staffs_thirty_items_with_a_newcomer(page, new_context, s
     main.get_by_role("link", name="Next").click()
     expect(listed).to_have_text(names[25:])
     nina.go_back()
+    expect(listed).to_have_text(names[:25])
     seen = text_of(mail) + nina.content()
     main.get_by_role("link", name="Rollout 00").click()
     main.get_by_role("link", name="Pilot").click()
